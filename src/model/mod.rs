@@ -1,0 +1,19 @@
+//! The validated problem, its demand and its answer. No I/O.
+//!
+//! Nothing here can be deserialised: values come from `formats`, which checks them first.
+
+mod distribution;
+mod ids;
+mod job;
+mod names;
+mod problem;
+mod rows;
+mod solution;
+
+pub use distribution::{Component, Demand, Distribution, Scenarios};
+pub use ids::{Id, IdVec, Request, Resource, Vertex};
+pub use job::{Algorithm, Job, Options};
+pub use names::Names;
+pub use problem::{Choice, Cover, Kind, Network, Problem, Structure};
+pub use rows::Rows;
+pub use solution::{Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap};

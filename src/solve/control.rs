@@ -1,0 +1,67 @@
+//! The caller's hold on a run: when it must end, and who hears of its progress.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::model::{Solution, StopReason};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub phase: &'static str,
+    pub cost: f64,
+    pub bound: f64,
+    pub seconds: f64,
+}
+
+/// Called from the solver's threads, so it must return quickly.
+pub trait Observer: Sync {
+    /// The phase, cost or bound has changed.
+    fn progress(&self, _progress: Progress) {}
+
+    /// Whether to build snapshots at all, since each costs an exact evaluation.
+    fn wants_snapshots(&self) -> bool {
+        false
+    }
+
+    /// A complete answer that would stand if the run were killed now: the first at once, later ones spaced out.
+    fn snapshot(&self, _solution: &Solution) {}
+}
+
+impl Observer for () {}
+
+#[derive(Clone, Copy)]
+pub struct Control<'a> {
+    pub started: Instant,
+    pub deadline: Instant,
+    pub stop: &'a AtomicBool,
+    pub observer: &'a dyn Observer,
+}
+
+impl<'a> Control<'a> {
+    pub fn new(started: Instant, seconds: f64, stop: &'a AtomicBool, observer: &'a dyn Observer) -> Self {
+        const YEAR_S: f64 = 365.0 * 86_400.0;
+        Self { started, deadline: started + Duration::from_secs_f64(seconds.clamp(0.0, YEAR_S)), stop, observer }
+    }
+
+    /// A control for a step that may use `share` of the time that is left.
+    pub fn portion(&self, share: f64) -> Self {
+        Self { deadline: Instant::now() + Duration::from_secs_f64(self.seconds_left() * share), ..*self }
+    }
+
+    pub fn seconds_left(&self) -> f64 {
+        self.deadline.saturating_duration_since(Instant::now()).as_secs_f64()
+    }
+
+    /// Why the run must end now, if it must.
+    pub fn interruption(&self) -> Option<StopReason> {
+        if self.stop.load(Ordering::Relaxed) {
+            Some(StopReason::Stopped)
+        } else {
+            (Instant::now() >= self.deadline).then_some(StopReason::TimeLimit)
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.interruption().is_some()
+    }
+}

@@ -1,0 +1,5 @@
+//! Bounds, roundings and searches.
+
+mod control;
+
+pub use control::{Control, Observer, Progress};
