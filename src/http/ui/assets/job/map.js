@@ -1,0 +1,152 @@
+// The map of clients and the facilities that serve them. A canvas stays quick with any number of sites.
+
+import { fill, h, onWidth } from "../lib/dom.js";
+import { count } from "../lib/format.js";
+import { idText, panel } from "../lib/widgets.js";
+import { explain } from "./explain.js";
+
+const PADDING = 34;
+const MAX_HEIGHT = 460;
+const MAX_LINES = 5000;
+const MAX_LABELS = 60;
+const HINT = "Point at a site for its name. Click a client to ask why it is served from there.";
+
+/**
+ * Fits the sites into a width, at one scale in both directions, with north up.
+ * @param {Site[]} sites
+ * @param {number} width
+ */
+function fit(sites, width) {
+  let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (const { x, y } of sites) {
+    [west, east, south, north] = [Math.min(west, x), Math.max(east, x), Math.min(south, y), Math.max(north, y)];
+  }
+  const tightest = Math.min((width - 2 * PADDING) / (east - west), (MAX_HEIGHT - 2 * PADDING) / (north - south));
+  const scale = Number.isFinite(tightest) ? tightest : 1;
+  const height = Math.ceil((north - south) * scale + 2 * PADDING);
+  /** @type {Placement} */
+  const place = ({ x, y }) => [width / 2 + (x - (west + east) / 2) * scale, PADDING + (north - y) * scale];
+  return { height, place };
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Sites["clients"]} clients
+ * @param {Map<Site, string>} colours
+ * @param {Placement} place
+ */
+function drawClients(pen, clients, colours, place) {
+  const radius = clients.length > 300 ? 2 : 4;
+  for (const client of clients) {
+    const [x, y] = place(client);
+    pen.fillStyle = pen.strokeStyle = colours.get(client.facility) ?? "";
+    if (clients.length > MAX_LINES) {
+      pen.fillRect(x - 1, y - 1, 2, 2);
+      continue;
+    }
+    pen.beginPath();
+    pen.moveTo(...place(client.facility));
+    pen.lineTo(x, y);
+    pen.globalAlpha = 0.35;
+    pen.stroke();
+    pen.globalAlpha = 1;
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}
+
+/**
+ * Names the facilities, leaving out a name that would cover an earlier one.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Site[]} facilities
+ * @param {Placement} place
+ */
+function drawLabels(pen, facilities, place) {
+  /** @type {{left: number, right: number, y: number}[]} */
+  const taken = [];
+  for (const facility of facilities.slice(0, MAX_LABELS)) {
+    const text = facility.id.length > 24 ? `${facility.id.slice(0, 23)}…` : facility.id;
+    const [x, y] = place(facility);
+    const { width } = pen.measureText(text);
+    const left = Math.max(4, Math.min(x - width / 2, pen.canvas.clientWidth - width - 4));
+    if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 15)) continue;
+    taken.push({ left, right: left + width, y });
+    pen.strokeText(text, left, y - 12);
+    pen.fillText(text, left, y - 12);
+  }
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Sites} sites
+ * @param {number} width
+ */
+function draw(canvas, { facilities, clients }, width) {
+  const { height, place } = fit([...facilities, ...clients], width);
+  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const { color, backgroundColor, fontFamily } = getComputedStyle(canvas);
+  const open = facilities.filter((facility) => facility.clients > 0).sort((a, b) => b.clients - a.clients);
+  // Steps of the golden angle keep the hues apart however many there are.
+  const colours = new Map(open.map((facility, rank) => [facility, `oklch(0.62 0.15 ${180 + rank * 137.5})`]));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.strokeStyle = "grey";
+  for (const [x, y] of facilities.map(place)) pen.strokeRect(x - 3.5, y - 3.5, 7, 7);
+  drawClients(pen, clients, colours, place);
+  Object.assign(pen, { strokeStyle: backgroundColor, lineWidth: 3, lineJoin: "round", font: `600 12px ${fontFamily}` });
+  for (const [facility, colour] of colours) {
+    const [x, y] = place(facility);
+    pen.fillStyle = colour;
+    pen.strokeRect(x - 6, y - 6, 12, 12);
+    pen.fillRect(x - 6, y - 6, 12, 12);
+  }
+  pen.fillStyle = color;
+  drawLabels(pen, open, place);
+  return place;
+}
+
+/**
+ * @template {Site} S
+ * @param {S[]} sites
+ * @param {Placement} place
+ * @param {MouseEvent} pointer
+ */
+function nearest(sites, place, pointer) {
+  let [found, reach] = [/** @type {S | undefined} */ (undefined), 12];
+  for (const site of sites) {
+    const [x, y] = place(site);
+    const distance = Math.hypot(x - pointer.offsetX, y - pointer.offsetY);
+    if (distance < reach) [found, reach] = [site, distance];
+  }
+  return found;
+}
+
+/**
+ * @param {Job} job
+ * @param {Sites} sites
+ */
+export function mapPanel(job, sites) {
+  const { facilities, clients } = sites;
+  const open = facilities.filter((facility) => facility.clients > 0).length;
+  const description = `${count(clients.length, "client")} served from ${open} of ${count(facilities.length, "site")}`;
+  const canvas = h("canvas", { class: "map", role: "img", "aria-label": description });
+  const caption = h("p", { class: "footnote" }, HINT);
+  onWidth(canvas, (width) => {
+    const place = draw(canvas, sites, width);
+    const everySite = [...clients, ...facilities];
+    canvas.onmousemove = (pointer) => {
+      const site = nearest(everySite, place, pointer);
+      canvas.style.cursor = site && "facility" in site ? "pointer" : "";
+      if (!site) fill(caption, HINT);
+      else if ("facility" in site) fill(caption, idText(site.id), " is served from ", idText(site.facility.id), ".");
+      else fill(caption, idText(site.id), ` serves ${count(site.clients, "client")}.`);
+    };
+    canvas.onclick = (pointer) => {
+      const site = nearest(everySite, place, pointer);
+      if (site && "facility" in site) explain(job, site.id);
+    };
+  });
+  const lead = `${description}. Dots are clients, filled squares are facilities in use, and hollow ones are unused.`;
+  return panel("Map", lead, canvas, caption);
+}
