@@ -8,6 +8,8 @@ mod model;
 
 mod demand;
 
+mod graph;
+
 mod verify;
 
 #[allow(unsafe_code)]

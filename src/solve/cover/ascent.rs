@@ -1,0 +1,164 @@
+//! Raises the certified bound by the first-order method.
+//!
+//! Where requests have many options, the method sees only the active ones. After each epoch, exact separation of the
+//! whole table gives a valid bound and names the options to activate.
+
+use std::sync::Arc;
+
+use super::pricing::{Pricer, Violation};
+use super::reduce::Reduced;
+use super::relaxation::Relaxation;
+use super::table::{Fate, Table};
+use crate::demand::Workspace;
+use crate::model::Certificate;
+use crate::solve::Ledger;
+use crate::solve::pace::{Momentum, knob};
+
+/// With no more options per request than this, all are active from the start.
+const FEW_OPTIONS: usize = 8;
+
+pub struct Ascent<'a> {
+    reduced: &'a Reduced,
+    pub relaxation: Relaxation,
+    /// For each slot of the whole table, its place among the active ones.
+    active: Vec<Option<u32>>,
+    /// How often each slot was retired. After twice it stays, so that the active set cannot cycle.
+    retired: Vec<u8>,
+    pricer: Pricer,
+    pricing_work: usize,
+    steps: usize,
+    /// The best prices so far, and what they prove.
+    pub prices: Vec<f64>,
+    pub bound: f64,
+    pub momentum: Momentum,
+}
+
+impl<'a> Ascent<'a> {
+    pub fn new(reduced: &'a Reduced, ledger: &mut Ledger) -> Self {
+        let whole = &reduced.table;
+        let warm = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
+            Some(Certificate::Prices(prices)) => Some(reduced.prices(prices)),
+            _ => None,
+        };
+        let table = match whole.slots() <= knob("FEW", FEW_OPTIONS as f64) as usize * whole.requests.len() {
+            true => whole.clone(),
+            false => Arc::new(whole.narrowed(&first_active(whole, warm.as_deref(), ledger))),
+        };
+        let (picks, unit) = (table.picks(ledger.mapping()), (ledger.cost() - whole.constant) / whole.requests.len() as f64);
+        let active = whole.slots_in(&table);
+        let relaxation = Relaxation::new(table, picks.items(), warm.as_deref(), unit, rayon::current_num_threads());
+        let mut ascent = Self {
+            reduced,
+            active,
+            retired: vec![0; whole.slots()],
+            pricer: Pricer::new(whole),
+            pricing_work: 2 * whole.size(),
+            steps: 0,
+            prices: vec![0.0; whole.requests.len()],
+            bound: whole.constant,
+            momentum: Momentum::default(),
+            relaxation,
+        };
+        ledger.certify(ascent.bound, || reduced.certificate(&ascent.prices));
+        if ascent.is_whole() {
+            ascent.record(ascent.relaxation.bound, ledger);
+        }
+        ascent
+    }
+
+    fn is_whole(&self) -> bool {
+        self.relaxation.table.slots() == self.active.len()
+    }
+
+    fn record(&mut self, bound: f64, ledger: &mut Ledger) {
+        if bound > self.bound {
+            self.bound = bound;
+            self.prices.clone_from(&self.relaxation.prices);
+            ledger.certify(bound, || self.reduced.certificate(&self.prices));
+        }
+    }
+
+    /// Runs one epoch and one round of pricing. Returns the work done.
+    pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
+        let steps = ((self.steps as f64 * knob("GROW", 0.25)) as usize).clamp(knob("MINSTEPS", 20.0) as usize, knob("MAXSTEPS", 400.0) as usize);
+        let mut work = self.relaxation.epoch(steps, &ledger.control);
+        self.steps += steps;
+        if self.is_whole() {
+            self.record(self.relaxation.bound, ledger);
+        } else if !ledger.control.is_over() {
+            let (bound, violations) = self.price(ledger);
+            self.record(bound, ledger);
+            work += self.pricing_work;
+            // A rebuild is not worth it while the active options leave more to gain than the others do.
+            let lost = self.relaxation.bound - bound;
+            if lost > 0.1 * ledger.target * ledger.cost() && !ledger.is_over() {
+                work += self.activate(&violations);
+            }
+        }
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {}/{} size {} active {:.7} bound {:.7} cost {:.7}", ledger.control.started.elapsed().as_secs_f64(), self.steps, self.relaxation.table.slots(), self.active.len(), self.relaxation.size(), self.relaxation.bound, self.bound, ledger.cost()); }
+        self.momentum.record(self.steps, self.bound, self.relaxation.bound);
+        work
+    }
+
+    fn price(&mut self, ledger: &Ledger) -> (f64, Vec<Violation>) {
+        let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
+        // Where no inactive member offers anything, the shares already answer.
+        let known = |r: usize, offers: &[f64]| {
+            whole.members.span(r).zip(offers).try_fold(0.0, |sum, (slot, &offer)| match self.active[slot] {
+                Some(own) => Some(sum + (relaxation.charge(own as usize) - relaxation.prices[whole.request(slot)]).min(0.0)),
+                None => (offer <= 0.0).then_some(sum),
+            })
+        };
+        self.pricer.price(whole, &relaxation.prices, known, &ledger.control)
+    }
+
+    /// Activates the worst violations, a few for each request, and retires slots that are far from use.
+    fn activate(&mut self, violations: &[Violation]) -> usize {
+        let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
+        let slack = knob("SLACK", 0.3);
+        let mut fates = Vec::with_capacity(whole.slots());
+        for (slot, (active, retired)) in self.active.iter().zip(&mut self.retired).enumerate() {
+            let idle = active.map(|own| own as usize).is_some_and(|own| {
+                let far = relaxation.charge(own) > (1.0 + slack) * relaxation.prices[whole.request(slot)];
+                *retired < 2 && relaxation.usage[own] == 0.0 && far
+            });
+            *retired += u8::from(idle);
+            fates.push(Fate::keep_if(active.is_some() && !idle));
+        }
+        let mut added = vec![0u32; whole.requests.len()];
+        let most = knob("ADD", 3.0) as u32;
+        for violation in violations {
+            let slots = violation.block.iter().map(|&j| whole.members.span(violation.resource).start + j as usize);
+            if slots.clone().any(|slot| self.active[slot].is_none() && added[whole.request(slot)] < most) {
+                for slot in slots {
+                    added[whole.request(slot)] += u32::from(self.active[slot].is_none());
+                    fates[slot] = Fate::Keep;
+                }
+            }
+        }
+        let table = Arc::new(whole.narrowed(&fates));
+        self.active = whole.slots_in(&table);
+        self.relaxation = relaxation.moved_to(table, rayon::current_num_threads());
+        30 * self.relaxation.size()
+    }
+}
+
+/// The incumbent's slots, and for each request the few that look cheapest when resources share out their cost evenly.
+fn first_active(whole: &Table, prices: Option<&[f64]>, ledger: &Ledger) -> Vec<Fate> {
+    let (mut workspace, mut estimate) = (Workspace::default(), Vec::with_capacity(whole.slots()));
+    let chance = ledger.distribution.chances();
+    for (r, ground) in whole.grounds.iter().enumerate() {
+        let weight = |slot: usize| match prices {
+            Some(prices) => (prices[whole.request(slot)] - whole.linear[slot]).max(0.0),
+            None => chance[whole.choice(slot).0],
+        };
+        let everyone: Vec<u32> = (0..whole.members[r].len() as u32).collect();
+        let total = whole.members.span(r).map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
+        let cost = whole.cost[r] * ground.value(&everyone, &mut workspace);
+        estimate.extend(whole.members.span(r).map(|slot| whole.linear[slot] + cost * weight(slot) / total));
+    }
+    let mut fates = vec![Fate::Drop; whole.slots()];
+    let (promising, incumbent) = (whole.ranked(knob("FIRST", 4.0) as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
+    promising.items().iter().chain(incumbent.items()).for_each(|&slot| fates[slot as usize] = Fate::Keep);
+    fates
+}

@@ -1,0 +1,160 @@
+//! The requests' side of the first-order method for covers: each spreads its need over its slots, at most 1 on each.
+
+use multiversion::multiversion;
+
+use super::table::Table;
+use crate::demand::Blend;
+use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, larger, smaller};
+use crate::solve::saddle::{Saddle, Usage, in_parts, partition};
+
+/// Some requests, which one thread steps at a time. Padding has no agility, so it stays at zero.
+#[derive(Clone, Default)]
+struct Part {
+    batches: Batches,
+    need: Vec<Lanes>,
+    /// The cost that does not depend on the shares, above the request's least.
+    offset: Vec<Lanes>,
+    agility: Vec<Lanes>,
+    anchor: Vec<Lanes>,
+    scratch: Vec<Lanes>,
+}
+
+#[derive(Clone)]
+pub struct Fractions {
+    parts: Vec<Part>,
+    cells: Vec<Lanes>,
+    /// Each slot's place in `cells`.
+    pub cell: Vec<u32>,
+}
+
+impl Fractions {
+    /// `start` gives each slot's first fraction.
+    pub fn new(table: &Table, saddle: &Saddle, start: &[f32], threads: usize) -> Self {
+        let terms: Vec<(f64, f32)> = saddle.slots().zip(&table.linear).map(|((own, m), l)| (own + l / saddle.unit, m)).collect();
+        let mut order: Vec<usize> = (0..table.requests.len()).collect();
+        order.sort_by_key(|&u| (table.need[u] > 1, table.options[u].len()));
+        let batches: Vec<&[usize]> = order.chunks(LANES).collect();
+        let mut all = Self { parts: Vec::new(), cells: Vec::new(), cell: vec![0; table.slots()] };
+        for range in partition(batches.iter().map(|batch| 2 * LANES * table.options[batch[0]].len()), threads) {
+            let (mut part, first) = (Part::default(), all.cells.len());
+            for batch in &batches[range] {
+                let base = part.offset.len();
+                part.batches.push(batch.iter().map(|&u| table.options[u].iter().copied()), 0);
+                let end = part.batches.indices.len();
+                [&mut part.offset, &mut part.agility].into_iter().for_each(|all| all.resize(end, [0.0; LANES]));
+                all.cells.resize(first + end, [0.0; LANES]);
+                part.scratch.resize(part.scratch.len().max(end - base), [0.0; LANES]);
+                part.need.push(lanes(|l| batch.get(l).map_or(0.0, |&u| table.need[u] as f32)));
+                for (lane, &u) in batch.iter().enumerate() {
+                    let own = || table.options[u].iter().map(|&slot| terms[slot as usize]);
+                    let least = own().fold(f64::INFINITY, |least, (fixed, _)| least.min(fixed));
+                    let price = own().fold(f32::INFINITY, |least, (fixed, mobility)| least.min(fixed as f32 + mobility));
+                    // Without a floor, a slot whose share cannot move would jump, and drown the others in rounding.
+                    let floor = (0.02 * price).clamp(1e-12, 1e12);
+                    for (entry, &slot) in (base..).zip(&table.options[u]) {
+                        let (fixed, mobility) = terms[slot as usize];
+                        part.offset[entry][lane] = ((fixed - least) as f32).min(1e12);
+                        part.agility[entry][lane] = 1.0 / mobility.max(floor);
+                        all.cells[first + entry][lane] = start[slot as usize];
+                        all.cell[slot as usize] = ((first + entry) * LANES + lane) as u32;
+                    }
+                }
+            }
+            part.anchor = all.cells[first..].to_vec();
+            all.parts.push(part);
+        }
+        all
+    }
+
+    pub fn by_slot(&self) -> impl Iterator<Item = f32> {
+        self.cell.iter().map(|&cell| self.cells()[cell as usize])
+    }
+}
+
+impl Usage for Fractions {
+    fn cells(&self) -> &[f32] {
+        self.cells.as_flattened()
+    }
+
+    fn step(&mut self, shares: &[f32], size: f32, blend: Blend) -> usize {
+        in_parts(&mut self.parts, &mut self.cells, &|part| part.anchor.len(), &|part, cells| step(part, cells, shares, size, blend));
+        0
+    }
+
+    fn anchor(&mut self) -> f64 {
+        let (mut distance, mut cells) = (0.0, self.cells.as_flattened().iter());
+        for part in &mut self.parts {
+            let own = part.anchor.as_flattened_mut().iter_mut().zip(part.agility.as_flattened());
+            for ((anchor, &agility), &now) in own.zip(cells.by_ref()) {
+                distance += if agility > 0.0 { f64::from((now - *anchor) * (now - *anchor) / agility) } else { 0.0 };
+                *anchor = now;
+            }
+        }
+        distance
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx2+fma", "x86_64+avx2+fma"))]
+fn step(part: &mut Part, cells: &mut [Lanes], shares: &[f32], size: f32, blend: Blend) {
+    for (span, need) in part.batches.spans.iter().zip(&part.need) {
+        let (cells, agility) = (&mut cells[span.clone()], &part.agility[span.clone()]);
+        let target = &mut part.scratch[..cells.len()];
+        let costs = part.batches.indices[span.clone()].iter().zip(&part.offset[span.clone()]);
+        for (((target, now), agility), (slots, offset)) in target.iter_mut().zip(&*cells).zip(agility).zip(costs) {
+            let share = gather(shares, slots);
+            *target = lanes(|l| now[l] - size * agility[l] * (share[l] + offset[l]));
+        }
+        let single = (0..LANES).fold(true, |single, l| single & (need[l] <= 1.0));
+        let lift = if single { lift_to_one(target, agility) } else { lift_to_need(target, agility, need) };
+        for (((target, now), agility), anchor) in target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()]) {
+            *now = lanes(|l| blend.of(fraction(target[l], agility[l], lift[l]), now[l], anchor[l]));
+        }
+    }
+}
+
+#[inline(always)]
+fn fraction(target: f32, agility: f32, lift: f32) -> f32 {
+    smaller(larger(target + agility * lift, 0.0), 1.0)
+}
+
+/// The lift at which the fractions sum to one, by Newton's method from above. The sum is convex, so that is exact.
+#[inline(always)]
+fn lift_to_one(target: &[Lanes], agility: &[Lanes]) -> Lanes {
+    let mut lift = [1e15; LANES];
+    for (target, agility) in target.iter().zip(agility) {
+        lift = lanes(|l| smaller((1.0 - target[l]) / agility[l], lift[l]));
+    }
+    let mut before = [0.0; LANES];
+    for _ in 0..target.len() {
+        let (mut lack, mut slope) = ([1.0; LANES], [0.0; LANES]);
+        for (target, agility) in target.iter().zip(agility) {
+            lack = lanes(|l| lack[l] - if target[l] + agility[l] * lift[l] > 0.0 { target[l] } else { 0.0 });
+            slope = lanes(|l| slope[l] + if target[l] + agility[l] * lift[l] > 0.0 { agility[l] } else { 0.0 });
+        }
+        if (0..LANES).fold(true, |same, l| same & (slope[l] == before[l])) {
+            break;
+        }
+        before = slope;
+        lift = lanes(|l| if slope[l] > 0.0 { smaller(lack[l] / slope[l], lift[l]) } else { lift[l] });
+    }
+    lift
+}
+
+/// The lift at which the fractions sum to `need`. The caps at one spoil convexity, so this bisects.
+#[inline(always)]
+fn lift_to_need(target: &[Lanes], agility: &[Lanes], need: &Lanes) -> Lanes {
+    let (mut low, mut high) = ([1e15; LANES], [-1e15; LANES]);
+    for (target, agility) in target.iter().zip(agility) {
+        low = lanes(|l| if agility[l] > 0.0 { smaller(-target[l] / agility[l], low[l]) } else { low[l] });
+        high = lanes(|l| if agility[l] > 0.0 { larger((1.0 - target[l]) / agility[l], high[l]) } else { high[l] });
+    }
+    for _ in 0..26 {
+        let (middle, mut sum) = (lanes(|l| 0.5 * (low[l] + high[l])), [0.0; LANES]);
+        for (target, agility) in target.iter().zip(agility) {
+            sum = lanes(|l| sum[l] + fraction(target[l], agility[l], middle[l]));
+        }
+        low = lanes(|l| if sum[l] < need[l] { middle[l] } else { low[l] });
+        high = lanes(|l| if sum[l] < need[l] { high[l] } else { middle[l] });
+    }
+    high
+}

@@ -1,0 +1,218 @@
+//! The bound on cost shares.
+//!
+//! A request has slots only on the edges where it needs shares, so memory follows the shares in use. After each epoch
+//! the oracle prices every request with all other edges free, which gives the bound. Where that is cheaper than the
+//! pool, the request gets slots on the row found, and on the edges that a proof of its pool's price would rest on.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::pools::{Entry, Pool, Pools, Team};
+use crate::demand::{Ground, Grounder, Label, Workspace};
+use crate::graph::Graph;
+use crate::model::{Certificate, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
+use crate::solve::pace::{Momentum, knob};
+use crate::solve::saddle::{Saddle, partition};
+use crate::solve::{Control, Ledger};
+
+/// No slots are added past this work per iteration, which also caps memory at some hundred megabytes.
+const MOST_SIZE: usize = 24_000_000;
+
+pub struct Bound<'a> {
+    problem: &'a Problem,
+    graph: &'a Graph<'a>,
+    grounder: Grounder<'a>,
+    /// Each edge's requests. An entry's position among all of them is its slot.
+    members: Rows<Resource, Request>,
+    grounds: Vec<Option<Arc<Ground>>>,
+    saddle: Saddle,
+    pools: Pools<'a>,
+    pub momentum: Momentum,
+}
+
+/// What pricing found for one request.
+#[derive(Default)]
+struct Finding {
+    least: f64,
+    /// The price of the pool's cheapest row.
+    pooled: f64,
+    row: Vec<Resource>,
+    wanted: Vec<Resource>,
+}
+
+impl<'a> Bound<'a> {
+    pub fn new(graph: &'a Graph<'a>, ledger: &Ledger<'a>) -> Self {
+        let problem = ledger.problem;
+        let unit = ledger.cost() / ledger.mapping().items().len().max(1) as f64;
+        let pools = problem.requests.ids().map(|request| Pool { request, entries: Vec::new(), rows: Vec::new() });
+        let mut bound = Self {
+            problem,
+            graph,
+            grounder: Grounder::new(ledger.distribution),
+            members: problem.resources.ids().map(|_| []).collect(),
+            grounds: vec![None; problem.resources.len()],
+            saddle: Saddle::new(&[], unit, 1),
+            pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0 },
+            momentum: Momentum::default(),
+        };
+        let earlier = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
+            Some(Certificate::Shares(shares)) => Some(shares),
+            _ => None,
+        };
+        let first = |(u, row): (Request, &[Resource])| {
+            let wanted = earlier.into_iter().flat_map(|shares| &shares[u]).map(|&(edge, _)| edge).collect();
+            Finding { row: row.to_vec(), wanted, ..Finding::default() }
+        };
+        bound.rebuild(ledger.mapping().enumerate().map(first).collect());
+        if let Some(shares) = earlier {
+            let mut wanted = vec![0.0; bound.members.items().len()];
+            for (pool, row) in bound.pools.iter().zip(shares.iter()) {
+                let placed = row.iter().filter_map(|&(edge, share)| Some((pool.place(edge)?, share)));
+                placed.for_each(|(place, share)| wanted[pool.entries[place as usize].slot as usize] = share);
+            }
+            bound.saddle.approach(&wanted, 20);
+            bound.saddle.settle();
+        }
+        bound
+    }
+
+    pub fn size(&self) -> usize {
+        self.saddle.size
+    }
+
+    /// Each request's heaviest row.
+    pub fn rounded(&self) -> Mapping {
+        let heaviest = |pool: &Pool| pool.rows.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)).map(|row| pool.edges(row));
+        self.pools.iter().map(|pool| heaviest(pool).unwrap_or_default()).collect()
+    }
+
+    /// Runs one epoch and one round of pricing. Returns the work done.
+    pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
+        // The first rounds only find out where shares are needed.
+        let steps = ((self.pools.steps as f64 * knob("NGROW", 0.15)) as usize).clamp(1 + self.pools.steps.min(knob("NMIN", 10.0) as usize), knob("NMAX", 100.0) as usize);
+        let mut work = self.saddle.epoch(&mut self.pools, steps, knob("REFLECT", 0.8) as f32, &ledger.control);
+        let findings = self.price(&ledger.control);
+        let (least, pooled) = findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
+        ledger.certify(least, || self.certificate());
+        self.momentum.record(self.pools.steps, ledger.certified(), pooled);
+        work += self.pools.take_work();
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {} rows {} balance {:.3} pooled {pooled:.6} least {least:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), self.pools.steps, self.pools.cells.len(), self.pools.iter().map(|p| p.rows.len()).sum::<usize>(), self.saddle.balance, ledger.cost()); }
+        let wanted = findings.iter().any(|found| !found.wanted.is_empty());
+        if wanted && self.size() < MOST_SIZE && !ledger.is_over() {
+            self.rebuild(findings);
+            work += 20 * self.size();
+        } else {
+            let pools = self.pools.teams.iter_mut().flat_map(|team| &mut team.pools);
+            pools.zip(findings).filter(|(_, found)| !found.row.is_empty()).for_each(|(pool, found)| pool.admit(&found.row, 0.0));
+        }
+        work
+    }
+
+    fn certificate(&self) -> Certificate {
+        let share = |entry: &Entry| (entry.edge, self.saddle.shares[entry.slot as usize]);
+        Certificate::Shares(self.pools.iter().map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0)).collect())
+    }
+
+    /// A request that time leaves unpriced counts as free, which keeps the bound valid.
+    fn price(&mut self, control: &Control) -> Vec<Finding> {
+        let (shares, cost, chance) = (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
+        let (members, most_wanted) = (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
+        let hope = knob("HOPE", 0.3);
+        let price_team = |team: &mut Team| {
+            let Team { pools, oracle, price, .. } = team;
+            let find = |pool: &Pool| {
+                let (u, mut found) = (pool.request, Finding::default());
+                if chance[u] == 0.0 || control.is_over() {
+                    return found;
+                }
+                pool.entries.iter().for_each(|entry| price[entry.edge] = shares[entry.slot as usize]);
+                let row_price = |places: &[u32]| places.iter().map(|&j| shares[pool.entries[j as usize].slot as usize]).sum::<f64>();
+                found.pooled = pool.rows.iter().map(|row| row_price(&row.places)).fold(f64::INFINITY, f64::min);
+                found.least = oracle.cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row).min(found.pooled);
+                found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
+                if !found.wanted.is_empty() {
+                    // What a new slot might get, if it shared the edge with those who have slots there already.
+                    let hoped = |edge| hope * cost[edge] * chance[u] / (1.0 + chance[u] * members[edge].len() as f64);
+                    let guess = |edge: Resource| if price[edge].is_nan() { hoped(edge) } else { price[edge] };
+                    let (mut row, mut witness) = (Vec::new(), Vec::new());
+                    oracle.cheapest(u, guess, found.pooled, &mut row);
+                    oracle.witness(&mut witness);
+                    found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(most_wanted));
+                }
+                pool.entries.iter().for_each(|entry| price[entry.edge] = f64::NAN);
+                found
+            };
+            pools.iter().map(find).collect::<Vec<_>>()
+        };
+        self.pools.teams.par_iter_mut().flat_map_iter(price_team).collect()
+    }
+
+    /// Gives each request slots on what it found, and carries the iterate over.
+    fn rebuild(&mut self, findings: Vec<Finding>) {
+        let mut pools: Vec<Pool> = self.pools.teams.drain(..).flat_map(|team| team.pools).collect();
+        pools.par_iter_mut().zip(findings).for_each(|(pool, found)| widen(pool, found));
+        let slots = pools.iter().flat_map(|pool| pool.entries.iter().map(|entry| (entry.edge, pool.request)));
+        let members = Rows::grouped(self.problem.resources.len(), slots);
+        let reground = |workspace: &mut Workspace, (edge, ground): (usize, &mut Option<Arc<Ground>>)| {
+            let edge = Resource::new(edge);
+            if members[edge] != self.members[edge] {
+                *ground = Some(Arc::new(self.grounder.ground(&members[edge], workspace)));
+            }
+        };
+        self.grounds.par_iter_mut().enumerate().for_each_init(Workspace::default, reground);
+        let grounded = members.enumerate().zip(&self.grounds);
+        let resources: Vec<_> = grounded.filter_map(|((edge, all), ground)| Some((self.problem.cost[edge], &**ground.as_ref()?, all.len()))).collect();
+        let threads = rayon::current_num_threads();
+        let mut saddle = Saddle::new(&resources, self.saddle.unit, threads);
+        let known = |(edge, &u): (Resource, &Request)| match self.members[edge].binary_search(&u) {
+            Ok(_) => Label::of(u, edge),
+            Err(_) => Label::ABSENT,
+        };
+        let labels = |members: &Rows<Resource, Request>| members.pairs().map(known).collect::<Vec<_>>();
+        saddle.inherit(&labels(&members), &self.saddle, &labels(&self.members));
+        (self.saddle, self.members) = (saddle, members);
+        self.connect(&mut pools);
+        let work = pools.iter().map(|pool| 100 + 20 * pool.entries.len()).collect::<Vec<_>>();
+        let mut pools = pools.into_iter();
+        let team = |part: std::ops::Range<usize>| Team::new(self.graph, pools.by_ref().take(part.len()).collect());
+        self.pools.teams = partition(work.into_iter(), threads).into_iter().map(team).collect();
+    }
+
+    /// Numbers the pools' entries as the saddle does, and starts an epoch from their blends.
+    fn connect(&mut self, pools: &mut [Pool]) {
+        let terms: Vec<(f64, f32)> = self.saddle.slots().collect();
+        let mut next: IdVec<Resource, u32> = self.problem.resources.ids().map(|e| self.members.span(e).start as u32).collect();
+        let mut cell = vec![0; terms.len()];
+        self.pools.cells.clear();
+        for pool in pools {
+            pool.blend();
+            let chance = self.grounder.chance()[pool.request];
+            for entry in &mut pool.entries {
+                entry.slot = next[entry.edge];
+                next[entry.edge] += 1;
+                let ((fixed, mobility), alone) = (terms[entry.slot as usize], chance * self.problem.cost[entry.edge] / self.saddle.unit);
+                (entry.fixed, entry.anchor) = ((fixed as f32).min(1e15), entry.used);
+                entry.mobility = mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15);
+                cell[entry.slot as usize] = self.pools.cells.len() as u32;
+                self.pools.cells.push(entry.used);
+            }
+        }
+        self.saddle.connect(&cell);
+        self.saddle.settle();
+    }
+}
+
+fn widen(pool: &mut Pool, found: Finding) {
+    let old: Vec<Resource> = pool.entries.iter().map(|entry| entry.edge).collect();
+    pool.entries.extend(found.wanted.iter().chain(&found.row).map(|&edge| Entry { edge, ..Entry::default() }));
+    pool.entries.sort_by_key(|entry| entry.edge);
+    pool.entries.dedup_by_key(|entry| entry.edge);
+    let moved: Vec<u32> = old.into_iter().filter_map(|edge| pool.place(edge)).collect();
+    pool.rows.iter_mut().flat_map(|row| &mut row.places).for_each(|place| *place = moved[*place as usize]);
+    if pool.rows.is_empty() {
+        pool.admit(&found.row, 1.0);
+    } else if !found.row.is_empty() {
+        pool.admit(&found.row, 0.0);
+    }
+}

@@ -1,0 +1,45 @@
+//! The hub greedy for Steiner trees.
+//!
+//! Each vertex becomes a facility that opens at its distance from the root and serves a terminal at the distance from
+//! there on, and the covering greedy solves that. Guarantee: `4√k` on directed graphs without cycles.
+
+use crate::graph::{Graph, Oracle};
+use crate::model::{Choice, Cover, Distribution, IdVec, Kind, Mapping, Problem, Resource, Rows, Structure, Vertex};
+use crate::solve::{Control, cover};
+
+const MOST_CHOICES: usize = 20_000_000;
+
+/// Each row is a walk from the root, which may repeat edges. The error is a warning for the user.
+pub fn mapping(problem: &Problem, graph: &Graph, distribution: &Distribution, control: &Control) -> Result<Mapping, String> {
+    let late = || "time ran out before the greedy ended".to_string();
+    let (network, mut oracle) = (graph.network, Oracle::new(graph));
+    let opening = network.vertices.ids().map(|v| graph.cost_from_root(v)).collect::<IdVec<Vertex, f64>>();
+    let mut choices = Rows::default();
+    for &[_, terminal] in network.pairs.iter() {
+        if control.is_over() {
+            return Err(late());
+        } else if choices.items().len() > MOST_CHOICES {
+            return Err(format!("the greedy did not run: it would weigh more than {MOST_CHOICES} pairs of terminal and vertex"));
+        }
+        let distances = oracle.distances_to(terminal, &problem.cost).enumerate();
+        let hubs = distances.filter(|&(hub, distance)| (opening[hub] + distance).is_finite());
+        choices.push(hubs.map(|(hub, &distance)| Choice { resource: Resource(hub.0), distance }));
+    }
+    let cover = Cover { choices, need: IdVec::filled(problem.requests.len(), 1), from_coordinates: false };
+    let facilities = Problem {
+        kind: Kind::FacilityLocation,
+        requests: problem.requests.clone(),
+        resources: network.vertices.iter().collect(),
+        cost: opening.iter().map(|&cost| if cost.is_finite() { cost } else { 0.0 }).collect(),
+        structure: Structure::Cover(cover),
+    };
+    let Structure::Cover(cover) = &facilities.structure else { unreachable!("built as a cover just above") };
+    let hub_of = cover::greedy_mapping(&facilities, cover, distribution, control).ok_or_else(late)?;
+    let walk = |(u, hub): (_, &[Resource])| {
+        let (hub, mut walk) = (Vertex(hub[0].0), Vec::new());
+        oracle.path_between([hub, network.pairs[u][1]], &problem.cost, &mut walk);
+        walk.extend(graph.path_from_root(hub));
+        walk
+    };
+    Ok(hub_of.enumerate().map(walk).collect())
+}

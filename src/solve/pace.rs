@@ -1,0 +1,83 @@
+//! Shares effort out in rounds, and notices when more of it will not help.
+//!
+//! Work is counted in entries visited, of which a core does some hundreds of millions a second.
+
+use rand::SeedableRng;
+pub use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::Ledger;
+
+/// A generator for one chain of one round, so that no result depends on which thread ran it.
+pub fn random(seed: u64, round: usize, chain: usize) -> Random {
+    Random::seed_from_u64(seed ^ ((round as u64) << 32 | chain as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+pub struct Pace {
+    pub round: usize,
+    /// The work that each thread gives to one activity in this round.
+    pub budget: usize,
+    largest: usize,
+    spent: usize,
+    /// The work spent, and the gap, when the gap last shrank by a noticeable part.
+    last_progress: (usize, f64),
+    patience: usize,
+}
+
+impl Pace {
+    /// `size` is the work of one pass over the instance.
+    pub fn new(size: usize) -> Self {
+        Self {
+            round: 0,
+            budget: (4 * size).max(20_000),
+            largest: (40 * size).max(100_000_000),
+            spent: 0,
+            last_progress: (0, f64::INFINITY),
+            patience: (20_000 * size).clamp(20_000_000, 2_000_000_000),
+        }
+    }
+
+    /// Starts the next, longer round. False when nine tenths of all work so far have not narrowed the gap by 1%.
+    pub fn next(&mut self, ledger: &Ledger) -> bool {
+        let gap = ledger.cost() - ledger.lower();
+        self.spent += self.budget;
+        if gap < 0.99 * self.last_progress.1 {
+            self.last_progress = (self.spent, gap);
+        }
+        self.round += 1;
+        self.budget = (self.budget + self.budget / 2).min(self.largest);
+        self.spent < self.patience.max(10 * self.last_progress.0)
+    }
+}
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// Estimates what a bound has left to gain from what it gained lately.
+#[derive(Default)]
+pub struct Momentum {
+    /// After each epoch: the steps so far and the best bound.
+    history: Vec<(usize, f64)>,
+    /// How far the bound on the active options alone lies above the true one.
+    promise: f64,
+}
+
+impl Momentum {
+    pub fn record(&mut self, steps: usize, best: f64, on_active: f64) {
+        self.history.push((steps, best));
+        self.promise = on_active - best;
+    }
+
+    /// The rise over the latest half of all steps; infinite until there have been enough to tell.
+    pub fn estimate(&self) -> f64 {
+        let Some(&(steps, best)) = self.history.last().filter(|&&(steps, _)| steps >= 100) else { return f64::INFINITY };
+        let halfway = self.history.iter().rev().find(|&&(then, _)| 2 * then <= steps);
+        halfway.map_or(f64::INFINITY, |&(_, then)| (best - then).max(0.5 * self.promise))
+    }
+
+    /// Whether the bound is too near its limit to be worth more work, given the gap that is left.
+    pub fn is_spent(&self, cost: f64) -> bool {
+        let gap = cost - self.history.last().map_or(0.0, |&(_, best)| best);
+        self.estimate() <= (0.003 * gap).min(1e-4 * cost).max(1e-7 * cost)
+    }
+}
