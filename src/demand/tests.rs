@@ -1,1 +1,187 @@
+//! Every operation of every distribution, against the table of `g` over all blocks.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::ground::Shape;
+use super::*;
+use crate::model::{Component, Id};
+use crate::solve::testing::{all_hits, random_distribution};
+
+struct Case {
+    distribution: Distribution,
+    hits: Vec<f64>,
+    ground: Ground,
+    size: usize,
+    random: Random,
+}
+
+fn cases() -> impl Iterator<Item = Case> {
+    (0..800u64).map(|seed| {
+        let size = 1 + seed as usize / 4 % 8;
+        let distribution = random_distribution(seed as usize % 4, size, seed);
+        let ground = ground_of(&distribution, size);
+        Case { hits: all_hits(&distribution, size), distribution, ground, size, random: Random::seed_from_u64(seed) }
+    })
+}
+
+fn ground_of(distribution: &Distribution, size: usize) -> Ground {
+    let members: Vec<Request> = (0..size).map(Request::new).collect();
+    Grounder::new(distribution).ground(&members, &mut Workspace::default())
+}
+
+fn block(mask: usize) -> Vec<u32> {
+    (0..16).filter(|j| mask >> j & 1 == 1).collect()
+}
+
+fn mask(block: &[u32]) -> usize {
+    block.iter().map(|j| 1 << j).sum()
+}
+
+fn sum(values: &[f64], mask: usize) -> f64 {
+    block(mask).iter().map(|&j| values[j as usize]).sum()
+}
+
+#[track_caller]
+fn assert_near(a: f64, b: f64) {
+    assert!((a - b).abs() < 1e-8, "{a} is not {b}");
+}
+
+#[test]
+fn values_and_restrictions_are_exact() {
+    let workspace = &mut Workspace::default();
+    for Case { distribution, hits, ground, size, mut random } in cases() {
+        for (mask, &hit) in hits.iter().enumerate() {
+            assert_near(ground.value(&block(mask), workspace), hit);
+            assert_near(distribution.hit(&block(mask).into_iter().map(Request).collect::<Vec<_>>()), hit);
+        }
+        let given = random.random_range(0..1 << size);
+        let keep = block(random.random_range(0..1 << size) & !given);
+        let (rest, paid) = ground.restricted(&keep, &block(given), workspace);
+        for inner in (0..1 << keep.len()).map(block) {
+            let outer: Vec<u32> = inner.iter().map(|&j| keep[j as usize]).collect();
+            assert_near(paid + rest.value(&inner, workspace), hits[mask(&outer) | given]);
+        }
+    }
+}
+
+#[test]
+fn separation_is_exact_from_any_earlier_flow() {
+    let workspace = &mut Workspace::default();
+    for Case { hits, ground, size, mut random, .. } in cases() {
+        let (cost, mut flow, mut rise) = (random.random_range(0.0..3.0), Vec::new(), vec![0.0; size]);
+        for _ in 0..4 {
+            let prices: Vec<f64> = (0..size).map(|j| cost * hits[1 << j] * random.random_range(-0.2..1.0) + 0.01).collect();
+            let value = |mask: usize| cost * hits[mask] - sum(&prices, mask);
+            let least = (0..1 << size).map(value).fold(0.0, f64::min);
+            assert_near(ground.separate(cost, &prices, &mut flow, workspace), least);
+            assert_near(value(mask(&workspace.block)), least);
+            assert_near(ground.entry_costs(cost, &prices, &mut rise, workspace), least);
+            for (j, rise) in rise.iter().enumerate() {
+                assert!((0..1 << size).all(|mask| value(mask | 1 << j) >= least + rise - 1e-8));
+            }
+        }
+    }
+}
+
+#[test]
+fn general_minimisation_agrees_with_the_special_routines() {
+    let (workspace, size) = (&mut Workspace::default(), 40);
+    for seed in 0..30 {
+        let special = random_distribution(seed as usize % 2, size, seed);
+        // A scenario is an independent component whose probabilities are 0 or 1.
+        let general = Distribution::Mixture(match &special {
+            Distribution::Scenarios(all) => {
+                let certain = |members: &[Request]| (0..size).map(|u| f64::from(members.contains(&Request::new(u)))).collect();
+                let parts = all.members().iter().zip(all.probability());
+                parts.flat_map(|(members, p)| [(); 2].map(|()| Component { weight: p / 2.0, chance: certain(members) })).collect()
+            }
+            _ => [0.25, 0.75].map(|weight| Component { weight, chance: special.chances() }).into(),
+        });
+        let mut random = Random::seed_from_u64(seed);
+        let prices: Vec<f64> = special.chances().iter().map(|p| p * random.random::<f64>().powi(3) * 0.3).collect();
+        let general = ground_of(&general, size);
+        assert!(matches!(&general.0, Shape::Products(parts) if parts.len() > 1) || special.is_certain());
+        let expected = ground_of(&special, size).separate(1.0, &prices, &mut Vec::new(), workspace);
+        assert_near(general.separate(1.0, &prices, &mut Vec::new(), workspace), expected);
+    }
+}
+
+#[test]
+fn a_quick_refusal_is_never_wrong() {
+    let mut refused = 0;
+    for Case { distribution, hits, size, mut random, .. } in cases() {
+        let members: Vec<Request> = (0..size).map(Request::new).collect();
+        let prices: Vec<f64> = (0..size).map(|_| random.random_range(-0.1..0.3)).collect();
+        if Grounder::new(&distribution).cannot_pay(1.0, &members, &prices, &mut Workspace::default()) {
+            refused += 1;
+            assert!(hits.iter().enumerate().all(|(mask, hit)| sum(&prices, mask) <= hit + 1e-12));
+        }
+    }
+    assert!(refused > 100);
+}
+
+#[test]
+fn tallies_and_overlaps_follow_the_block() {
+    for Case { distribution, hits, ground, size, mut random } in cases() {
+        let (mut tally, mut overlap, mut inside) = (Tally::default(), Overlap::new(&distribution, size, 1), 0);
+        tally.push(&ground, size);
+        for _ in 0..20 {
+            let flipped = random.random_range(0..size);
+            tally.flip(0, &ground, flipped);
+            inside ^= 1 << flipped;
+            overlap.swap(Request::new(flipped), &mut vec![Resource(0); inside >> flipped & 1]);
+            for j in 0..size {
+                let marginal = hits[inside | 1 << j] - hits[inside & !(1 << j)];
+                assert_near(tally.factor[0] * tally.coefficient[j], marginal);
+                if inside >> j & 1 == 0 {
+                    overlap.focus(Request::new(j));
+                    assert_near(overlap.marginal(Resource(0)), marginal);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn shares_stay_feasible_wherever_the_iterate_goes() {
+    for Case { hits, ground, size, mut random, .. } in cases() {
+        let (mut polytope, mut shares) = (Polytope::new([(2.0, &ground)].into_iter()), vec![0.0; size]);
+        for _ in 0..5 {
+            let mut usage: Vec<f32> = (0..=size).map(|_| random.random_range(-1.0..2.0)).collect();
+            polytope.step(&mut usage, 1.5, Blend { fresh: 1.6, old: -0.8, anchor: 0.2 }, &mut vec![0.0; size + 1]);
+            polytope.exact(&mut shares);
+            assert!(hits.iter().enumerate().all(|(mask, hit)| sum(&shares, mask) <= 2.0 * hit + 1e-12));
+            assert!(shares.iter().sum::<f64>() >= 2.0 * hits[hits.len() - 1] - 1e-6);
+        }
+    }
+}
+
+#[test]
+fn the_two_sides_of_a_split_cover_every_block() {
+    let (workspace, mut splits) = (&mut Workspace::default(), 0);
+    for Case { hits, ground, size, mut random, .. } in cases() {
+        let usage: Vec<f32> = (0..size).map(|_| random.random()).collect();
+        let Some((_, load)) = ground.indecision(&usage, workspace) else { continue };
+        splits += 1;
+        let sides = [false, true].map(|heavy| ground.split(load, heavy));
+        for (inner, &hit) in hits.iter().enumerate() {
+            let allowed = sides.iter().filter(|(_, _, barred)| mask(barred) & inner == 0);
+            let values = allowed.map(|(ground, paid, _)| paid + ground.value(&block(inner), workspace));
+            assert_near(values.fold(f64::INFINITY, f64::min), hit);
+        }
+    }
+    assert!(splits > 300);
+}
+
+#[test]
+fn samples_arrive_as_often_as_they_should() {
+    for Case { distribution, hits, size, mut random, .. } in cases().skip(20).take(8) {
+        let (sampler, mut drawn, mut counts) = (Sampler::new(&distribution), Vec::new(), vec![0.0; size]);
+        for _ in 0..4000 {
+            sampler.draw(&mut random, &mut drawn);
+            drawn.iter().for_each(|u| counts[u.index()] += 1.0 / 4000.0);
+        }
+        assert!(counts.iter().enumerate().all(|(j, count): (usize, &f64)| (count - hits[1 << j]).abs() < 0.04));
+    }
+}

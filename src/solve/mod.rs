@@ -14,6 +14,7 @@ mod saddle;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub use control::{Control, Observer, Progress};
 use ledger::Ledger;

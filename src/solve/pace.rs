@@ -54,7 +54,7 @@ pub fn knob(name: &str, default: f64) -> f64 {
 }
 
 /// Estimates what a bound has left to gain from what it gained lately.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Momentum {
     /// After each epoch: the steps so far and the best bound.
     history: Vec<(usize, f64)>,

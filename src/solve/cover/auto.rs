@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::ascent::Ascent;
 use super::assignment::Assignment;
-use super::branching::Tree;
+use super::branching::Branching;
 use super::columns::{self, Columns};
 use super::descent::Descent;
 use super::reduce::Reduced;
@@ -57,7 +57,7 @@ struct Auto<'a> {
     reduced: &'a Reduced,
     ascent: Ascent<'a>,
     core: Option<Core>,
-    tree: Option<Tree>,
+    tree: Option<Branching>,
     /// The latest results of the searches, whose blocks feed the integer program.
     found: Vec<Mapping>,
     /// The work spent on the bound, and on polishing its roundings.
@@ -154,7 +154,7 @@ impl Auto<'_> {
     /// One chain for each thread, each with a method of its own; then the best of all their changes.
     fn search(&mut self, pace: &Pace, ledger: &mut Ledger) {
         self.idle += 1;
-        if ledger.is_over() || self.idle > 4 && self.tree.as_ref().is_some_and(|tree| tree.is_promising(ledger)) && self.idle % 4 != 0 {
+        if ledger.is_over() || self.idle > 4 && self.tree.as_ref().is_some_and(|branching| branching.tree.is_promising(ledger)) && self.idle % 4 != 0 {
             return;
         }
         ledger.enter("search");
@@ -243,11 +243,10 @@ impl Auto<'_> {
                 return;
             }
             let bound = core.bound;
-            self.tree = Some(Tree::new(table, bound, &self.ascent.relaxation));
+            self.tree = Some(Branching::new(table, bound, &self.ascent.relaxation));
         }
         if let Some(tree) = &mut self.tree {
-            let budget = if tree.is_promising(ledger) { 2 * pace.budget } else { pace.budget / 4 };
-            tree.explore(budget, ledger);
+            tree.explore(pace.budget, ledger);
         }
     }
 }

@@ -2,11 +2,9 @@
 //!
 //! Each node is a table, bounded by the first-order method from its parent's iterate and narrowed by its own reduced
 //! costs. A node splits on whether a resource's block is light or heavy, where the distribution can say that, and
-//! otherwise on one slot. Invariant: every mapping that costs less than the cutoff has its equal in an open node.
+//! otherwise on one slot.
 
 use std::sync::Arc;
-
-use rayon::prelude::*;
 
 use super::assignment::Assignment;
 use super::auto::offer;
@@ -14,24 +12,18 @@ use super::descent::Descent;
 use super::relaxation::{Relaxation, reduced_costs};
 use super::table::{Fate, Table};
 use crate::demand::Workspace;
-use crate::model::Mapping;
 use crate::solve::pace::knob;
+use crate::solve::tree::{Expansion, Node, Tree};
 use crate::solve::{Control, Ledger};
 
-/// Past this total size of open nodes the search goes depth first, which needs little memory.
-const MOST_OPEN_SIZE: usize = 12_000_000;
-
-struct Node {
-    relaxation: Relaxation,
-    bound: f64,
-    depth: usize,
+pub struct Branching {
+    root: Arc<Table>,
+    pub tree: Tree<Branch>,
 }
 
-pub struct Tree {
-    root: Arc<Table>,
-    root_bound: f64,
-    open: Vec<Node>,
-    explored: usize,
+pub struct Branch {
+    relaxation: Relaxation,
+    bound: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -40,135 +32,40 @@ enum Split {
     Slot(usize),
 }
 
-#[derive(Default)]
-struct Outcome {
-    children: Vec<Node>,
-    mappings: Vec<Mapping>,
-    work: usize,
-}
-
-struct Limits<'a> {
-    cutoff: f64,
-    control: Control<'a>,
-}
-
-impl Tree {
+impl Branching {
     pub fn new(table: Table, bound: f64, start: &Relaxation) -> Self {
         let root = Arc::new(table);
-        let node = Node { relaxation: start.moved_to(root.clone(), 1), bound, depth: 0 };
-        Self { root, root_bound: bound, open: vec![node], explored: 0 }
-    }
-
-    fn bound(&self, cutoff: f64) -> f64 {
-        self.open.iter().fold(cutoff, |least, node| least.min(node.bound))
-    }
-
-    /// Whether the bound has risen fast enough, for the nodes spent, that the tree may close.
-    pub fn is_promising(&self, ledger: &Ledger) -> bool {
-        let closed = (self.bound(ledger.cutoff()) - self.root_bound) / (ledger.cutoff() - self.root_bound);
-        closed >= (self.explored as f64 + 1.0).log2() / 20.0 - 0.1
+        Self { tree: Tree::new(Branch { relaxation: start.moved_to(root.clone(), 1), bound }), root }
     }
 
     pub fn explore(&mut self, budget: usize, ledger: &mut Ledger) {
-        let (root, threads) = (self.root.clone(), rayon::current_num_threads());
-        let mut state = Assignment::new(&root, root.picks(ledger.mapping()));
-        let (mut descent, mut work) = (Descent::new(&state), 0);
-        while work < budget * threads && !ledger.is_over() {
-            let limits = Limits { cutoff: ledger.cutoff(), control: ledger.control };
-            self.open.retain(|node| node.bound < limits.cutoff);
-            let crowded = self.open.iter().map(|node| node.relaxation.size()).sum::<usize>() > MOST_OPEN_SIZE;
-            match crowded {
-                true => self.open.sort_by(|a, b| a.depth.cmp(&b.depth).then(b.bound.total_cmp(&a.bound))),
-                false => self.open.sort_by(|a, b| b.bound.total_cmp(&a.bound)),
-            }
-            let batch = self.open.split_off(self.open.len() - self.open.len().min(threads * (1 + self.explored / 32).min(6)));
-            self.explored += batch.len();
-            for outcome in batch.into_par_iter().with_max_len(1).map(|node| node.expand(&limits)).collect::<Vec<_>>() {
-                work += outcome.work;
-                self.open.extend(outcome.children);
-                for mapping in outcome.mappings {
-                    state.assign_all(&root.picks(&mapping));
-                    offer(&state, ledger);
-                    descent.run_everywhere(&mut state);
-                    offer(&state, ledger);
-                }
-            }
-            ledger.prove(self.bound(ledger.cutoff()));
-            if self.open.is_empty() {
-                break;
-            }
-        }
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.3} tree root slots {} size {} explored {} open {} bound {:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), root.slots(), root.size(), self.explored, self.open.len(), ledger.lower(), ledger.cost()); }
+        let mut state = Assignment::new(&self.root, self.root.picks(ledger.mapping()));
+        let mut descent = Descent::new(&state);
+        self.tree.explore(budget, ledger, |mapping, ledger| {
+            state.assign_all(&self.root.picks(&mapping));
+            descent.run_everywhere(&mut state);
+            offer(&state, ledger);
+        });
     }
 }
 
-impl Node {
+impl Branch {
     /// Iterates until the node is cut off or its bound stops paying. Returns the work done.
-    fn tighten(&mut self, patience: f64, limits: &Limits) -> usize {
+    fn tighten(&mut self, patience: f64, cutoff: f64, control: &Control) -> usize {
         let (mut work, mut steps) = (0, knob("BSTEPS", 30.0) as usize);
         for epoch in 0..12 {
-            if self.bound >= limits.cutoff || limits.control.is_over() {
+            if self.bound >= cutoff || control.is_over() {
                 break;
             }
             let before = self.relaxation.bound;
-            work += self.relaxation.epoch(steps, &limits.control);
+            work += self.relaxation.epoch(steps, control);
             self.bound = self.bound.max(self.relaxation.bound);
-            if epoch > 0 && self.relaxation.bound - before < patience * (limits.cutoff - self.relaxation.bound) {
+            if epoch > 0 && self.relaxation.bound - before < patience * (cutoff - self.relaxation.bound) {
                 break;
             }
             steps += steps / 4;
         }
         work
-    }
-
-    fn expand(mut self, limits: &Limits) -> Outcome {
-        let table = self.relaxation.table.clone();
-        let mut outcome = Outcome::default();
-        if !table.requests.is_empty() {
-            outcome.work += self.tighten(knob("BPAT", 0.1), limits);
-        }
-        if self.bound >= limits.cutoff {
-            return outcome;
-        }
-        outcome.mappings.push(table.mapping(self.relaxation.rounded().items()));
-        if table.requests.is_empty() {
-            return outcome;
-        }
-        let (bound, rise) = reduced_costs(&table, &self.relaxation.prices, 1, &limits.control);
-        outcome.work += 20 * self.relaxation.size();
-        let by_shares = |slot: usize| self.relaxation.bound + self.relaxation.charge(slot) - self.relaxation.prices[table.request(slot)];
-        let fates: Vec<Fate> = (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < limits.cutoff)).collect();
-        let splits = self.splits(&fates);
-        let mut best: Option<(f64, Vec<Node>)> = None;
-        let trial = splits.len() > 1;
-        for split in splits {
-            let mut children = Vec::new();
-            let mut score = 1.0;
-            for side in [false, true] {
-                let mut gain = limits.cutoff - self.bound;
-                if let Some(next) = split.apply(&table, fates.clone(), side) {
-                    let relaxation = self.relaxation.moved_to(Arc::new(next), 1);
-                    let mut child = Node { bound: self.bound.max(relaxation.bound), relaxation, depth: self.depth + 1 };
-                    outcome.work += 30 * child.relaxation.size();
-                    if trial && !child.relaxation.table.requests.is_empty() {
-                        outcome.work += child.relaxation.epoch(knob("SBSTEPS", 30.0) as usize, &limits.control);
-                        child.bound = child.bound.max(child.relaxation.bound);
-                    }
-                    gain = gain.min(child.relaxation.bound - self.relaxation.bound);
-                    children.extend((child.bound < limits.cutoff).then_some(child));
-                }
-                score *= gain.max(0.0) + 0.01 * (limits.cutoff - self.bound);
-            }
-            let decisive = children.len() < 2;
-            if decisive || best.as_ref().is_none_or(|(top, _)| score > *top) {
-                best = Some((score, children));
-            }
-            if decisive {
-                break;
-            }
-        }
-        outcome.children = best.map(|(_, children)| children).unwrap_or_default();
-        outcome
     }
 
     /// The most promising splits, best first. None only if no slot is left.
@@ -192,6 +89,67 @@ impl Node {
         loads.sort_by(|a, b| b.0.total_cmp(&a.0));
         loads.into_iter().take(knob("SB", 1.0) as usize).map(|(_, split)| split).collect()
     }
+}
+
+impl Node for Branch {
+    fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    fn size(&self) -> usize {
+        self.relaxation.size()
+    }
+
+    fn expand(mut self, cutoff: f64, control: &Control) -> Expansion<Self> {
+        let table = self.relaxation.table.clone();
+        let mut outcome = Expansion { children: Vec::new(), mapping: None, work: 0 };
+        if !table.requests.is_empty() {
+            outcome.work += self.tighten(knob("BPAT", 0.1), cutoff, control);
+        }
+        if self.bound >= cutoff {
+            return outcome;
+        }
+        outcome.mapping = Some(table.mapping(self.relaxation.rounded().items()));
+        if table.requests.is_empty() {
+            return outcome;
+        }
+        let (bound, rise) = reduced_costs(&table, &self.relaxation.prices, 1, control);
+        outcome.work += 20 * self.relaxation.size();
+        let by_shares = |slot: usize| self.relaxation.bound + self.relaxation.charge(slot) - self.relaxation.prices[table.request(slot)];
+        let fates: Vec<Fate> = (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect();
+        let splits = self.splits(&fates);
+        let mut best: Option<(f64, Vec<Self>)> = None;
+        let trial = splits.len() > 1;
+        for split in splits {
+            let mut children = Vec::new();
+            let mut score = 1.0;
+            for side in [false, true] {
+                let mut gain = cutoff - self.bound;
+                if let Some(next) = split.apply(&table, fates.clone(), side) {
+                    let relaxation = self.relaxation.moved_to(Arc::new(next), 1);
+                    let mut child = Self { bound: self.bound.max(relaxation.bound), relaxation };
+                    outcome.work += 30 * child.relaxation.size();
+                    if trial && !child.relaxation.table.requests.is_empty() {
+                        outcome.work += child.relaxation.epoch(knob("SBSTEPS", 30.0) as usize, control);
+                        child.bound = child.bound.max(child.relaxation.bound);
+                    }
+                    gain = gain.min(child.relaxation.bound - self.relaxation.bound);
+                    children.extend((child.bound < cutoff).then_some(child));
+                }
+                score *= gain.max(0.0) + 0.01 * (cutoff - self.bound);
+            }
+            let decisive = children.len() < 2;
+            if decisive || best.as_ref().is_none_or(|(top, _)| score > *top) {
+                best = Some((score, children));
+            }
+            if decisive {
+                break;
+            }
+        }
+        outcome.children = best.map(|(_, children)| children).unwrap_or_default();
+        outcome
+    }
+
 }
 
 impl Split {

@@ -17,16 +17,18 @@ use crate::solve::{Control, Ledger, guarantee};
 pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
     let fractional = solve_lp(reduced, ledger);
     ledger.enter("round");
-    let (table, problem) = (&*reduced.table, ledger.problem);
-    let picks = match problem.kind {
-        // An edge has two ends, so the larger fraction is at least a half.
-        Kind::VertexCover => table.best_by(|slot| -fractional.usage[slot]),
-        _ => las_vegas(table, &fractional, guarantee::draws(problem), &mut pace::random(ledger.options.seed, 0, 0), &ledger.control),
-    };
-    let mapping = table.mapping(picks.items());
+    let mapping = reduced.table.mapping(round(&reduced.table, &fractional, ledger).items());
     match fractional.optimal {
         true => ledger.complete(mapping, None),
         false => drop(ledger.offer(mapping)),
+    }
+}
+
+pub fn round(table: &Table, lp: &Fractional, ledger: &Ledger) -> Rows<usize, u32> {
+    match ledger.problem.kind {
+        // An edge has two ends, so the larger fraction is at least a half.
+        Kind::VertexCover => table.best_by(|slot| -lp.usage[slot]),
+        _ => las_vegas(table, lp, guarantee::draws(ledger.problem), &mut pace::random(ledger.options.seed, 0, 0), &ledger.control),
     }
 }
 
@@ -56,7 +58,7 @@ pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
 ///
 /// The blocks are the level sets of the fractions, which cost no more than the columns that they came from. Their
 /// union is the level set of the lowest draw.
-pub fn las_vegas(table: &Table, lp: &Fractional, draws: usize, random: &mut Random, control: &Control) -> Rows<usize, u32> {
+fn las_vegas(table: &Table, lp: &Fractional, draws: usize, random: &mut Random, control: &Control) -> Rows<usize, u32> {
     // Each attempt succeeds with constant probability, unless time cut the LP short.
     const ATTEMPTS: usize = 200;
     for _ in 0..ATTEMPTS {

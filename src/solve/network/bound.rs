@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::pools::{Entry, Pool, Pools, Team};
+use super::pools::{Entry, Pool, Pools, Rule, Team};
 use crate::demand::{Ground, Grounder, Label, Workspace};
 use crate::graph::Graph;
 use crate::model::{Certificate, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
@@ -19,20 +19,26 @@ use crate::solve::{Control, Ledger};
 /// No slots are added past this work per iteration, which also caps memory at some hundred megabytes.
 const MOST_SIZE: usize = 24_000_000;
 
+#[derive(Clone)]
 pub struct Bound<'a> {
     problem: &'a Problem,
     graph: &'a Graph<'a>,
-    grounder: Grounder<'a>,
+    grounder: Arc<Grounder<'a>>,
     /// Each edge's requests. An entry's position among all of them is its slot.
     members: Rows<Resource, Request>,
     grounds: Vec<Option<Arc<Ground>>>,
     saddle: Saddle,
     pools: Pools<'a>,
+    /// What the last pricing found, which the next epoch starts by taking in.
+    findings: Vec<Finding>,
+    /// What the present shares prove, and what they would prove if the pools held all the cheapest rows.
+    pub least: f64,
+    pub pooled: f64,
     pub momentum: Momentum,
 }
 
 /// What pricing found for one request.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Finding {
     least: f64,
     /// The price of the pool's cheapest row.
@@ -49,12 +55,12 @@ impl<'a> Bound<'a> {
         let mut bound = Self {
             problem,
             graph,
-            grounder: Grounder::new(ledger.distribution),
+            grounder: Arc::new(Grounder::new(ledger.distribution)),
             members: problem.resources.ids().map(|_| []).collect(),
             grounds: vec![None; problem.resources.len()],
             saddle: Saddle::new(&[], unit, 1),
             pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0 },
-            momentum: Momentum::default(),
+            findings: Vec::new(), least: 0.0, pooled: 0.0, momentum: Momentum::default(),
         };
         let earlier = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
             Some(Certificate::Shares(shares)) => Some(shares),
@@ -91,22 +97,72 @@ impl<'a> Bound<'a> {
     pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
         // The first rounds only find out where shares are needed.
         let steps = ((self.pools.steps as f64 * knob("NGROW", 0.15)) as usize).clamp(1 + self.pools.steps.min(knob("NMIN", 10.0) as usize), knob("NMAX", 100.0) as usize);
-        let mut work = self.saddle.epoch(&mut self.pools, steps, knob("REFLECT", 0.8) as f32, &ledger.control);
-        let findings = self.price(&ledger.control);
-        let (least, pooled) = findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
-        ledger.certify(least, || self.certificate());
-        self.momentum.record(self.pools.steps, ledger.certified(), pooled);
-        work += self.pools.take_work();
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {} rows {} balance {:.3} pooled {pooled:.6} least {least:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), self.pools.steps, self.pools.cells.len(), self.pools.iter().map(|p| p.rows.len()).sum::<usize>(), self.saddle.balance, ledger.cost()); }
-        let wanted = findings.iter().any(|found| !found.wanted.is_empty());
-        if wanted && self.size() < MOST_SIZE && !ledger.is_over() {
-            self.rebuild(findings);
-            work += 20 * self.size();
-        } else {
-            let pools = self.pools.teams.iter_mut().flat_map(|team| &mut team.pools);
-            pools.zip(findings).filter(|(_, found)| !found.row.is_empty()).for_each(|(pool, found)| pool.admit(&found.row, 0.0));
-        }
+        let work = self.epoch(steps, &ledger.control);
+        ledger.certify(self.least, || self.certificate());
+        self.momentum.record(self.pools.steps, ledger.certified(), self.pooled);
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {} rows {} balance {:.3} pooled {:.6} least {:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), self.pools.steps, self.pools.cells.len(), self.pools.iter().map(|p| p.rows.len()).sum::<usize>(), self.saddle.balance, self.pooled, self.least, ledger.cost()); }
         work
+    }
+
+    pub fn epoch(&mut self, steps: usize, control: &Control) -> usize {
+        let mut work = self.take_in_findings();
+        work += self.saddle.epoch(&mut self.pools, steps, knob("REFLECT", 0.8) as f32, control);
+        self.findings = self.price(control);
+        (self.least, self.pooled) = self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
+        work + self.pools.take_work()
+    }
+
+    fn take_in_findings(&mut self) -> usize {
+        let findings = std::mem::take(&mut self.findings);
+        if findings.iter().any(|found| !found.wanted.is_empty()) && self.size() < MOST_SIZE {
+            self.rebuild(findings);
+            return 20 * self.size();
+        }
+        let pools = self.pools.teams.iter_mut().flat_map(|team| &mut team.pools);
+        pools.zip(findings).filter(|(_, found)| !found.row.is_empty()).for_each(|(pool, found)| pool.admit(&found.row, 0.0));
+        0
+    }
+
+    /// The memory of a copy, in the units of [`Self::size`].
+    pub fn footprint(&self) -> usize {
+        self.size() + 4 * self.problem.resources.len() * self.pools.teams.len()
+    }
+
+    /// The undecided use of an edge by a request that is most in doubt.
+    pub fn most_doubtful(&self) -> Option<(Request, Resource)> {
+        let entries = self.pools.iter().flat_map(|pool| pool.entries.iter().map(move |entry| (pool.request, entry)));
+        let doubt = |&(u, entry): &(Request, &Entry)| {
+            f64::from(entry.used * (1.0 - entry.used) + 1e-6 * entry.used) * self.grounder.chance()[u] * self.problem.cost[entry.edge]
+        };
+        let undecided = entries.filter(|(_, entry)| entry.rule == Rule::Free);
+        undecided.max_by(|a, b| doubt(a).total_cmp(&doubt(b))).map(|(u, entry)| (u, entry.edge))
+    }
+
+    /// A copy in which `request` pays for `edge`, or may not use it. `None` if it could not be served then.
+    pub fn decided(&self, request: Request, edge: Resource, paid: bool) -> Option<Self> {
+        let mut copy = self.clone();
+        let team = copy.pools.teams.iter_mut().find(|team| team.pools.iter().any(|pool| pool.request == request))?;
+        let pool = team.pools.iter_mut().find(|pool| pool.request == request)?;
+        let place = pool.place(edge)?;
+        let entry = &mut pool.entries[place as usize];
+        (entry.rule, entry.mobility) = if paid { (Rule::Paid, 0.0) } else { (Rule::Banned, entry.mobility) };
+        copy.findings[request.index()] = Finding::default();
+        if paid {
+            return Some(copy);
+        }
+        pool.rows.retain(|row| !row.places.contains(&place));
+        if !pool.rows.is_empty() {
+            pool.rows[0].weight += 1e-3;
+            pool.blend();
+            return Some(copy);
+        }
+        let (cost, mut found) = (&self.problem.cost, Finding::default());
+        let price = |edge| pool.place(edge).map_or(cost[edge], |place| pool.entries[place as usize].price(cost[edge]));
+        team.oracle.cheapest(request, price, f64::INFINITY, &mut found.row).is_finite().then_some(())?;
+        copy.findings[request.index()] = found;
+        let findings = std::mem::take(&mut copy.findings);
+        copy.rebuild(findings);
+        Some(copy)
     }
 
     fn certificate(&self) -> Certificate {
@@ -126,8 +182,8 @@ impl<'a> Bound<'a> {
                 if chance[u] == 0.0 || control.is_over() {
                     return found;
                 }
-                pool.entries.iter().for_each(|entry| price[entry.edge] = shares[entry.slot as usize]);
-                let row_price = |places: &[u32]| places.iter().map(|&j| shares[pool.entries[j as usize].slot as usize]).sum::<f64>();
+                pool.entries.iter().for_each(|entry| price[entry.edge] = entry.price(shares[entry.slot as usize]));
+                let row_price = |places: &[u32]| places.iter().map(|&j| price[pool.entries[j as usize].edge]).sum::<f64>();
                 found.pooled = pool.rows.iter().map(|row| row_price(&row.places)).fold(f64::INFINITY, f64::min);
                 found.least = oracle.cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row).min(found.pooled);
                 found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
@@ -141,6 +197,8 @@ impl<'a> Bound<'a> {
                     found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(most_wanted));
                 }
                 pool.entries.iter().for_each(|entry| price[entry.edge] = f64::NAN);
+                let paid: f64 = pool.entries.iter().filter(|entry| entry.rule == Rule::Paid).map(|entry| shares[entry.slot as usize]).sum();
+                (found.least, found.pooled) = (found.least + paid, found.pooled + paid);
                 found
             };
             pools.iter().map(find).collect::<Vec<_>>()
@@ -193,7 +251,7 @@ impl<'a> Bound<'a> {
                 next[entry.edge] += 1;
                 let ((fixed, mobility), alone) = (terms[entry.slot as usize], chance * self.problem.cost[entry.edge] / self.saddle.unit);
                 (entry.fixed, entry.anchor) = ((fixed as f32).min(1e15), entry.used);
-                entry.mobility = mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15);
+                entry.mobility = if entry.rule == Rule::Paid { 0.0 } else { mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15) };
                 cell[entry.slot as usize] = self.pools.cells.len() as u32;
                 self.pools.cells.push(entry.used);
             }

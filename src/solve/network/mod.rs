@@ -1,6 +1,7 @@
 //! Multicut and Steiner tree. Both run on the same code, which knows a problem only through [`Oracle`].
 
 mod bound;
+mod branching;
 mod hubs;
 mod pools;
 mod search;
@@ -8,11 +9,13 @@ mod search;
 use rayon::prelude::*;
 
 use super::pace::{self, Pace};
+use super::tree::Tree;
 use super::{Ledger, guarantee};
 use crate::graph::{Graph, Oracle};
 use crate::model::{Algorithm, Id, Mapping, Problem, Request, Resource};
 use crate::verify;
 use bound::Bound;
+use branching::Branch;
 use search::Search;
 
 /// A mapping found without searching. For Steiner trees it is the baseline.
@@ -115,7 +118,7 @@ fn auto(graph: &Graph, ledger: &mut Ledger) {
     let mut chains = vec![first; threads];
     let mut bound = Bound::new(graph, ledger);
     let mut pace = Pace::new(bound.size() + 10 * problem.requests.len());
-    let (mut bounding, mut polishing, mut idle) = (0, 0, 0);
+    let (mut bounding, mut polishing, mut idle, mut tree) = (0, 0, 0, None);
     while !ledger.is_over() {
         let until = bounding + 2 * pace.budget * threads;
         while bounding < until && !bound.momentum.is_spent(ledger.cost()) && !ledger.is_over() {
@@ -139,6 +142,16 @@ fn auto(graph: &Graph, ledger: &mut Ledger) {
                 ledger.offer(mapping);
             }
             idle = if ledger.cost() < before { 0 } else { idle + 1 };
+        }
+        let gap = ledger.cost() - ledger.certified();
+        if bound.momentum.estimate() < 0.1 * gap && pace.budget > 100 * bound.footprint() && !ledger.is_over() {
+            ledger.enter("branch");
+            let tree = tree.get_or_insert_with(|| Tree::new(Branch::root(&bound, ledger.certified())));
+            tree.explore(pace.budget, ledger, |mapping, ledger| {
+                chains[0].load(&mapping);
+                chains[0].descend(&ledger.control);
+                ledger.offer(chains[0].mapping());
+            });
         }
         if !pace.next(ledger) {
             break;

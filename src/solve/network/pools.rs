@@ -21,6 +21,29 @@ pub struct Entry {
     /// The pool's blend.
     pub used: f32,
     pub anchor: f32,
+    pub rule: Rule,
+}
+
+/// What a branch has decided of an entry.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Rule {
+    #[default]
+    Free,
+    /// The request pays its share whether or not its row uses the edge.
+    Paid,
+    Banned,
+}
+
+impl Entry {
+    /// What the oracle should see for this edge.
+    #[inline]
+    pub fn price(&self, share: f64) -> f64 {
+        match self.rule {
+            Rule::Free => share.max(0.0),
+            Rule::Paid => 0.0,
+            Rule::Banned => f64::INFINITY,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -69,6 +92,7 @@ impl Pool {
 }
 
 /// Some requests, which one thread works on at a time.
+#[derive(Clone)]
 pub struct Team<'a> {
     pub pools: Vec<Pool>,
     pub oracle: Oracle<'a>,
@@ -94,7 +118,10 @@ impl<'a> Team<'a> {
     fn step(&mut self, index: usize, cells: &mut [f32], shares: &[f32], size: f32, blend: Blend, consult: bool) {
         let (pool, gradient, stiffness) = (&mut self.pools[index], &mut self.gradient, 1.0 / size);
         gradient.clear();
-        let pull = |(e, &now): (&Entry, &f32)| shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now);
+        let pull = |(e, &now): (&Entry, &f32)| match e.rule {
+ Rule::Paid => 0.0,
+ _ => shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now),
+};
         gradient.extend(pool.entries.iter().zip(&*cells).map(pull));
         let cost = |row: &Row, gradient: &[f32]| row.places.iter().map(|&place| gradient[place as usize]).sum::<f32>();
         let cheapest = |pool: &Pool, gradient: &[f32]| {
@@ -104,7 +131,7 @@ impl<'a> Team<'a> {
         if consult {
             pool.rows.iter_mut().for_each(|row| row.idle = if row.weight > 0.0 { 0 } else { row.idle + 1 });
             pool.rows.retain(|row| row.idle <= 8);
-            pool.entries.iter().zip(&*gradient).for_each(|(entry, &slope)| self.price[entry.edge] = slope.max(0.0).into());
+            pool.entries.iter().zip(&*gradient).for_each(|(entry, &slope)| self.price[entry.edge] = entry.price(slope.into()));
             let price = |edge: Resource| if self.price[edge].is_nan() { f64::INFINITY } else { self.price[edge] };
             let limit = f64::from(cheapest(pool, gradient).1) * (1.0 - 1e-6);
             if limit > 0.0 && self.oracle.cheapest(pool.request, price, limit, &mut self.row).is_finite() {
@@ -139,12 +166,13 @@ impl<'a> Team<'a> {
             }
             best.places.iter().for_each(|&place| self.in_best[place as usize] = false);
         }
-        cells.iter_mut().zip(&pool.entries).for_each(|(now, entry)| *now = blend.of(entry.used, *now, entry.anchor));
+        cells.iter_mut().zip(&pool.entries).for_each(|(now, entry)| *now = if entry.rule == Rule::Paid { 1.0 } else { blend.of(entry.used, *now, entry.anchor) });
     }
 }
 
 thread_local! { static SWEEPS: usize = knob("SWEEPS", 2.0) as usize; static PERIOD: usize = knob("PERIOD", 4.0) as usize; }
 
+#[derive(Clone)]
 pub struct Pools<'a> {
     pub teams: Vec<Team<'a>>,
     /// The entries of all pools, end to end.
