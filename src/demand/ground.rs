@@ -61,7 +61,9 @@ impl<'a> Grounder<'a> {
             _ if distribution.is_certain() => Source::Certain,
             _ => {
                 let weighted = distribution.components().into_iter().filter(|&(weight, _)| weight > 0.0);
-                Source::Components(weighted.map(|(w, chance)| (w, chance.iter().map(|&p| Odds::of(p)).collect())).collect())
+                Source::Components(
+                    weighted.map(|(w, chance)| (w, chance.iter().map(|&p| Odds::of(p)).collect())).collect(),
+                )
             }
         };
         Self { chance: distribution.chances(), source }

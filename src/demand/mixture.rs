@@ -53,7 +53,8 @@ fn undecided(products: &[Product], cost: f64, prices: &[f64]) -> Vec<u32> {
             let load: f64 = members.iter().map(|&j| product.odds[j as usize].strength).sum();
             for &j in &members {
                 let odds = product.odds[j as usize];
-                last[j as usize] += product.start.weight * product.start.miss * (odds.strength - load).exp() * odds.chance;
+                last[j as usize] +=
+                    product.start.weight * product.start.miss * (odds.strength - load).exp() * odds.chance;
             }
         }
         let before = members.len();
@@ -113,7 +114,10 @@ impl Corral {
             let blocked = self.weights.iter().zip(&target).enumerate().filter(|(_, (_, target))| **target < 0.0);
             let first = blocked.map(|(i, (now, target))| (now / (now - target), i)).min_by(|a, b| a.0.total_cmp(&b.0));
             let step = first.map_or(1.0, |(step, _)| step);
-            self.weights.iter_mut().zip(&target).for_each(|(now, target)| *now = (*now + step * (target - *now)).max(0.0));
+            self.weights
+                .iter_mut()
+                .zip(&target)
+                .for_each(|(now, target)| *now = (*now + step * (target - *now)).max(0.0));
             match first {
                 Some((_, i)) => self.remove(i),
                 None => break,

@@ -80,7 +80,8 @@ impl Tally {
                 coefficient[..members].fill(0.0);
                 for (load, product) in loads.iter().zip(products) {
                     let miss = (-load).exp();
-                    for (j, (sum, &inside)) in coefficient[..members].iter_mut().zip(&self.inside[first..]).enumerate() {
+                    for (j, (sum, &inside)) in coefficient[..members].iter_mut().zip(&self.inside[first..]).enumerate()
+                    {
                         *sum += miss * undamped(product, j, inside);
                     }
                 }

@@ -71,7 +71,8 @@ fn separation_is_exact_from_any_earlier_flow() {
     for Case { hits, ground, size, mut random, .. } in cases() {
         let (cost, mut flow, mut rise) = (random.random_range(0.0..3.0), Vec::new(), vec![0.0; size]);
         for _ in 0..4 {
-            let prices: Vec<f64> = (0..size).map(|j| cost * hits[1 << j] * random.random_range(-0.2..1.0) + 0.01).collect();
+            let prices: Vec<f64> =
+                (0..size).map(|j| cost * hits[1 << j] * random.random_range(-0.2..1.0) + 0.01).collect();
             let value = |mask: usize| cost * hits[mask] - sum(&prices, mask);
             let least = (0..1 << size).map(value).fold(0.0, f64::min);
             assert_near(ground.separate(cost, &prices, &mut flow, workspace), least);
@@ -92,9 +93,12 @@ fn general_minimisation_agrees_with_the_special_routines() {
         // A scenario is an independent component whose probabilities are 0 or 1.
         let general = Distribution::Mixture(match &special {
             Distribution::Scenarios(all) => {
-                let certain = |members: &[Request]| (0..size).map(|u| f64::from(members.contains(&Request::new(u)))).collect();
+                let certain =
+                    |members: &[Request]| (0..size).map(|u| f64::from(members.contains(&Request::new(u)))).collect();
                 let parts = all.members().iter().zip(all.probability());
-                parts.flat_map(|(members, p)| [(); 2].map(|()| Component { weight: p / 2.0, chance: certain(members) })).collect()
+                parts
+                    .flat_map(|(members, p)| [(); 2].map(|()| Component { weight: p / 2.0, chance: certain(members) }))
+                    .collect()
             }
             _ => [0.25, 0.75].map(|weight| Component { weight, chance: special.chances() }).into(),
         });

@@ -105,7 +105,13 @@ impl<'a> Oracle<'a> {
 
     /// Writes the cheapest row, a simple path or a minimal cut, and returns its price. An edge of infinite price is
     /// never used. If no row costs less than `limit`, the result is infinite and the row empty.
-    pub fn cheapest(&mut self, request: Request, price: impl Fn(Resource) -> f64, limit: f64, row: &mut Vec<Resource>) -> f64 {
+    pub fn cheapest(
+        &mut self,
+        request: Request,
+        price: impl Fn(Resource) -> f64,
+        limit: f64,
+        row: &mut Vec<Resource>,
+    ) -> f64 {
         let pair = self.graph.network.pairs[request];
         row.clear();
         match self.graph.separates {
@@ -117,7 +123,14 @@ impl<'a> Oracle<'a> {
     /// The price of the cheapest row alone, which spares making a cut minimal.
     pub fn least_price(&mut self, request: Request, price: impl Fn(Resource) -> f64) -> f64 {
         match self.graph.separates {
-            true => self.cuts.run(self.graph, self.graph.network.pairs[request], price, f64::INFINITY, None, &mut self.visited),
+            true => self.cuts.run(
+                self.graph,
+                self.graph.network.pairs[request],
+                price,
+                f64::INFINITY,
+                None,
+                &mut self.visited,
+            ),
             false => self.cheapest(request, price, f64::INFINITY, &mut Vec::new()),
         }
     }

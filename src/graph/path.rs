@@ -27,7 +27,12 @@ impl Search {
         &self.settled
     }
 
-    pub fn all_distances(&mut self, graph: &Graph, terminal: Vertex, cost: &IdVec<Resource, f64>) -> &IdVec<Vertex, f64> {
+    pub fn all_distances(
+        &mut self,
+        graph: &Graph,
+        terminal: Vertex,
+        cost: &IdVec<Resource, f64>,
+    ) -> &IdVec<Vertex, f64> {
         self.explore(&graph.links, terminal, None, |edge| cost[edge], |_| 0.0, f64::INFINITY);
         &self.distance
     }

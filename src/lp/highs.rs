@@ -57,7 +57,16 @@ impl Program {
         program.set_integer(c"threads", 1);
         unsafe {
             Highs_setBoolOptionValue(highs.as_ptr(), c"output_flag".as_ptr(), 0);
-            Highs_addRows(highs.as_ptr(), lower.len() as HighsInt, lower.as_ptr(), upper.as_ptr(), 0, null(), null(), null());
+            Highs_addRows(
+                highs.as_ptr(),
+                lower.len() as HighsInt,
+                lower.as_ptr(),
+                upper.as_ptr(),
+                0,
+                null(),
+                null(),
+                null(),
+            );
         }
         program
     }
@@ -83,7 +92,17 @@ impl Program {
         let (count, entries) = (cost.len() as HighsInt, rows.len() as HighsInt);
         let status = unsafe {
             let (cost, starts, rows) = (cost.as_ptr(), starts.as_ptr(), rows.as_ptr());
-            Highs_addCols(self.highs.as_ptr(), count, cost, lower.as_ptr(), upper.as_ptr(), entries, starts, rows, ones.as_ptr())
+            Highs_addCols(
+                self.highs.as_ptr(),
+                count,
+                cost,
+                lower.as_ptr(),
+                upper.as_ptr(),
+                entries,
+                starts,
+                rows,
+                ones.as_ptr(),
+            )
         };
         assert_ne!(status, STATUS_ERROR, "HiGHS refused well-formed columns");
         self.columns += cost.len();

@@ -7,9 +7,16 @@ use super::{IdVec, Request, Rows};
 pub enum Demand {
     Known(Distribution),
     /// A log drawn from an unknown distribution. Rows are sorted, without repeats; `holdout` is in `[0, 1)`.
-    Samples { log: Rows<usize, Request>, holdout: f64 },
+    Samples {
+        log: Rows<usize, Request>,
+        holdout: f64,
+    },
     /// A sampler behind `url`.
-    Oracle { url: String, max_samples: usize, tolerance: f64 },
+    Oracle {
+        url: String,
+        max_samples: usize,
+        tolerance: f64,
+    },
 }
 
 /// A distribution over sets of requests that is known in full.

@@ -23,11 +23,18 @@ pub fn matching() -> Guarantee {
 
 /// The hub greedy's ratio holds on directed graphs without cycles only.
 pub fn hubs(problem: &Problem, network: &Network) -> Option<Guarantee> {
-    (network.directed && is_acyclic(network)).then(|| of(Basis::HubGreedy, 4.0 * (problem.requests.len() as f64).sqrt()))
+    (network.directed && is_acyclic(network))
+        .then(|| of(Basis::HubGreedy, 4.0 * (problem.requests.len() as f64).sqrt()))
 }
 
 /// The ratio of the algorithm, or for `auto` the problem's best, if cost and certified bound show that it holds.
-pub fn implied(problem: &Problem, distribution: &Distribution, algorithm: Algorithm, cost: f64, bound: f64) -> Option<Guarantee> {
+pub fn implied(
+    problem: &Problem,
+    distribution: &Distribution,
+    algorithm: Algorithm,
+    cost: f64,
+    bound: f64,
+) -> Option<Guarantee> {
     let independent = distribution.independent_chances().is_some();
     let guarantee = match (&problem.structure, algorithm) {
         (_, Algorithm::RentOrBuy | Algorithm::Matching) => None,

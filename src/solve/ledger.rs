@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::{Control, Progress, guarantee};
 use crate::model::{
-    Algorithm, Certificate, Distribution, Guarantee, IdVec, Kind, Mapping, Options, Problem, Rows, Solution, StopReason,
-    Structure, WarmStart, relative_gap,
+    Algorithm, Certificate, Distribution, Guarantee, IdVec, Kind, Mapping, Options, Problem, Rows, Solution,
+    StopReason, Structure, WarmStart, relative_gap,
 };
 use crate::verify;
 
@@ -136,7 +136,8 @@ impl<'a> Ledger<'a> {
         let cost = self.offer(mapping);
         if cost > self.cost * (1.0 + CLOSED) && self.options.algorithm != Algorithm::Auto {
             let name = self.options.algorithm.name();
-            self.warnings.push(format!("{name} found a mapping of cost {cost}, so the cheaper starting mapping was kept"));
+            self.warnings
+                .push(format!("{name} found a mapping of cost {cost}, so the cheaper starting mapping was kept"));
         }
         (self.earned, self.completed) = (guarantee, true);
     }
@@ -179,7 +180,8 @@ impl<'a> Ledger<'a> {
             let same = |a: &[_], b: &[_]| a.len() == b.len() && a.iter().all(|r| b.contains(r));
             self.mapping.enumerate().filter(|&(u, row)| warm.known[u] && !same(row, &warm.mapping[u])).count()
         });
-        let implied = guarantee::implied(self.problem, self.distribution, self.options.algorithm, self.cost, self.certified);
+        let implied =
+            guarantee::implied(self.problem, self.distribution, self.options.algorithm, self.cost, self.certified);
         Solution {
             mapping: self.mapping.clone(),
             certificate: self.certificate.clone(),

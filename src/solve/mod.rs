@@ -20,7 +20,9 @@ pub use control::{Control, Observer, Progress};
 use ledger::Ledger;
 
 use crate::graph::{Graph, Oracle};
-use crate::model::{Algorithm, Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart};
+use crate::model::{
+    Algorithm, Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart,
+};
 
 /// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is the caller's to apply.
 pub fn solve(
@@ -33,13 +35,21 @@ pub fn solve(
     let run = || {
         let ledger = match &problem.structure {
             Structure::Cover(structure) => {
-                let mut ledger = Ledger::new(problem, distribution, options, warm, *control, cover::baseline(problem, structure));
+                let mut ledger =
+                    Ledger::new(problem, distribution, options, warm, *control, cover::baseline(problem, structure));
                 cover::solve(structure, &mut ledger);
                 ledger
             }
             Structure::Network(structure) => {
                 let graph = Graph::new(problem, structure);
-                let mut ledger = Ledger::new(problem, distribution, options, warm, *control, network::first_mapping(problem, &graph));
+                let mut ledger = Ledger::new(
+                    problem,
+                    distribution,
+                    options,
+                    warm,
+                    *control,
+                    network::first_mapping(problem, &graph),
+                );
                 network::solve(&graph, &mut ledger);
                 ledger
             }
@@ -58,9 +68,9 @@ pub fn baseline(problem: &Problem) -> Mapping {
     match &problem.structure {
         Structure::Cover(structure) => cover::baseline(problem, structure),
         Structure::Network(structure) => {
- let graph = Graph::new(problem, structure);
- network::baseline(problem, &graph, &network::first_mapping(problem, &graph), &|| false)
-}
+            let graph = Graph::new(problem, structure);
+            network::baseline(problem, &graph, &network::first_mapping(problem, &graph), &|| false)
+        }
     }
 }
 

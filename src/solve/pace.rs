@@ -70,7 +70,9 @@ impl Momentum {
 
     /// The rise over the latest half of all steps; infinite until there have been enough to tell.
     pub fn estimate(&self) -> f64 {
-        let Some(&(steps, best)) = self.history.last().filter(|&&(steps, _)| steps >= 100) else { return f64::INFINITY };
+        let Some(&(steps, best)) = self.history.last().filter(|&&(steps, _)| steps >= 100) else {
+            return f64::INFINITY;
+        };
         let halfway = self.history.iter().rev().find(|&&(then, _)| 2 * then <= steps);
         halfway.map_or(f64::INFINITY, |&(_, then)| (best - then).max(0.5 * self.promise))
     }

@@ -73,7 +73,8 @@ pub fn in_parts<P: Send, T: Send>(
 pub fn partition(work: impl ExactSizeIterator<Item = usize> + Clone, threads: usize) -> Vec<Range<usize>> {
     const WORTH_A_THREAD: usize = 12_000;
     let (items, total) = (work.len(), work.clone().sum::<usize>());
-    let count = if threads == 1 { 1 } else { (total / WORTH_A_THREAD).clamp(1, threads) * if total > 1 << 19 { 4 } else { 1 } };
+    let count =
+        if threads == 1 { 1 } else { (total / WORTH_A_THREAD).clamp(1, threads) * if total > 1 << 19 { 4 } else { 1 } };
     let (mut parts, mut start, mut done) = (Vec::new(), 0, 0);
     for (item, work) in work.enumerate() {
         done += work;
@@ -130,7 +131,8 @@ impl Saddle {
                 polytope.step(usage, 1.0, Blend::PLAIN, fresh);
                 for (j, wanted) in wanted[slots.clone()].iter().enumerate() {
                     let lack = ((wanted / unit - polytope.fixed[j]) as f32 - fresh[j]).clamp(-1e12, 1e12);
-                    usage[j] = if polytope.mobility[j] > 0.0 { (lack / polytope.mobility[j]).clamp(-10.0, 10.0) } else { 0.0 };
+                    usage[j] =
+                        if polytope.mobility[j] > 0.0 { (lack / polytope.mobility[j]).clamp(-10.0, 10.0) } else { 0.0 };
                 }
             }
         });
@@ -167,7 +169,9 @@ impl Saddle {
         let ratio = (self.settle() / usage.anchor()).sqrt() as f32;
         if ratio.is_normal() {
             let pull = super::pace::knob("PULL", 0.5) as f32;
-            self.balance = (self.balance * (ratio * super::pace::knob("BIAS", 1.0) as f32 / self.balance).clamp(0.1, 10.0).powf(pull)).clamp(super::pace::knob("BMIN", 0.01) as f32, 100.0);
+            self.balance = (self.balance
+                * (ratio * super::pace::knob("BIAS", 1.0) as f32 / self.balance).clamp(0.1, 10.0).powf(pull))
+            .clamp(super::pace::knob("BMIN", 0.01) as f32, 100.0);
         }
         work
     }

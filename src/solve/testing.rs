@@ -55,7 +55,8 @@ fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
         allowed.fill_with(|| if metric { (0..resources.min(4)).collect() } else { row() });
         resources = if metric { resources.min(4) } else { resources };
     }
-    let points: Vec<(f64, f64)> = (0..requests + resources).map(|_| (3.0 * random.random::<f64>(), 3.0 * random.random::<f64>())).collect();
+    let points: Vec<(f64, f64)> =
+        (0..requests + resources).map(|_| (3.0 * random.random::<f64>(), 3.0 * random.random::<f64>())).collect();
     let (mut choices, mut need) = (Rows::default(), IdVec::default());
     for (u, row) in allowed.iter_mut().enumerate() {
         row.sort_unstable();
@@ -77,7 +78,8 @@ fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
 
 fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
     let vertices = random.random_range(2..7u32);
-    let mut ends: IdVec<Resource, [Vertex; 2]> = (1..vertices).map(|v| [Vertex(random.random_range(0..v)), Vertex(v)]).collect();
+    let mut ends: IdVec<Resource, [Vertex; 2]> =
+        (1..vertices).map(|v| [Vertex(random.random_range(0..v)), Vertex(v)]).collect();
     let extra = if kind == Kind::Multicut && seed % 3 == 0 { 0 } else { random.random_range(0..5) };
     for _ in 0..extra {
         let mut pair = [Vertex(random.random_range(0..vertices)), Vertex(random.random_range(0..vertices))];
@@ -94,7 +96,12 @@ fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
         [Vertex(from), Vertex((from + step) % vertices)]
     };
     let pairs = (0..1 + seed as usize / 3 % 4).map(pair).collect();
-    Network { vertices: names("v", vertices as usize), ends, directed: kind == Kind::SteinerTree && seed % 3 < 2, pairs }
+    Network {
+        vertices: names("v", vertices as usize),
+        ends,
+        directed: kind == Kind::SteinerTree && seed % 3 < 2,
+        pairs,
+    }
 }
 
 /// Flavour 0 gives scenarios, 1 independent demand, 2 a mixture and 3 demand that is certain.
@@ -111,9 +118,14 @@ pub fn random_distribution(flavour: usize, requests: usize, seed: u64) -> Distri
     match flavour {
         0 => {
             let count = random.random_range(1..7);
-            let mut scenario = |_| (0..requests as u32).map(Request).filter(|_| random.random_bool(0.55)).collect::<Vec<_>>();
+            let mut scenario =
+                |_| (0..requests as u32).map(Request).filter(|_| random.random_bool(0.55)).collect::<Vec<_>>();
             let members = (0..count).map(&mut scenario).collect();
-            Distribution::Scenarios(Scenarios::new(requests, members, (0..count).map(|_| random.random_range(0.1..1.0)).collect()))
+            Distribution::Scenarios(Scenarios::new(
+                requests,
+                members,
+                (0..count).map(|_| random.random_range(0.1..1.0)).collect(),
+            ))
         }
         1 => Distribution::Independent(chances(random)),
         2 => Distribution::Mixture([0.5, 0.3, 0.2].map(|weight| Component { weight, chance: chances(random) }).into()),
@@ -125,11 +137,17 @@ pub fn random_distribution(flavour: usize, requests: usize, seed: u64) -> Distri
 pub fn all_hits(distribution: &Distribution, requests: usize) -> Vec<f64> {
     let hit = |mask: usize| {
         let holds = |u: &Request| mask >> u.0 & 1 == 1;
-        let product = |chance: &IdVec<Request, f64>| 1.0 - chance.enumerate().filter(|(u, _)| holds(u)).map(|(_, p)| 1.0 - p).product::<f64>();
+        let product = |chance: &IdVec<Request, f64>| {
+            1.0 - chance.enumerate().filter(|(u, _)| holds(u)).map(|(_, p)| 1.0 - p).product::<f64>()
+        };
         match distribution {
-            Distribution::Scenarios(all) => {
-                all.members().iter().zip(all.probability()).filter(|(members, _)| members.iter().any(holds)).map(|(_, p)| p).sum()
-            }
+            Distribution::Scenarios(all) => all
+                .members()
+                .iter()
+                .zip(all.probability())
+                .filter(|(members, _)| members.iter().any(holds))
+                .map(|(_, p)| p)
+                .sum(),
             Distribution::Independent(chance) => product(chance),
             Distribution::Mixture(parts) => parts.iter().map(|part| part.weight * product(&part.chance)).sum(),
         }
@@ -141,7 +159,8 @@ pub fn all_hits(distribution: &Distribution, requests: usize) -> Vec<f64> {
 fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
     let network = match &problem.structure {
         Structure::Cover(cover) => {
-            return cover.choices[u].iter().filter(|choice| mask >> choice.resource.0 & 1 == 1).count() >= cover.need[u] as usize;
+            return cover.choices[u].iter().filter(|choice| mask >> choice.resource.0 & 1 == 1).count()
+                >= cover.need[u] as usize;
         }
         Structure::Network(network) => network,
     };
@@ -158,7 +177,8 @@ fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
 /// Every way to serve `u` from which no resource can be left out.
 pub fn minimal_rows(problem: &Problem, u: Request) -> Vec<Vec<Resource>> {
     let members = |mask: usize| problem.resources.ids().filter(move |r| mask >> r.0 & 1 == 1);
-    let minimal = |&mask: &usize| serves(problem, u, mask) && members(mask).all(|r| !serves(problem, u, mask ^ 1 << r.0));
+    let minimal =
+        |&mask: &usize| serves(problem, u, mask) && members(mask).all(|r| !serves(problem, u, mask ^ 1 << r.0));
     (0..1 << problem.resources.len()).filter(minimal).map(|mask| members(mask).collect()).collect()
 }
 

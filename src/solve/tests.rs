@@ -32,10 +32,20 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
         assert!(minimal_rows(problem, u).contains(&sorted), "{case}: {u:?} is not served minimally by {row:?}");
     }
     let cost = plain_cost(problem, &all_hits(distribution, problem.requests.len()), solution.mapping.iter());
-    assert!((cost - solution.expected_cost).abs() <= 1e-9 * cost + 1e-30, "{case}: costs {cost}, not {}", solution.expected_cost);
-    assert!(solution.certified_bound <= solution.lower_bound && solution.lower_bound <= best + slack, "{case}: {solution:?} against {best}");
+    assert!(
+        (cost - solution.expected_cost).abs() <= 1e-9 * cost + 1e-30,
+        "{case}: costs {cost}, not {}",
+        solution.expected_cost
+    );
+    assert!(
+        solution.certified_bound <= solution.lower_bound && solution.lower_bound <= best + slack,
+        "{case}: {solution:?} against {best}"
+    );
     let proved = verify::certified_bound(problem, distribution, &solution.certificate);
-    assert!(solution.certified_bound - slack <= proved && proved <= best + slack, "{case}: the certificate proves {proved}: {solution:?}");
+    assert!(
+        solution.certified_bound - slack <= proved && proved <= best + slack,
+        "{case}: the certificate proves {proved}: {solution:?}"
+    );
     assert!(cost <= solution.baseline_cost + slack, "{case}");
     if let Some(guarantee) = solution.guarantee {
         assert!(cost <= guarantee.ratio * best + slack, "{case}: {cost} breaks {guarantee:?} of {best}");
@@ -48,16 +58,25 @@ fn check_every_algorithm(kind: Kind) {
         let demand = Demand::Known(distribution.clone());
         for algorithm in Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(kind, &demand)) {
             let case = format!("{case}, {algorithm:?}");
-            let solution = run(&problem, &distribution, &Options { algorithm, threads: Some(1), ..Options::default() }, None);
+            let solution =
+                run(&problem, &distribution, &Options { algorithm, threads: Some(1), ..Options::default() }, None);
             let best = audit(&problem, &distribution, &solution, &case);
             let is_cover = matches!(problem.structure, Structure::Cover(_));
             if matches!(algorithm, Algorithm::Auto | Algorithm::Matching) {
-                assert!(solution.expected_cost <= best * (1.0 + 1e-8), "{case}: {} is not {best}", solution.expected_cost);
-                assert!(solution.gap() <= 1e-4 && (kind != Kind::EdgeCover || solution.gap() == 0.0), "{case}: {solution:?}");
+                assert!(
+                    solution.expected_cost <= best * (1.0 + 1e-8),
+                    "{case}: {} is not {best}",
+                    solution.expected_cost
+                );
+                assert!(
+                    solution.gap() <= 1e-4 && (kind != Kind::EdgeCover || solution.gap() == 0.0),
+                    "{case}: {solution:?}"
+                );
             }
             let expected = if algorithm == Algorithm::Auto { StopReason::GapReached } else { StopReason::Completed };
             assert_eq!(solution.stop_reason, expected, "{case}");
-            let single = !matches!(&problem.structure, Structure::Cover(cover) if cover.need.iter().any(|&need| need > 1));
+            let single =
+                !matches!(&problem.structure, Structure::Cover(cover) if cover.need.iter().any(|&need| need > 1));
             if is_cover && algorithm != Algorithm::RentOrBuy && (single || algorithm != Algorithm::LpRounding) {
                 assert!(solution.guarantee.is_some(), "{case}: {solution:?}");
             }
@@ -110,7 +129,8 @@ fn costs_of_any_magnitude_solve() {
 fn a_run_stopped_at_once_still_tells_the_truth() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 5)) {
         let stop = AtomicBool::new(true);
-        let solution = solve(&problem, &distribution, &Options::default(), None, &Control::new(Instant::now(), 600.0, &stop, &()));
+        let solution =
+            solve(&problem, &distribution, &Options::default(), None, &Control::new(Instant::now(), 600.0, &stop, &()));
         audit(&problem, &distribution, &solution, &case);
         assert!(solution.stop_reason == StopReason::Stopped || solution.gap() <= 1e-4, "{case}");
     }
@@ -121,16 +141,31 @@ fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 8)) {
         let requests = problem.requests.len();
         let earlier = run(&problem, &random_distribution(1, requests, 99), &Options::default(), None);
-        let mut warm = WarmStart { mapping: earlier.mapping.clone(), known: IdVec::filled(requests, true), certificate: Some(earlier.certificate) };
+        let mut warm = WarmStart {
+            mapping: earlier.mapping.clone(),
+            known: IdVec::filled(requests, true),
+            certificate: Some(earlier.certificate),
+        };
         let stop = AtomicBool::new(true);
-        let at_once = solve(&problem, &distribution, &Options::default(), Some(&warm), &Control::new(Instant::now(), 1.0, &stop, &()));
-        assert!(at_once.expected_cost <= verify::expected_cost(&problem, &distribution, &warm.mapping) + 1e-9, "{case}");
+        let at_once = solve(
+            &problem,
+            &distribution,
+            &Options::default(),
+            Some(&warm),
+            &Control::new(Instant::now(), 1.0, &stop, &()),
+        );
+        assert!(
+            at_once.expected_cost <= verify::expected_cost(&problem, &distribution, &warm.mapping) + 1e-9,
+            "{case}"
+        );
         // The first request is new.
-        warm.mapping = earlier.mapping.enumerate().map(|(u, row)| row.iter().copied().filter(move |_| u.0 > 0)).collect();
+        warm.mapping =
+            earlier.mapping.enumerate().map(|(u, row)| row.iter().copied().filter(move |_| u.0 > 0)).collect();
         warm.known[Request(0)] = false;
         let solution = run(&problem, &distribution, &Options::default(), Some(&warm));
         audit(&problem, &distribution, &solution, &case);
-        let moved = solution.mapping.iter().zip(earlier.mapping.iter()).skip(1).filter(|(now, then)| now != then).count();
+        let moved =
+            solution.mapping.iter().zip(earlier.mapping.iter()).skip(1).filter(|(now, then)| now != then).count();
         assert_eq!(solution.moved, Some(moved), "{case}");
     }
 }
@@ -141,8 +176,13 @@ fn a_request_that_never_arrives_goes_where_it_would_add_least() {
         let solution = run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
         let usage = distribution.usage(&solution.mapping, problem.resources.len());
         for (u, _) in distribution.chances().enumerate().filter(|&(_, &chance)| chance == 0.0) {
-            let added = |row: &[Resource]| row.iter().map(|&r| problem.cost[r] * (1.0 - usage[r]) + problem.distance(u, r)).sum::<f64>();
-            assert!(minimal_rows(&problem, u).iter().all(|row| added(&solution.mapping[u]) <= added(row) + 1e-9), "{case}");
+            let added = |row: &[Resource]| {
+                row.iter().map(|&r| problem.cost[r] * (1.0 - usage[r]) + problem.distance(u, r)).sum::<f64>()
+            };
+            assert!(
+                minimal_rows(&problem, u).iter().all(|row| added(&solution.mapping[u]) <= added(row) + 1e-9),
+                "{case}"
+            );
         }
     }
 }
@@ -152,7 +192,9 @@ fn a_steiner_path_runs_in_order_from_the_root() {
     for (problem, distribution, case) in instances(Kind::SteinerTree, 30) {
         let Structure::Network(network) = &problem.structure else { unreachable!() };
         for algorithm in [Algorithm::Auto, Algorithm::Greedy] {
-            for (u, row) in run(&problem, &distribution, &Options { algorithm, ..Options::default() }, None).mapping.enumerate() {
+            for (u, row) in
+                run(&problem, &distribution, &Options { algorithm, ..Options::default() }, None).mapping.enumerate()
+            {
                 let end = row.iter().fold(network.pairs[u][0], |at, &edge| match network.ends[edge] {
                     [from, to] if from == at => to,
                     [from, to] if to == at && !network.directed => from,

@@ -63,7 +63,8 @@ impl<N: Node> Tree<N> {
             let urgency = |(node, depth): &(N, usize)| (if crowded { *depth } else { 0 }, -node.bound());
             let mut batch = Vec::new();
             while batch.len() < threads * (1 + self.explored / 32).min(8)
-                && let Some(next) = (0..self.open.len()).reduce(|a, b| if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a })
+                && let Some(next) = (0..self.open.len())
+                    .reduce(|a, b| if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a })
             {
                 batch.push(self.open.swap_remove(next));
             }
@@ -78,6 +79,16 @@ impl<N: Node> Tree<N> {
             }
             ledger.prove(self.bound(ledger.cutoff()));
         }
-        if super::pace::knob("TRACE", 0.0) > 0.0 { eprintln!("{:.3} tree explored {} open {} size {} bound {:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), self.explored, self.open.len(), self.open.first().map_or(0, |n| n.0.size()), ledger.lower(), ledger.cost()); }
+        if super::pace::knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "{:.3} tree explored {} open {} size {} bound {:.6} cost {:.6}",
+                ledger.control.started.elapsed().as_secs_f64(),
+                self.explored,
+                self.open.len(),
+                self.open.first().map_or(0, |n| n.0.size()),
+                ledger.lower(),
+                ledger.cost()
+            );
+        }
     }
 }

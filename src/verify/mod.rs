@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use crate::demand::{Grounder, Workspace};
 use crate::graph::{Graph, Oracle};
-use crate::model::{Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure};
+use crate::model::{
+    Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure,
+};
 
 /// The first request that a mapping fails.
 #[derive(Debug)]
@@ -42,7 +44,8 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
         } else if let Some(oracle) = &mut oracle {
             let price = |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
             if oracle.least_price(request, price) > 0.0 {
-                let lack = if problem.kind == Kind::Multicut { "separate its ends" } else { "lead to it from the root" };
+                let lack =
+                    if problem.kind == Kind::Multicut { "separate its ends" } else { "lead to it from the root" };
                 return fail(format!("its edges do not {lack}"));
             }
         }
@@ -96,7 +99,8 @@ fn offers_at_prices(
     chance: &IdVec<Request, f64>,
     resources: usize,
 ) -> Rows<Resource, (Request, f64)> {
-    let offers = cover.choices.pairs().map(|(u, choice)| (choice.resource, (u, prices[u] - chance[u] * choice.distance)));
+    let offers =
+        cover.choices.pairs().map(|(u, choice)| (choice.resource, (u, prices[u] - chance[u] * choice.distance)));
     Rows::grouped(resources, offers.filter(|&(_, (_, offer))| offer > 0.0))
 }
 

@@ -58,7 +58,8 @@ impl ProductShares {
             _ => odds,
         });
         let mut walk = start;
-        let (value, load) = capped.clone().fold((0.0, 0.0), |sum, odds| (sum.0 + walk.add(odds), sum.1 + odds.strength));
+        let (value, load) =
+            capped.clone().fold((0.0, 0.0), |sum, odds| (sum.0 + walk.add(odds), sum.1 + odds.strength));
         let pace = (value / load) as f32;
         if !pace.is_normal() {
             return;
@@ -115,7 +116,8 @@ impl ProductShares {
             for (rank, &key) in order.iter().enumerate() {
                 let (target, j) = unpack(key);
                 let odds = entries[j].odds;
-                let mut pool = Pool { surplus: target * odds.strength - walk.add(odds), strength: odds.strength, end: rank + 1 };
+                let mut pool =
+                    Pool { surplus: target * odds.strength - walk.add(odds), strength: odds.strength, end: rank + 1 };
                 while let Some(last) = self.pools[..pools].last()
                     && last.surplus * pool.strength <= pool.surplus * last.strength
                 {

@@ -62,7 +62,8 @@ impl Refiner {
             if class.parent == 0 {
                 private[class.member as usize] = mass;
             } else {
-                let chain = std::iter::successors(Some(class), |c| (c.parent != 0).then(|| &classes[c.parent as usize]));
+                let chain =
+                    std::iter::successors(Some(class), |c| (c.parent != 0).then(|| &classes[c.parent as usize]));
                 members.push(chain.map(|class| class.member));
                 weights.push(mass);
             }

@@ -68,7 +68,8 @@ impl TraceShares {
                 moved = lanes(|l| moved[l] + (now[l] - anchor[l]) * (now[l] - anchor[l]));
                 *anchor = *now;
             }
-            let weighted = moved.iter().zip(cost).filter(|(_, cost)| **cost > 0.0).map(|(&m, cost)| f64::from(m) * cost);
+            let weighted =
+                moved.iter().zip(cost).filter(|(_, cost)| **cost > 0.0).map(|(&m, cost)| f64::from(m) * cost);
             distance += weighted.sum::<f64>() / f64::from(pace(span.len()));
         }
         distance
@@ -109,7 +110,8 @@ impl TraceShares {
             for (lane, cost) in cost.iter().enumerate() {
                 let Some(identity) = self.identity(span, lane, labels) else { continue };
                 for entry in span.clone().filter(|&entry| self.split[entry][lane] > 0.0) {
-                    if let Some(label) = labels.get(self.batches.indices[entry][lane] as usize).filter(|l| l.is_kept()) {
+                    if let Some(label) = labels.get(self.batches.indices[entry][lane] as usize).filter(|l| l.is_kept())
+                    {
                         *memory.entry(label.key(identity)).or_default() += *cost as f32 * self.split[entry][lane];
                     }
                 }
@@ -129,7 +131,9 @@ impl TraceShares {
                     total += saved[0];
                 }
                 if total > 0.0 {
-                    span.clone().zip(&self.scratch).for_each(|(entry, saved)| self.split[entry][lane] = saved[0] / total);
+                    span.clone()
+                        .zip(&self.scratch)
+                        .for_each(|(entry, saved)| self.split[entry][lane] = saved[0] / total);
                 }
             }
         }

@@ -28,7 +28,10 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
             let slot = options[random.random_range(0..options.len())] as usize;
             let rise = state.price(slot) - state.price(pick);
             state.work += 8;
-            if !state.is_taken(slot) && rise < 12.0 * temperature && rise < -temperature * f64::from(random.random::<f32>().ln()) {
+            if !state.is_taken(slot)
+                && rise < 12.0 * temperature
+                && rise < -temperature * f64::from(random.random::<f32>().ln())
+            {
                 state.shift(pick, slot);
             }
         }

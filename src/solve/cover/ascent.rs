@@ -44,7 +44,8 @@ impl<'a> Ascent<'a> {
             true => whole.clone(),
             false => Arc::new(whole.narrowed(&first_active(whole, warm.as_deref(), ledger))),
         };
-        let (picks, unit) = (table.picks(ledger.mapping()), (ledger.cost() - whole.constant) / whole.requests.len() as f64);
+        let (picks, unit) =
+            (table.picks(ledger.mapping()), (ledger.cost() - whole.constant) / whole.requests.len() as f64);
         let active = whole.slots_in(&table);
         let relaxation = Relaxation::new(table, picks.items(), warm.as_deref(), unit, rayon::current_num_threads());
         let mut ascent = Self {
@@ -80,7 +81,8 @@ impl<'a> Ascent<'a> {
 
     /// Runs one epoch and one round of pricing. Returns the work done.
     pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
-        let steps = ((self.steps as f64 * knob("GROW", 0.25)) as usize).clamp(knob("MINSTEPS", 20.0) as usize, knob("MAXSTEPS", 400.0) as usize);
+        let steps = ((self.steps as f64 * knob("GROW", 0.25)) as usize)
+            .clamp(knob("MINSTEPS", 20.0) as usize, knob("MAXSTEPS", 400.0) as usize);
         let mut work = self.relaxation.epoch(steps, &ledger.control);
         self.steps += steps;
         if self.is_whole() {
@@ -95,7 +97,19 @@ impl<'a> Ascent<'a> {
                 work += self.activate(&violations);
             }
         }
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {}/{} size {} active {:.7} bound {:.7} cost {:.7}", ledger.control.started.elapsed().as_secs_f64(), self.steps, self.relaxation.table.slots(), self.active.len(), self.relaxation.size(), self.relaxation.bound, self.bound, ledger.cost()); }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "{:.4} steps {} slots {}/{} size {} active {:.7} bound {:.7} cost {:.7}",
+                ledger.control.started.elapsed().as_secs_f64(),
+                self.steps,
+                self.relaxation.table.slots(),
+                self.active.len(),
+                self.relaxation.size(),
+                self.relaxation.bound,
+                self.bound,
+                ledger.cost()
+            );
+        }
         self.momentum.record(self.steps, self.bound, self.relaxation.bound);
         work
     }
@@ -105,7 +119,9 @@ impl<'a> Ascent<'a> {
         // Where no inactive member offers anything, the shares already answer.
         let known = |r: usize, offers: &[f64]| {
             whole.members.span(r).zip(offers).try_fold(0.0, |sum, (slot, &offer)| match self.active[slot] {
-                Some(own) => Some(sum + (relaxation.charge(own as usize) - relaxation.prices[whole.request(slot)]).min(0.0)),
+                Some(own) => {
+                    Some(sum + (relaxation.charge(own as usize) - relaxation.prices[whole.request(slot)]).min(0.0))
+                }
                 None => (offer <= 0.0).then_some(sum),
             })
         };
@@ -158,7 +174,8 @@ fn first_active(whole: &Table, prices: Option<&[f64]>, ledger: &Ledger) -> Vec<F
         estimate.extend(whole.members.span(r).map(|slot| whole.linear[slot] + cost * weight(slot) / total));
     }
     let mut fates = vec![Fate::Drop; whole.slots()];
-    let (promising, incumbent) = (whole.ranked(knob("FIRST", 4.0) as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
+    let (promising, incumbent) =
+        (whole.ranked(knob("FIRST", 4.0) as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
     promising.items().iter().chain(incumbent.items()).for_each(|&slot| fates[slot as usize] = Fate::Keep);
     fates
 }

@@ -24,7 +24,8 @@ impl<'a> Assignment<'a> {
         let mut tally = Tally::default();
         table.grounds.iter().zip(table.members.iter()).for_each(|(ground, members)| tally.push(ground, members.len()));
         let (served, rate) = (vec![0; table.resources.len()], table.cost.clone());
-        let mut assignment = Self { table, picks, cost: table.constant, served, work: 0, journal: Vec::new(), tally, rate };
+        let mut assignment =
+            Self { table, picks, cost: table.constant, served, work: 0, journal: Vec::new(), tally, rate };
         for at in 0..assignment.picks.items().len() {
             assignment.flip(assignment.picks.items()[at] as usize);
         }
@@ -47,7 +48,11 @@ impl<'a> Assignment<'a> {
     pub fn dearest_pick(&self, request: usize) -> usize {
         match &self.picks[request] {
             [only] => *only as usize,
-            picks => picks.iter().map(|&slot| slot as usize).max_by(|&a, &b| self.price(a).total_cmp(&self.price(b))).unwrap_or(0),
+            picks => picks
+                .iter()
+                .map(|&slot| slot as usize)
+                .max_by(|&a, &b| self.price(a).total_cmp(&self.price(b)))
+                .unwrap_or(0),
         }
     }
 
@@ -123,14 +128,16 @@ impl<'a> Assignment<'a> {
     /// add up, and the result is at least as good as both.
     pub fn fuse(&mut self, other: &Rows<usize, u32>) {
         let owner = |slot: &u32| self.table.owner[*slot as usize];
-        let differing: Vec<usize> = (0..other.len()).filter(|&u| other[u].iter().any(|&slot| !self.is_taken(slot as usize))).collect();
+        let differing: Vec<usize> =
+            (0..other.len()).filter(|&u| other[u].iter().any(|&slot| !self.is_taken(slot as usize))).collect();
         let mut groups = rustworkx_core::petgraph::unionfind::UnionFind::new(self.table.resources.len());
         for &u in &differing {
             for slot in self.picks[u].iter().chain(&other[u]) {
                 groups.union(owner(&other[u][0]), owner(slot));
             }
         }
-        let mut grouped: Vec<(u32, usize)> = differing.into_iter().map(|u| (groups.find_mut(owner(&other[u][0])), u)).collect();
+        let mut grouped: Vec<(u32, usize)> =
+            differing.into_iter().map(|u| (groups.find_mut(owner(&other[u][0])), u)).collect();
         grouped.sort_unstable();
         self.work += other.len();
         for group in grouped.chunk_by(|a, b| a.0 == b.0) {

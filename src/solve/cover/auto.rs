@@ -36,7 +36,17 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
     }
     let ascent = Ascent::new(reduced, ledger);
     let mut pace = Pace::new(ascent.relaxation.size());
-    let mut auto = Auto { reduced, ascent, core: None, tree: None, found: Vec::new(), bounding: 0, polishing: 0, idle: 0, simplex_due: 0 };
+    let mut auto = Auto {
+        reduced,
+        ascent,
+        core: None,
+        tree: None,
+        found: Vec::new(),
+        bounding: 0,
+        polishing: 0,
+        idle: 0,
+        simplex_due: 0,
+    };
     while !ledger.is_over() {
         auto.bound(&pace, ledger);
         // While the bound still rises fast, the gap may be its fault alone, and searching would be wasted.
@@ -113,9 +123,11 @@ impl Auto<'_> {
             let mut columns = Columns::new(whole);
             columns.add_picks(&whole.picks(ledger.mapping()));
             columns.add_levels(&self.ascent.relaxation);
-            let (center, effort) = ((self.ascent.prices.clone(), self.ascent.bound), (0.1 * ledger.target, 10_000_000 + 4 * pace.budget));
+            let (center, effort) =
+                ((self.ascent.prices.clone(), self.ascent.bound), (0.1 * ledger.target, 10_000_000 + 4 * pace.budget));
             let fractional = columns::solve(self.reduced, &mut columns, center, effort, &control, ledger);
-            self.simplex_due = if fractional.as_ref().is_some_and(|lp| lp.optimal) { usize::MAX } else { 8 * pace.budget };
+            self.simplex_due =
+                if fractional.as_ref().is_some_and(|lp| lp.optimal) { usize::MAX } else { 8 * pace.budget };
             if let Some(fractional) = fractional {
                 polish(whole, whole.best_by(|slot| -fractional.usage[slot]), ledger);
             }
@@ -144,7 +156,9 @@ impl Auto<'_> {
             // A resource that is worth opening for one request is worth having for those who like it no less.
             let (slots, rise) = (whole.members.span(whole.owner[slot as usize] as usize), core.rise[slot as usize]);
             if fates[slot as usize] == Fate::Drop {
-                slots.filter(|&other| core.rise[other] <= rise * (1.0 + 1e-9)).for_each(|other| fates[other] = Fate::Keep);
+                slots
+                    .filter(|&other| core.rise[other] <= rise * (1.0 + 1e-9))
+                    .for_each(|other| fates[other] = Fate::Keep);
             }
         }
         whole.picks(ledger.mapping()).items().iter().for_each(|&slot| fates[slot as usize] = Fate::Keep);
@@ -154,12 +168,17 @@ impl Auto<'_> {
     /// One chain for each thread, each with a method of its own; then the best of all their changes.
     fn search(&mut self, pace: &Pace, ledger: &mut Ledger) {
         self.idle += 1;
-        if ledger.is_over() || self.idle > 4 && self.tree.as_ref().is_some_and(|branching| branching.tree.is_promising(ledger)) && self.idle % 4 != 0 {
+        if ledger.is_over()
+            || self.idle > 4
+                && self.tree.as_ref().is_some_and(|branching| branching.tree.is_promising(ledger))
+                && self.idle % 4 != 0
+        {
             return;
         }
         ledger.enter("search");
         let Some(table) = self.search_table(ledger) else { return };
-        let (before, control, seed, threads) = (ledger.cost(), ledger.control, ledger.options.seed, rayon::current_num_threads());
+        let (before, control, seed, threads) =
+            (ledger.cost(), ledger.control, ledger.options.seed, rayon::current_num_threads());
         let mut best = Assignment::new(&table, table.picks(ledger.mapping()));
         let classical = ledger.distribution.is_certain() && weighting::fits(&table);
         let relaxation = &self.ascent.relaxation;
@@ -169,7 +188,10 @@ impl Auto<'_> {
             let until = state.work + pace.budget;
             while state.work < until && !control.is_over() {
                 let budget = (until - state.work).max(pace.budget / 4).min(knob("RUN", 3000.0) as usize * table.size());
-                let method = match knob("METHOD", 9.0) as usize { 9 => random.random_range(0..4), m => m };
+                let method = match knob("METHOD", 9.0) as usize {
+                    9 => random.random_range(0..4),
+                    m => m,
+                };
                 if method == 0 && pace.budget > 300 * relaxation.size() {
                     let (picks, work) = diving::dive(relaxation, &table, &mut random, &control);
                     state.assign_all(&picks);
@@ -185,7 +207,16 @@ impl Auto<'_> {
                 let picks = kicks::search(&mut state, budget / 2, &mut random, &control);
                 elite.fuse(&state.picks);
                 elite.fuse(&picks);
-                if knob("TRACE", 0.0) > 1.0 { state.assign_all(&picks); eprintln!("   {:.3} method {method} budget {budget} slots {} got {:.7} elite {:.7}", control.started.elapsed().as_secs_f64(), table.slots(), state.cost, elite.cost); }
+                if knob("TRACE", 0.0) > 1.0 {
+                    state.assign_all(&picks);
+                    eprintln!(
+                        "   {:.3} method {method} budget {budget} slots {} got {:.7} elite {:.7}",
+                        control.started.elapsed().as_secs_f64(),
+                        table.slots(),
+                        state.cost,
+                        elite.cost
+                    );
+                }
                 state.assign_all(&elite.picks);
             }
             elite.picks
@@ -229,7 +260,11 @@ impl Auto<'_> {
 
     fn branch(&mut self, pace: &Pace, ledger: &mut Ledger) {
         let gap = ledger.cost() - self.ascent.bound;
-        if ledger.is_over() || self.ascent.momentum.estimate() > 0.05 * gap || pace.budget < 100 * self.ascent.relaxation.size() || knob("NOTREE", 0.0) > 0.0 {
+        if ledger.is_over()
+            || self.ascent.momentum.estimate() > 0.05 * gap
+            || pace.budget < 100 * self.ascent.relaxation.size()
+            || knob("NOTREE", 0.0) > 0.0
+        {
             return;
         }
         ledger.enter("branch");

@@ -74,7 +74,9 @@ impl Branch {
         let (mut loads, mut slots) = (Vec::new(), Vec::new());
         for (resource, ground) in table.grounds.iter().enumerate() {
             let span = table.members.span(resource);
-            if let Some((indecision, load)) = ground.indecision(&usage[span.clone()], &mut workspace).filter(|&(i, _)| i > 1e-3) {
+            if let Some((indecision, load)) =
+                ground.indecision(&usage[span.clone()], &mut workspace).filter(|&(i, _)| i > 1e-3)
+            {
                 loads.push((knob("LOADW", 2.0) * table.cost[resource] * indecision, Split::Load { resource, load }));
             }
             let doubt = |slot: usize| f64::from(usage[slot] * (1.0 - usage[slot])).max(1e-9);
@@ -82,7 +84,9 @@ impl Branch {
                 0 => self.relaxation.prices[table.request(slot)],
                 _ => table.alone(slot) - table.linear[slot],
             };
-            let scored = span.filter(|&slot| fates[slot] == Fate::Keep).map(|slot| (doubt(slot) * stake(slot), Split::Slot(slot)));
+            let scored = span
+                .filter(|&slot| fates[slot] == Fate::Keep)
+                .map(|slot| (doubt(slot) * stake(slot), Split::Slot(slot)));
             slots.extend(scored.max_by(|a, b| a.0.total_cmp(&b.0)));
         }
         loads.append(&mut slots);
@@ -115,8 +119,11 @@ impl Node for Branch {
         }
         let (bound, rise) = reduced_costs(&table, &self.relaxation.prices, 1, control);
         outcome.work += 20 * self.relaxation.size();
-        let by_shares = |slot: usize| self.relaxation.bound + self.relaxation.charge(slot) - self.relaxation.prices[table.request(slot)];
-        let fates: Vec<Fate> = (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect();
+        let by_shares = |slot: usize| {
+            self.relaxation.bound + self.relaxation.charge(slot) - self.relaxation.prices[table.request(slot)]
+        };
+        let fates: Vec<Fate> =
+            (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect();
         let splits = self.splits(&fates);
         let mut best: Option<(f64, Vec<Self>)> = None;
         let trial = splits.len() > 1;
@@ -149,7 +156,6 @@ impl Node for Branch {
         outcome.children = best.map(|(_, children)| children).unwrap_or_default();
         outcome
     }
-
 }
 
 impl Split {
@@ -169,7 +175,9 @@ impl Split {
                 // A request for which this resource is now as cheap as any other could ever be need look no further.
                 for slot in table.members.span(resource).filter(|&slot| table.need[table.request(slot)] == 1) {
                     let (alone, others) = (table.alone(slot), &table.options[table.request(slot)]);
-                    if fates[slot] == Fate::Keep && others.iter().all(|&other| other as usize == slot || table.linear[other as usize] >= alone) {
+                    if fates[slot] == Fate::Keep
+                        && others.iter().all(|&other| other as usize == slot || table.linear[other as usize] >= alone)
+                    {
                         fates[slot] = Fate::Take;
                     }
                 }

@@ -25,7 +25,13 @@ pub struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub fn new(table: &'a Table) -> Self {
-        Self { table, blocks: Rows::default(), cost: Vec::new(), seen: HashSet::default(), workspace: Workspace::default() }
+        Self {
+            table,
+            blocks: Rows::default(),
+            cost: Vec::new(),
+            seen: HashSet::default(),
+            workspace: Workspace::default(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -54,7 +60,9 @@ impl<'a> Columns<'a> {
         let mut slots = picks.items().to_vec();
         slots.sort_unstable();
         let table = self.table;
-        slots.chunk_by(|&a, &b| table.owner[a as usize] == table.owner[b as usize]).for_each(|block| self.add(block.to_vec()));
+        slots
+            .chunk_by(|&a, &b| table.owner[a as usize] == table.owner[b as usize])
+            .for_each(|block| self.add(block.to_vec()));
     }
 
     /// Adds the level sets of a fractional solution that hold a noticeable part of it.
@@ -98,7 +106,10 @@ impl<'a> Columns<'a> {
     /// Each slot's fraction under these column values.
     fn usage(&self, values: &[f64]) -> Vec<f64> {
         let mut usage = vec![0.0; self.table.slots()];
-        self.blocks.iter().zip(values).for_each(|(slots, value)| slots.iter().for_each(|&slot| usage[slot as usize] += value));
+        self.blocks
+            .iter()
+            .zip(values)
+            .for_each(|(slots, value)| slots.iter().for_each(|&slot| usage[slot as usize] += value));
         usage
     }
 
@@ -146,9 +157,11 @@ pub fn solve(
         let Some(answer) = master.solve(&|| control.is_over()).filter(|answer| answer.optimal) else { break };
         work += 100_000 + answer.iterations * (5_000 + 20 * table.requests.len() + columns.blocks.items().len() / 2);
         let value = table.constant + unit * answer.objective;
-        let duals: Vec<f64> = answer.duals.iter().zip(&ceilings).map(|(dual, &top)| (dual * unit).clamp(0.0, top)).collect();
+        let duals: Vec<f64> =
+            answer.duals.iter().zip(&ceilings).map(|(dual, &top)| (dual * unit).clamp(0.0, top)).collect();
         for smoothing in SMOOTHING {
-            let prices: Vec<f64> = center.iter().zip(&duals).map(|(c, d)| smoothing * c + (1.0 - smoothing) * d).collect();
+            let prices: Vec<f64> =
+                center.iter().zip(&duals).map(|(c, d)| smoothing * c + (1.0 - smoothing) * d).collect();
             let (proved, violations) = pricer.price(table, &prices, |_, _| None, control);
             work += 2 * table.size();
             if proved > bound {

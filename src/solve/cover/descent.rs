@@ -79,7 +79,9 @@ impl Descent {
                     if state.price(slot) < state.price(pick) - self.noise && state.table.owner[pick] != self.held {
                         self.shift(state, pick, slot);
                     }
-                } else if change == Change::Shrank && r != self.held && state.is_taken(slot)
+                } else if change == Change::Shrank
+                    && r != self.held
+                    && state.is_taken(slot)
                     && let Some((other, price)) = state.best_alternative(request, self.barred)
                     && price < state.price(slot) - self.noise
                 {
@@ -93,11 +95,14 @@ impl Descent {
     pub fn evict(&self, state: &mut Assignment, r: u32, limit: f64) -> bool {
         let (table, start) = (state.table, state.cost);
         let mut added = 0.0;
-        let linear: f64 = table.members.span(r as usize).filter(|&slot| state.is_taken(slot)).map(|slot| table.linear[slot]).sum();
+        let linear: f64 =
+            table.members.span(r as usize).filter(|&slot| state.is_taken(slot)).map(|slot| table.linear[slot]).sum();
         state.work += 2 * table.members[r as usize].len();
         for slot in table.members.span(r as usize) {
             if state.is_taken(slot) {
-                let Some((other, price)) = state.best_alternative(table.request(slot), self.barred) else { return false };
+                let Some((other, price)) = state.best_alternative(table.request(slot), self.barred) else {
+                    return false;
+                };
                 added += price;
                 if start + added - linear - table.cost[r as usize] > limit {
                     return false;

@@ -30,7 +30,8 @@ pub struct Fractions {
 impl Fractions {
     /// `start` gives each slot's first fraction.
     pub fn new(table: &Table, saddle: &Saddle, start: &[f32], threads: usize) -> Self {
-        let terms: Vec<(f64, f32)> = saddle.slots().zip(&table.linear).map(|((own, m), l)| (own + l / saddle.unit, m)).collect();
+        let terms: Vec<(f64, f32)> =
+            saddle.slots().zip(&table.linear).map(|((own, m), l)| (own + l / saddle.unit, m)).collect();
         let mut order: Vec<usize> = (0..table.requests.len()).collect();
         order.sort_by_key(|&u| (table.need[u] > 1, table.options[u].len()));
         let batches: Vec<&[usize]> = order.chunks(LANES).collect();
@@ -48,7 +49,8 @@ impl Fractions {
                 for (lane, &u) in batch.iter().enumerate() {
                     let own = || table.options[u].iter().map(|&slot| terms[slot as usize]);
                     let least = own().fold(f64::INFINITY, |least, (fixed, _)| least.min(fixed));
-                    let price = own().fold(f32::INFINITY, |least, (fixed, mobility)| least.min(fixed as f32 + mobility));
+                    let price =
+                        own().fold(f32::INFINITY, |least, (fixed, mobility)| least.min(fixed as f32 + mobility));
                     // Without a floor, a slot whose share cannot move would jump, and drown the others in rounding.
                     let floor = (0.02 * price).clamp(1e-12, 1e12);
                     for (entry, &slot) in (base..).zip(&table.options[u]) {
@@ -77,7 +79,9 @@ impl Usage for Fractions {
     }
 
     fn step(&mut self, shares: &[f32], size: f32, blend: Blend) -> usize {
-        in_parts(&mut self.parts, &mut self.cells, &|part| part.anchor.len(), &|part, cells| step(part, cells, shares, size, blend));
+        in_parts(&mut self.parts, &mut self.cells, &|part| part.anchor.len(), &|part, cells| {
+            step(part, cells, shares, size, blend)
+        });
         0
     }
 
@@ -106,7 +110,8 @@ fn step(part: &mut Part, cells: &mut [Lanes], shares: &[f32], size: f32, blend: 
         }
         let single = (0..LANES).fold(true, |single, l| single & (need[l] <= 1.0));
         let lift = if single { lift_to_one(target, agility) } else { lift_to_need(target, agility, need) };
-        for (((target, now), agility), anchor) in target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()]) {
+        for (((target, now), agility), anchor) in target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()])
+        {
             *now = lanes(|l| blend.of(fraction(target[l], agility[l], lift[l]), now[l], anchor[l]));
         }
     }

@@ -59,7 +59,8 @@ fn kick(state: &mut Assignment, descent: &mut Descent, losers: &mut Vec<u32>, ra
         let eagerness = [0.0, 0.5, 1.0, 1.0][random.random_range(0..4)];
         for other in table.members.span(r as usize).filter(|_| eagerness > 0.0) {
             let pick = state.dearest_pick(table.request(other));
-            if !state.is_taken(other) && table.linear[other] <= state.price(pick) && random.random::<f64>() < eagerness {
+            if !state.is_taken(other) && table.linear[other] <= state.price(pick) && random.random::<f64>() < eagerness
+            {
                 state.shift(pick, other);
             }
         }

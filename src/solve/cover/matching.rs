@@ -36,10 +36,12 @@ pub fn solve(cover: &Cover, baseline: &Mapping, ledger: &mut Ledger) {
         if grounder.cannot_pay(problem.cost[edge], &[u, v], &[alone(u), alone(v)], workspace) {
             return None;
         }
-        let gain = alone(u) + alone(v) - problem.cost[edge] * grounder.ground(&[u, v], workspace).value(&[0, 1], workspace);
+        let gain =
+            alone(u) + alone(v) - problem.cost[edge] * grounder.ground(&[u, v], workspace).value(&[0, 1], workspace);
         (gain > 0.0).then_some(Sharing { edge, ends: [u, v], gain })
     };
-    let gainful: Vec<Sharing> = (0..ends.len()).into_par_iter().map_init(Workspace::default, sharing).flatten_iter().collect();
+    let gainful: Vec<Sharing> =
+        (0..ends.len()).into_par_iter().map_init(Workspace::default, sharing).flatten_iter().collect();
     // `auto` keeps time to fall back on the general method.
     let control = ledger.control.portion(if ledger.options.algorithm == Algorithm::Auto { 0.5 } else { 1.0 });
     let Some(matched) = match_in_time(gainful, problem.requests.len(), &control) else { return };
@@ -82,7 +84,8 @@ fn best_matching(mut gainful: Vec<Sharing>, vertices: usize) -> Vec<Sharing> {
         // The library wants integers. Eighty bits keep more of each gain than the cost's own rounding does.
         let largest = edges.iter().fold(0.0, |top: f64, sharing| top.max(sharing.gain));
         let whole = |sharing: &Sharing| (sharing.gain / largest * 2f64.powi(80)) as i128;
-        let graph = UnGraph::<(), i128>::from_edges(edges.iter().map(|s| (number(s.ends[0]), number(s.ends[1]), whole(s))));
+        let graph =
+            UnGraph::<(), i128>::from_edges(edges.iter().map(|s| (number(s.ends[0]), number(s.ends[1]), whole(s))));
         let Ok(pairs) = max_weight_matching(&graph, false, |edge| Ok::<_, Infallible>(*edge.weight()), false);
         let chosen = |sharing: &&Sharing| {
             let [a, b] = sharing.ends.map(|end| number(end) as usize);

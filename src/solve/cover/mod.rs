@@ -43,7 +43,10 @@ fn push_cheapest(mapping: &mut Mapping, choices: &[Choice], need: u32, key: impl
 
 fn map_by(cover: &Cover, key: impl Fn(Request, &Choice) -> f64) -> Mapping {
     let mut mapping = Mapping::default();
-    cover.choices.enumerate().for_each(|(u, choices)| push_cheapest(&mut mapping, choices, cover.need[u], |c| key(u, c)));
+    cover
+        .choices
+        .enumerate()
+        .for_each(|(u, choices)| push_cheapest(&mut mapping, choices, cover.need[u], |c| key(u, c)));
     mapping
 }
 
@@ -62,7 +65,12 @@ fn complete(cover: &Cover, ledger: &Ledger, mapping: &Mapping, keep: impl Fn(Req
 }
 
 /// The greedy's mapping of a problem that another algorithm has built. `None` if time ran out.
-pub fn greedy_mapping(problem: &Problem, cover: &Cover, distribution: &Distribution, control: &Control) -> Option<Mapping> {
+pub fn greedy_mapping(
+    problem: &Problem,
+    cover: &Cover,
+    distribution: &Distribution,
+    control: &Control,
+) -> Option<Mapping> {
     let table = Reduced::new(problem, cover, distribution, &baseline(problem, cover), control)?.table;
     let (picks, finished) = greedy::picks(&table, control);
     finished.then(|| table.mapping(picks.items()))
@@ -77,7 +85,9 @@ pub fn solve(cover: &Cover, ledger: &mut Ledger) {
     }
     ledger.enter("reduce");
     match algorithm {
-        Algorithm::Auto | Algorithm::Matching if problem.kind == Kind::EdgeCover => matching::solve(cover, &baseline, ledger),
+        Algorithm::Auto | Algorithm::Matching if problem.kind == Kind::EdgeCover => {
+            matching::solve(cover, &baseline, ledger)
+        }
         Algorithm::RentOrBuy => super::rent_or_buy(ledger, |mapping| mapping),
         _ => {}
     }

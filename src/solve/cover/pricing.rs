@@ -36,7 +36,8 @@ impl Pricer {
         let separate = |(workspace, offers): &mut (Workspace, Vec<f64>), (r, flow): (usize, &mut Vec<f64>)| {
             table.offers(r, prices, offers);
             workspace.block.clear();
-            let value = known(r, offers).unwrap_or_else(|| table.grounds[r].separate(table.cost[r], offers, flow, workspace));
+            let value =
+                known(r, offers).unwrap_or_else(|| table.grounds[r].separate(table.cost[r], offers, flow, workspace));
             (value < 0.0).then(|| Violation { resource: r, amount: -value, block: workspace.block.clone() })
         };
         let least_share = if table.slots() < 2_000 { self.flows.len().max(1) } else { 1 };

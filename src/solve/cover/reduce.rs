@@ -29,10 +29,18 @@ struct Candidate {
 
 impl Reduced {
     /// `None` if time ran out.
-    pub fn new(problem: &Problem, cover: &Cover, distribution: &Distribution, baseline: &Mapping, control: &Control) -> Option<Self> {
+    pub fn new(
+        problem: &Problem,
+        cover: &Cover,
+        distribution: &Distribution,
+        baseline: &Mapping,
+        control: &Control,
+    ) -> Option<Self> {
         let grounder = Grounder::new(distribution);
         let chance = grounder.chance();
-        let dearest = |u, row: &[Resource]| row.iter().fold(0.0, |top: f64, &r| top.max(problem.cost[r] + problem.distance(u, r)));
+        let dearest = |u, row: &[Resource]| {
+            row.iter().fold(0.0, |top: f64, &r| top.max(problem.cost[r] + problem.distance(u, r)))
+        };
         let ceiling: IdVec<Request, f64> = baseline.enumerate().map(|(u, row)| chance[u] * dearest(u, row)).collect();
         let candidates = cover.choices.pairs().map(|(u, choice)| {
             let fallback = baseline[u].binary_search(&choice.resource).is_ok();
@@ -46,7 +54,12 @@ impl Reduced {
         };
         let sieve = || Sieve { workspace: Workspace::until(control.deadline), ..Sieve::default() };
         let survivors: Option<Vec<_>> = (0..candidates.len()).into_par_iter().map_init(sieve, sift).collect();
-        let mut table = Table { requests: problem.requests.ids().collect(), need: cover.need.to_vec(), all_requests: cover.need.len(), ..Table::default() };
+        let mut table = Table {
+            requests: problem.requests.ids().collect(),
+            need: cover.need.to_vec(),
+            all_requests: cover.need.len(),
+            ..Table::default()
+        };
         for (r, survivors) in problem.resources.ids().zip(survivors?) {
             if let Some((kept, ground)) = survivors {
                 let members = kept.iter().map(|&j| candidates[r][j as usize]).map(|c| (c.request.0, c.linear));
@@ -117,7 +130,9 @@ impl Sieve {
         self.flow.clear();
         ground.separate(cost, &self.offers, &mut self.flow, &mut self.workspace);
         let (block, exact) = (&self.workspace.block, self.workspace.exact);
-        let stays = |&j: &u32| !exact || candidates[self.places[j as usize] as usize].fallback || block.binary_search(&j).is_ok();
+        let stays = |&j: &u32| {
+            !exact || candidates[self.places[j as usize] as usize].fallback || block.binary_search(&j).is_ok()
+        };
         let mut kept: Vec<u32> = (0..self.places.len() as u32).filter(stays).collect();
         if kept.is_empty() {
             return None;

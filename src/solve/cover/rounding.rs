@@ -28,7 +28,13 @@ pub fn round(table: &Table, lp: &Fractional, ledger: &Ledger) -> Rows<usize, u32
     match ledger.problem.kind {
         // An edge has two ends, so the larger fraction is at least a half.
         Kind::VertexCover => table.best_by(|slot| -lp.usage[slot]),
-        _ => las_vegas(table, lp, guarantee::draws(ledger.problem), &mut pace::random(ledger.options.seed, 0, 0), &ledger.control),
+        _ => las_vegas(
+            table,
+            lp,
+            guarantee::draws(ledger.problem),
+            &mut pace::random(ledger.options.seed, 0, 0),
+            &ledger.control,
+        ),
     }
 }
 
@@ -47,11 +53,14 @@ pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
     // A small LP is solved exactly; a large one to the gap asked for.
     let precision = if table.slots() < 2_000 { 1e-10 } else { ledger.target };
     let (center, control) = ((ascent.prices.clone(), ascent.bound), ledger.control);
-    columns::solve(reduced, &mut columns, center, (precision, usize::MAX), &control, ledger).filter(|lp| lp.optimal).unwrap_or_else(|| {
-        let own = table.slots_in(&ascent.relaxation.table);
-        let usage = own.iter().map(|own| own.map_or(0.0, |own| ascent.relaxation.usage[own as usize].into())).collect();
-        Fractional { usage, value: ascent.bound, optimal: false }
-    })
+    columns::solve(reduced, &mut columns, center, (precision, usize::MAX), &control, ledger)
+        .filter(|lp| lp.optimal)
+        .unwrap_or_else(|| {
+            let own = table.slots_in(&ascent.relaxation.table);
+            let usage =
+                own.iter().map(|own| own.map_or(0.0, |own| ascent.relaxation.usage[own as usize].into())).collect();
+            Fractional { usage, value: ascent.bound, optimal: false }
+        })
 }
 
 /// Draws `draws` blocks for each resource until all requests are covered at no more than `2·draws` times the LP.

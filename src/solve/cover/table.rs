@@ -158,7 +158,12 @@ impl Table {
 
     /// The table after exactly these fates. A request stays as long as it is in need.
     pub fn narrowed(&self, fates: &[Fate]) -> Self {
-        let mut table = Self { settled: self.settled.clone(), constant: self.constant, all_requests: self.all_requests, ..Self::default() };
+        let mut table = Self {
+            settled: self.settled.clone(),
+            constant: self.constant,
+            all_requests: self.all_requests,
+            ..Self::default()
+        };
         let mut need = self.need.clone();
         for slot in (0..self.slots()).filter(|&slot| fates[slot] == Fate::Take) {
             need[self.request(slot)] -= 1;
@@ -183,7 +188,11 @@ impl Table {
             (Arc::new(ground), paid)
         };
         let least_share = if self.slots() < 10_000 { usize::MAX } else { 1 };
-        let grounds: Vec<_> = live.par_iter().with_min_len(least_share.min(live.len().max(1))).map_init(Workspace::default, restrict).collect();
+        let grounds: Vec<_> = live
+            .par_iter()
+            .with_min_len(least_share.min(live.len().max(1)))
+            .map_init(Workspace::default, restrict)
+            .collect();
         for (r, (ground, paid)) in live.into_iter().zip(grounds) {
             table.constant += self.cost[r] * paid;
             let kept = self.members.span(r).filter(|&slot| fates[slot] == Fate::Keep);
@@ -194,7 +203,13 @@ impl Table {
     }
 
     /// Appends a resource with its members and their connection costs, unless it has none.
-    pub fn push(&mut self, resource: Resource, cost: f64, ground: Arc<Ground>, members: impl Iterator<Item = (u32, f64)> + Clone) {
+    pub fn push(
+        &mut self,
+        resource: Resource,
+        cost: f64,
+        ground: Arc<Ground>,
+        members: impl Iterator<Item = (u32, f64)> + Clone,
+    ) {
         self.linear.extend(members.clone().map(|(_, linear)| linear));
         if self.linear.len() > self.owner.len() {
             self.owner.resize(self.linear.len(), self.resources.len() as u32);

@@ -59,14 +59,19 @@ fn both_methods_reach_the_value_of_the_enumerated_lp() {
         fractional += usize::from(expected < best - 1e-6);
         let table = &*reduced.table;
         let (center, control) = ((vec![0.0; table.requests.len()], table.constant), ledger.control);
-        let lp = columns::solve(reduced, &mut Columns::new(table), center, (1e-10, usize::MAX), &control, ledger).unwrap();
+        let lp =
+            columns::solve(reduced, &mut Columns::new(table), center, (1e-10, usize::MAX), &control, ledger).unwrap();
         assert!(lp.optimal && (lp.value - expected).abs() < 1e-6, "{} is not {expected}", lp.value);
         assert!((ledger.certified().max(table.constant) - expected).abs() < 1e-6);
         let mut ascent = Ascent::new(reduced, ledger);
         while ascent.bound < expected * (1.0 - 1e-4) && ascent.momentum.estimate() > 0.0 {
             ascent.advance(ledger);
         }
-        assert!(expected * (1.0 - 1e-4) <= ascent.bound && ascent.bound <= expected + 1e-7, "{} is not {expected}", ascent.bound);
+        assert!(
+            expected * (1.0 - 1e-4) <= ascent.bound && ascent.bound <= expected + 1e-7,
+            "{} is not {expected}",
+            ascent.bound
+        );
     });
     assert!(fractional > 10, "only {fractional} instances had a fractional LP");
 }
@@ -76,10 +81,15 @@ fn the_greedy_and_the_roundings_keep_their_ratios_without_the_baseline() {
     for_each_instance(60, |reduced, ledger, best| {
         let (table, problem) = (&*reduced.table, ledger.problem);
         let (picks, finished) = greedy::picks(table, &ledger.control);
-        assert!(finished && cost_of(ledger, &table.mapping(picks.items())) <= guarantee::harmonic(problem).ratio * best + 1e-9);
+        assert!(
+            finished
+                && cost_of(ledger, &table.mapping(picks.items())) <= guarantee::harmonic(problem).ratio * best + 1e-9
+        );
         let lp = rounding::solve_lp(reduced, ledger);
         let ratio = if problem.kind == Kind::VertexCover { 2.0 } else { 2.0 * guarantee::draws(problem) as f64 };
-        assert!(cost_of(ledger, &table.mapping(rounding::round(table, &lp, ledger).items())) <= ratio * lp.value + 1e-9);
+        assert!(
+            cost_of(ledger, &table.mapping(rounding::round(table, &lp, ledger).items())) <= ratio * lp.value + 1e-9
+        );
     });
 }
 
@@ -129,7 +139,9 @@ fn the_integer_program_over_columns_combines_mappings() {
         let mut columns = Columns::new(table);
         columns.add_picks(&table.picks(ledger.mapping()));
         let start = columns.len();
-        columns.add_picks(&table.picks(&crate::solve::tests::run(ledger.problem, ledger.distribution, ledger.options, None).mapping));
+        columns.add_picks(
+            &table.picks(&crate::solve::tests::run(ledger.problem, ledger.distribution, ledger.options, None).mapping),
+        );
         let picks = columns.best_cover(start, 100, &ledger.control).unwrap();
         assert!(cost_of(ledger, &table.mapping(picks.items())) <= best * (1.0 + 1e-4) + 1e-9);
     });
@@ -143,9 +155,22 @@ fn wide_problem() -> (Problem, Distribution) {
         let holders = (0..resources).filter(|_| random.random_bool(0.15)).collect::<Vec<_>>();
         holders.into_iter().map(|r| Choice { resource: Resource::new(r), distance: 0.0 })
     };
-    let cover = Cover { choices: (0..requests).map(&mut choices).collect(), need: IdVec::filled(requests, 1), from_coordinates: false };
-    let (names, cost) = (|count: usize| (0..count).map(|i| i.to_string()), (0..resources).map(|_| random.random_range(1.0..2.0)).collect());
-    let problem = Problem { kind: Kind::SetCover, requests: names(requests).collect(), resources: names(resources).collect(), cost, structure: Structure::Cover(cover) };
+    let cover = Cover {
+        choices: (0..requests).map(&mut choices).collect(),
+        need: IdVec::filled(requests, 1),
+        from_coordinates: false,
+    };
+    let (names, cost) = (
+        |count: usize| (0..count).map(|i| i.to_string()),
+        (0..resources).map(|_| random.random_range(1.0..2.0)).collect(),
+    );
+    let problem = Problem {
+        kind: Kind::SetCover,
+        requests: names(requests).collect(),
+        resources: names(resources).collect(),
+        cost,
+        structure: Structure::Cover(cover),
+    };
     (problem, Distribution::Independent((0..requests).map(|_| random.random_range(0.0..0.4)).collect()))
 }
 

@@ -91,7 +91,9 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
             search.flip(r);
         }
         // Closing may have changed which resource is best.
-        newest = Some(search.most_useful(request as usize)).filter(|&r| search.cost[r] <= search.cost[opened]).unwrap_or(opened);
+        newest = Some(search.most_useful(request as usize))
+            .filter(|&r| search.cost[r] <= search.cost[opened])
+            .unwrap_or(opened);
         search.flip(newest);
         search.raise_weights();
     }
@@ -124,7 +126,11 @@ impl<'a> Search<'a> {
 
     fn flip(&mut self, r: usize) {
         let (table, opens, own) = (self.table, !self.open.contains(r), self.score[r]);
-        if opens { self.open.insert(r) } else { self.open.remove(r) }
+        if opens {
+            self.open.insert(r)
+        } else {
+            self.open.remove(r)
+        }
         self.total += if opens { self.cost[r] } else { -self.cost[r] };
         self.work += 20 + 3 * table.members[r].len();
         for &request in &table.members[r] {
@@ -136,7 +142,11 @@ impl<'a> Search<'a> {
             if others == 1 {
                 self.score[other as usize] += change;
             } else if others == 0 {
-                if opens { self.uncovered.remove(request) } else { self.uncovered.insert(request) }
+                if opens {
+                    self.uncovered.remove(request)
+                } else {
+                    self.uncovered.insert(request)
+                }
                 self.work += table.options[request].len();
                 for &slot in &table.options[request] {
                     let neighbour = table.owner[slot as usize] as usize;
@@ -158,7 +168,9 @@ impl<'a> Search<'a> {
     fn most_useful(&mut self, request: usize) -> usize {
         self.work += 2 * self.table.options[request].len();
         let holders = self.table.options[request].iter().map(|&slot| self.table.owner[slot as usize] as usize);
-        let better = |a: usize, b: usize| if self.may_open[a] == self.may_open[b] { self.beats(a, b, 1.0) } else { self.may_open[a] };
+        let better = |a: usize, b: usize| {
+            if self.may_open[a] == self.may_open[b] { self.beats(a, b, 1.0) } else { self.may_open[a] }
+        };
         holders.reduce(|best, next| if better(next, best) { next } else { best }).unwrap_or(0)
     }
 
@@ -176,7 +188,9 @@ impl<'a> Search<'a> {
         for &request in &self.uncovered.items {
             self.weight[request as usize] += 1;
             self.work += self.table.options[request as usize].len();
-            self.table.options[request as usize].iter().for_each(|&slot| self.score[self.table.owner[slot as usize] as usize] += 1);
+            self.table.options[request as usize]
+                .iter()
+                .for_each(|&slot| self.score[self.table.owner[slot as usize] as usize] += 1);
         }
     }
 }

@@ -60,7 +60,10 @@ impl<'a> Bound<'a> {
             grounds: vec![None; problem.resources.len()],
             saddle: Saddle::new(&[], unit, 1),
             pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0 },
-            findings: Vec::new(), least: 0.0, pooled: 0.0, momentum: Momentum::default(),
+            findings: Vec::new(),
+            least: 0.0,
+            pooled: 0.0,
+            momentum: Momentum::default(),
         };
         let earlier = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
             Some(Certificate::Shares(shares)) => Some(shares),
@@ -89,18 +92,32 @@ impl<'a> Bound<'a> {
 
     /// Each request's heaviest row.
     pub fn rounded(&self) -> Mapping {
-        let heaviest = |pool: &Pool| pool.rows.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)).map(|row| pool.edges(row));
+        let heaviest =
+            |pool: &Pool| pool.rows.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)).map(|row| pool.edges(row));
         self.pools.iter().map(|pool| heaviest(pool).unwrap_or_default()).collect()
     }
 
     /// Runs one epoch and one round of pricing. Returns the work done.
     pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
         // The first rounds only find out where shares are needed.
-        let steps = ((self.pools.steps as f64 * knob("NGROW", 0.15)) as usize).clamp(1 + self.pools.steps.min(knob("NMIN", 10.0) as usize), knob("NMAX", 100.0) as usize);
+        let steps = ((self.pools.steps as f64 * knob("NGROW", 0.15)) as usize)
+            .clamp(1 + self.pools.steps.min(knob("NMIN", 10.0) as usize), knob("NMAX", 100.0) as usize);
         let work = self.epoch(steps, &ledger.control);
         ledger.certify(self.least, || self.certificate());
         self.momentum.record(self.pools.steps, ledger.certified(), self.pooled);
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:.4} steps {} slots {} rows {} balance {:.3} pooled {:.6} least {:.6} cost {:.6}", ledger.control.started.elapsed().as_secs_f64(), self.pools.steps, self.pools.cells.len(), self.pools.iter().map(|p| p.rows.len()).sum::<usize>(), self.saddle.balance, self.pooled, self.least, ledger.cost()); }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "{:.4} steps {} slots {} rows {} balance {:.3} pooled {:.6} least {:.6} cost {:.6}",
+                ledger.control.started.elapsed().as_secs_f64(),
+                self.pools.steps,
+                self.pools.cells.len(),
+                self.pools.iter().map(|p| p.rows.len()).sum::<usize>(),
+                self.saddle.balance,
+                self.pooled,
+                self.least,
+                ledger.cost()
+            );
+        }
         work
     }
 
@@ -108,7 +125,8 @@ impl<'a> Bound<'a> {
         let mut work = self.take_in_findings();
         work += self.saddle.epoch(&mut self.pools, steps, knob("REFLECT", 0.8) as f32, control);
         self.findings = self.price(control);
-        (self.least, self.pooled) = self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
+        (self.least, self.pooled) =
+            self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
         work + self.pools.take_work()
     }
 
@@ -119,7 +137,10 @@ impl<'a> Bound<'a> {
             return 20 * self.size();
         }
         let pools = self.pools.teams.iter_mut().flat_map(|team| &mut team.pools);
-        pools.zip(findings).filter(|(_, found)| !found.row.is_empty()).for_each(|(pool, found)| pool.admit(&found.row, 0.0));
+        pools
+            .zip(findings)
+            .filter(|(_, found)| !found.row.is_empty())
+            .for_each(|(pool, found)| pool.admit(&found.row, 0.0));
         0
     }
 
@@ -132,7 +153,9 @@ impl<'a> Bound<'a> {
     pub fn most_doubtful(&self) -> Option<(Request, Resource)> {
         let entries = self.pools.iter().flat_map(|pool| pool.entries.iter().map(move |entry| (pool.request, entry)));
         let doubt = |&(u, entry): &(Request, &Entry)| {
-            f64::from(entry.used * (1.0 - entry.used) + 1e-6 * entry.used) * self.grounder.chance()[u] * self.problem.cost[entry.edge]
+            f64::from(entry.used * (1.0 - entry.used) + 1e-6 * entry.used)
+                * self.grounder.chance()[u]
+                * self.problem.cost[entry.edge]
         };
         let undecided = entries.filter(|(_, entry)| entry.rule == Rule::Free);
         undecided.max_by(|a, b| doubt(a).total_cmp(&doubt(b))).map(|(u, entry)| (u, entry.edge))
@@ -167,7 +190,9 @@ impl<'a> Bound<'a> {
 
     fn certificate(&self) -> Certificate {
         let share = |entry: &Entry| (entry.edge, self.saddle.shares[entry.slot as usize]);
-        Certificate::Shares(self.pools.iter().map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0)).collect())
+        Certificate::Shares(
+            self.pools.iter().map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0)).collect(),
+        )
     }
 
     /// A request that time leaves unpriced counts as free, which keeps the bound valid.
@@ -183,9 +208,11 @@ impl<'a> Bound<'a> {
                     return found;
                 }
                 pool.entries.iter().for_each(|entry| price[entry.edge] = entry.price(shares[entry.slot as usize]));
-                let row_price = |places: &[u32]| places.iter().map(|&j| price[pool.entries[j as usize].edge]).sum::<f64>();
+                let row_price =
+                    |places: &[u32]| places.iter().map(|&j| price[pool.entries[j as usize].edge]).sum::<f64>();
                 found.pooled = pool.rows.iter().map(|row| row_price(&row.places)).fold(f64::INFINITY, f64::min);
-                found.least = oracle.cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row).min(found.pooled);
+                found.least =
+                    oracle.cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row).min(found.pooled);
                 found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
                 if !found.wanted.is_empty() {
                     // What a new slot might get, if it shared the edge with those who have slots there already.
@@ -197,7 +224,12 @@ impl<'a> Bound<'a> {
                     found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(most_wanted));
                 }
                 pool.entries.iter().for_each(|entry| price[entry.edge] = f64::NAN);
-                let paid: f64 = pool.entries.iter().filter(|entry| entry.rule == Rule::Paid).map(|entry| shares[entry.slot as usize]).sum();
+                let paid: f64 = pool
+                    .entries
+                    .iter()
+                    .filter(|entry| entry.rule == Rule::Paid)
+                    .map(|entry| shares[entry.slot as usize])
+                    .sum();
                 (found.least, found.pooled) = (found.least + paid, found.pooled + paid);
                 found
             };
@@ -220,7 +252,9 @@ impl<'a> Bound<'a> {
         };
         self.grounds.par_iter_mut().enumerate().for_each_init(Workspace::default, reground);
         let grounded = members.enumerate().zip(&self.grounds);
-        let resources: Vec<_> = grounded.filter_map(|((edge, all), ground)| Some((self.problem.cost[edge], &**ground.as_ref()?, all.len()))).collect();
+        let resources: Vec<_> = grounded
+            .filter_map(|((edge, all), ground)| Some((self.problem.cost[edge], &**ground.as_ref()?, all.len())))
+            .collect();
         let threads = rayon::current_num_threads();
         let mut saddle = Saddle::new(&resources, self.saddle.unit, threads);
         let known = |(edge, &u): (Resource, &Request)| match self.members[edge].binary_search(&u) {
@@ -240,7 +274,8 @@ impl<'a> Bound<'a> {
     /// Numbers the pools' entries as the saddle does, and starts an epoch from their blends.
     fn connect(&mut self, pools: &mut [Pool]) {
         let terms: Vec<(f64, f32)> = self.saddle.slots().collect();
-        let mut next: IdVec<Resource, u32> = self.problem.resources.ids().map(|e| self.members.span(e).start as u32).collect();
+        let mut next: IdVec<Resource, u32> =
+            self.problem.resources.ids().map(|e| self.members.span(e).start as u32).collect();
         let mut cell = vec![0; terms.len()];
         self.pools.cells.clear();
         for pool in pools {
@@ -249,9 +284,11 @@ impl<'a> Bound<'a> {
             for entry in &mut pool.entries {
                 entry.slot = next[entry.edge];
                 next[entry.edge] += 1;
-                let ((fixed, mobility), alone) = (terms[entry.slot as usize], chance * self.problem.cost[entry.edge] / self.saddle.unit);
+                let ((fixed, mobility), alone) =
+                    (terms[entry.slot as usize], chance * self.problem.cost[entry.edge] / self.saddle.unit);
                 (entry.fixed, entry.anchor) = ((fixed as f32).min(1e15), entry.used);
-                entry.mobility = if entry.rule == Rule::Paid { 0.0 } else { mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15) };
+                entry.mobility =
+                    if entry.rule == Rule::Paid { 0.0 } else { mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15) };
                 cell[entry.slot as usize] = self.pools.cells.len() as u32;
                 self.pools.cells.push(entry.used);
             }

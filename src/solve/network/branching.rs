@@ -32,7 +32,9 @@ impl Node for Branch<'_> {
             self.bound = self.bound.max(self.relaxation.least);
             if self.bound >= cutoff {
                 return expansion;
-            } else if control.is_over() || self.relaxation.pooled < cutoff && self.bound - before < 0.1 * (cutoff - self.bound) {
+            } else if control.is_over()
+                || self.relaxation.pooled < cutoff && self.bound - before < 0.1 * (cutoff - self.bound)
+            {
                 break;
             }
             before = self.bound;
@@ -40,7 +42,8 @@ impl Node for Branch<'_> {
         expansion.mapping = Some(self.relaxation.rounded());
         expansion.children = match self.relaxation.most_doubtful() {
             Some((request, edge)) => {
-                let side = |paid| Some(Self { relaxation: self.relaxation.decided(request, edge, paid)?, bound: self.bound });
+                let side =
+                    |paid| Some(Self { relaxation: self.relaxation.decided(request, edge, paid)?, bound: self.bound });
                 [false, true].into_iter().filter_map(side).collect()
             }
             None => vec![self],

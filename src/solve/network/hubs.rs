@@ -10,7 +10,12 @@ use crate::solve::{Control, cover};
 const MOST_CHOICES: usize = 20_000_000;
 
 /// Each row is a walk from the root, which may repeat edges. The error is a warning for the user.
-pub fn mapping(problem: &Problem, graph: &Graph, distribution: &Distribution, control: &Control) -> Result<Mapping, String> {
+pub fn mapping(
+    problem: &Problem,
+    graph: &Graph,
+    distribution: &Distribution,
+    control: &Control,
+) -> Result<Mapping, String> {
     let late = || "time ran out before the greedy ended".to_string();
     let (network, mut oracle) = (graph.network, Oracle::new(graph));
     let opening = network.vertices.ids().map(|v| graph.cost_from_root(v)).collect::<IdVec<Vertex, f64>>();
@@ -19,7 +24,9 @@ pub fn mapping(problem: &Problem, graph: &Graph, distribution: &Distribution, co
         if control.is_over() {
             return Err(late());
         } else if choices.items().len() > MOST_CHOICES {
-            return Err(format!("the greedy did not run: it would weigh more than {MOST_CHOICES} pairs of terminal and vertex"));
+            return Err(format!(
+                "the greedy did not run: it would weigh more than {MOST_CHOICES} pairs of terminal and vertex"
+            ));
         }
         let distances = oracle.distances_to(terminal, &problem.cost).enumerate();
         let hubs = distances.filter(|&(hub, distance)| (opening[hub] + distance).is_finite());

@@ -28,9 +28,14 @@ pub fn first_mapping(problem: &Problem, graph: &Graph) -> Mapping {
 }
 
 /// Replaces the rows of `mapping` for which `find` has another.
-fn replaced(graph: &Graph, mapping: &Mapping, find: impl Fn(&mut Oracle, Request) -> Option<Vec<Resource>> + Sync) -> Mapping {
+fn replaced(
+    graph: &Graph,
+    mapping: &Mapping,
+    find: impl Fn(&mut Oracle, Request) -> Option<Vec<Resource>> + Sync,
+) -> Mapping {
     let row = |oracle: &mut Oracle, u| find(oracle, u).unwrap_or_else(|| mapping[u].to_vec());
-    let rows: Vec<_> = (0..mapping.len()).into_par_iter().map(Request::new).map_init(|| Oracle::new(graph), row).collect();
+    let rows: Vec<_> =
+        (0..mapping.len()).into_par_iter().map(Request::new).map_init(|| Oracle::new(graph), row).collect();
     rows.into_iter().collect()
 }
 
@@ -43,7 +48,8 @@ fn tidied(graph: &Graph, mapping: &Mapping, fallback: &Mapping) -> Mapping {
 pub fn baseline(problem: &Problem, graph: &Graph, first: &Mapping, must_stop: &(dyn Fn() -> bool + Sync)) -> Mapping {
     replaced(graph, first, |oracle, u| {
         let (limit, mut row) = (first[u].iter().map(|&edge| problem.cost[edge]).sum(), Vec::new());
-        (graph.separates() && !must_stop() && oracle.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit).then_some(row)
+        (graph.separates() && !must_stop() && oracle.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit)
+            .then_some(row)
     })
 }
 
@@ -59,7 +65,9 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         let most = control.portion(0.6);
         let baseline = baseline(problem, graph, &first, &|| most.is_over());
         if most.is_over() {
-            ledger.warnings.push("time ran out before every pair had its own cheapest cut, so baseline_cost is approximate".into());
+            ledger.warnings.push(
+                "time ran out before every pair had its own cheapest cut, so baseline_cost is approximate".into(),
+            );
         }
         ledger.baseline_cost = ledger.offer(baseline);
     }
@@ -73,7 +81,9 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         Algorithm::Greedy => {
             ledger.enter("greedy");
             match hubs::mapping(problem, graph, ledger.distribution, &ledger.control.portion(0.9)) {
-                Ok(mapping) => ledger.complete(tidied(graph, &mapping, ledger.mapping()), guarantee::hubs(problem, graph.network)),
+                Ok(mapping) => {
+                    ledger.complete(tidied(graph, &mapping, ledger.mapping()), guarantee::hubs(problem, graph.network))
+                }
                 Err(reason) => ledger.warnings.push(reason),
             }
             certify(graph, ledger);
@@ -89,7 +99,8 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         let price = |edge| problem.cost[edge] * (1.0 - usage[edge]).max(0.0);
         let mapping = replaced(graph, ledger.mapping(), |oracle, u| {
             let mut row = Vec::new();
-            (chance[u] == 0.0 && !control.is_over() && oracle.cheapest(u, price, f64::INFINITY, &mut row).is_finite()).then_some(row)
+            (chance[u] == 0.0 && !control.is_over() && oracle.cheapest(u, price, f64::INFINITY, &mut row).is_finite())
+                .then_some(row)
         });
         debug_assert!(verify::check_mapping(problem, &mapping).is_ok());
         ledger.restate(mapping);
@@ -130,7 +141,9 @@ fn auto(graph: &Graph, ledger: &mut Ledger) {
                 ledger.offer(chains[0].mapping());
             }
         }
-        if (bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified()) || bounding > 100_000_000) && !ledger.is_over() {
+        if (bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified()) || bounding > 100_000_000)
+            && !ledger.is_over()
+        {
             ledger.enter("search");
             let (before, control, best, rounded) = (ledger.cost(), ledger.control, ledger.mapping(), bound.rounded());
             let run = |(chain, search): (usize, &mut Search)| {

@@ -107,7 +107,15 @@ pub struct Team<'a> {
 impl<'a> Team<'a> {
     pub fn new(graph: &'a Graph<'a>, pools: Vec<Pool>) -> Self {
         let price = IdVec::filled(graph.network.ends.len(), f64::NAN);
-        Self { pools, oracle: Oracle::new(graph), price, row: Vec::new(), gradient: Vec::new(), in_best: Vec::new(), work: 0 }
+        Self {
+            pools,
+            oracle: Oracle::new(graph),
+            price,
+            row: Vec::new(),
+            gradient: Vec::new(),
+            in_best: Vec::new(),
+            work: 0,
+        }
     }
 
     pub fn cells(&self) -> usize {
@@ -119,9 +127,9 @@ impl<'a> Team<'a> {
         let (pool, gradient, stiffness) = (&mut self.pools[index], &mut self.gradient, 1.0 / size);
         gradient.clear();
         let pull = |(e, &now): (&Entry, &f32)| match e.rule {
- Rule::Paid => 0.0,
- _ => shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now),
-};
+            Rule::Paid => 0.0,
+            _ => shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now),
+        };
         gradient.extend(pool.entries.iter().zip(&*cells).map(pull));
         let cost = |row: &Row, gradient: &[f32]| row.places.iter().map(|&place| gradient[place as usize]).sum::<f32>();
         let cheapest = |pool: &Pool, gradient: &[f32]| {
@@ -131,7 +139,10 @@ impl<'a> Team<'a> {
         if consult {
             pool.rows.iter_mut().for_each(|row| row.idle = if row.weight > 0.0 { 0 } else { row.idle + 1 });
             pool.rows.retain(|row| row.idle <= 8);
-            pool.entries.iter().zip(&*gradient).for_each(|(entry, &slope)| self.price[entry.edge] = entry.price(slope.into()));
+            pool.entries
+                .iter()
+                .zip(&*gradient)
+                .for_each(|(entry, &slope)| self.price[entry.edge] = entry.price(slope.into()));
             let price = |edge: Resource| if self.price[edge].is_nan() { f64::INFINITY } else { self.price[edge] };
             let limit = f64::from(cheapest(pool, gradient).1) * (1.0 - 1e-6);
             if limit > 0.0 && self.oracle.cheapest(pool.request, price, limit, &mut self.row).is_finite() {
@@ -140,7 +151,12 @@ impl<'a> Team<'a> {
             pool.entries.iter().for_each(|entry| self.price[entry.edge] = f64::NAN);
         }
         self.in_best.resize(self.in_best.len().max(pool.entries.len()), false);
-        for _ in 0..if pool.rows.len() > 1 { self.work += 0; SWEEPS.with(|s| *s) } else { 0 } {
+        for _ in 0..if pool.rows.len() > 1 {
+            self.work += 0;
+            SWEEPS.with(|s| *s)
+        } else {
+            0
+        } {
             let best = cheapest(pool, gradient).0;
             pool.rows.swap(0, best);
             let [best, others @ ..] = &mut pool.rows[..] else { break };
@@ -152,7 +168,9 @@ impl<'a> Team<'a> {
                 if lead <= 0.0 {
                     continue;
                 }
-                let signed = |&place: &u32| pool.entries[place as usize].mobility * if self.in_best[place as usize] { -1.0 } else { 1.0 };
+                let signed = |&place: &u32| {
+                    pool.entries[place as usize].mobility * if self.in_best[place as usize] { -1.0 } else { 1.0 }
+                };
                 let curvature = stiffness * (own + row.places.iter().map(signed).sum::<f32>()).max(1e-6 * own);
                 let moved = (lead / curvature).min(row.weight);
                 (row.weight, best.weight) = (row.weight - moved, best.weight + moved);
@@ -166,7 +184,9 @@ impl<'a> Team<'a> {
             }
             best.places.iter().for_each(|&place| self.in_best[place as usize] = false);
         }
-        cells.iter_mut().zip(&pool.entries).for_each(|(now, entry)| *now = if entry.rule == Rule::Paid { 1.0 } else { blend.of(entry.used, *now, entry.anchor) });
+        cells.iter_mut().zip(&pool.entries).for_each(|(now, entry)| {
+            *now = if entry.rule == Rule::Paid { 1.0 } else { blend.of(entry.used, *now, entry.anchor) }
+        });
     }
 }
 
@@ -187,7 +207,10 @@ impl Pools<'_> {
 
     /// The work done since this was last asked.
     pub fn take_work(&mut self) -> usize {
-        self.teams.iter_mut().map(|team| std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.oracle.visited)).sum()
+        self.teams
+            .iter_mut()
+            .map(|team| std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.oracle.visited))
+            .sum()
     }
 }
 
@@ -204,7 +227,14 @@ impl Usage for Pools<'_> {
             for index in 0..team.pools.len() {
                 span = span.end..span.end + team.pools[index].entries.len();
                 // Requests take turns at the oracle, so that steps cost about the same.
-                team.step(index, &mut cells[span.clone()], shares, size, blend, (steps + index) % PERIOD.with(|p| *p) == 0);
+                team.step(
+                    index,
+                    &mut cells[span.clone()],
+                    shares,
+                    size,
+                    blend,
+                    (steps + index) % PERIOD.with(|p| *p) == 0,
+                );
             }
         });
         self.take_work()
@@ -212,7 +242,9 @@ impl Usage for Pools<'_> {
 
     fn anchor(&mut self) -> f64 {
         let entries = self.teams.iter_mut().flat_map(|team| &mut team.pools).flat_map(|pool| &mut pool.entries);
-        let moved = |(entry, &now): (&mut Entry, &f32)| f64::from((now - std::mem::replace(&mut entry.anchor, now)).powi(2) * entry.mobility);
+        let moved = |(entry, &now): (&mut Entry, &f32)| {
+            f64::from((now - std::mem::replace(&mut entry.anchor, now)).powi(2) * entry.mobility)
+        };
         entries.zip(&self.cells).map(moved).sum()
     }
 }

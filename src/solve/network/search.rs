@@ -190,7 +190,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn recreate(&mut self, group: &mut [Request], undo: &mut Vec<(Request, Vec<Resource>)>, random: &mut Random, control: &Control) {
+    fn recreate(
+        &mut self,
+        group: &mut [Request],
+        undo: &mut Vec<(Request, Vec<Resource>)>,
+        random: &mut Random,
+        control: &Control,
+    ) {
         for &u in group.iter().take_while(|_| !control.is_over()) {
             undo.push((u, self.remove(u).0));
         }
