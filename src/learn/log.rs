@@ -1,0 +1,49 @@
+//! Splitting a log of samples.
+
+use foldhash::HashMap;
+
+use crate::model::{IdVec, Names, Request, Rows};
+
+pub type Log = Rows<usize, Request>;
+
+/// Shuffles the log and cuts it into `(training, held out)`, leaving at least one sample for training.
+///
+/// A sample's place is a hash of its requests' names and of how many equal samples precede it. So the order of the
+/// log does not matter, and when a log changes a little its samples keep their sides, but for a few at the cut: the
+/// held-out samples of a re-solve are not those that its warm start was fitted to.
+pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log, Log) {
+    let name_hash = |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
+    let hashes: IdVec<Request, u64> = names.iter().map(name_hash).collect();
+    let mut copies = HashMap::<u64, u64>::default();
+    let place = |(index, sample): (usize, &[Request])| {
+        let content = mix(sample.iter().fold(seed, |sum, &u| sum.wrapping_add(hashes[u])));
+        let copy = copies.entry(content).and_modify(|copy| *copy += 1).or_default();
+        (mix(content ^ mix(*copy)), index)
+    };
+    let mut order: Vec<_> = log.enumerate().map(place).collect();
+    order.sort_unstable();
+    let held_out = ((holdout * log.len() as f64).round() as usize).min(log.len().saturating_sub(1));
+    let rows = |part: &[(u64, usize)]| part.iter().map(|&(_, index)| log[index].iter().copied()).collect();
+    (rows(&order[held_out..]), rows(&order[..held_out]))
+}
+
+/// The output function of SplitMix64; unlike the library hashers, it is the same in every release and on every machine.
+fn mix(value: u64) -> u64 {
+    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    value ^ (value >> 31)
+}
+
+/// The samples outside and inside one of `folds` equal parts.
+pub fn fold(log: &Log, fold: usize, folds: usize) -> (Log, Log) {
+    let part = |inside: bool| {
+        let rows = log.enumerate().filter(|(index, _)| (index % folds == fold) == inside);
+        rows.map(|(_, sample)| sample.iter().copied()).collect()
+    };
+    (part(false), part(true))
+}
+
+pub fn append(log: &mut Log, more: &Log) {
+    more.iter().for_each(|sample| log.push(sample.iter().copied()));
+}

@@ -1,0 +1,129 @@
+//! Drawing from a sampler in growing batches, until the mapping is probably near the best one.
+//!
+//! The test is the multiple replications procedure of Mak, Morton and Wood. The optimum of a batch of fresh samples is
+//! on average no higher than the true optimum, and a solver's lower bound is lower still. So a candidate's cost on the
+//! batch, less that bound, on average overstates its true distance from the optimum.
+
+use super::Failure;
+use super::fit::fit;
+use super::log::{self, Log};
+use super::prior::Prior;
+use super::sampler::RemoteSampler;
+use super::statistics::Mean;
+use super::task::Task;
+use crate::model::{Distribution, Solution, StopReason, relative_gap};
+use crate::solve::{Control, Progress};
+use crate::verify;
+
+const FIRST_BATCH: usize = 200;
+const GROWTH: usize = 3;
+const REPLICATIONS: usize = 5;
+/// Of the time left, for a round's fit, and again for its replications.
+const STEP_TIME: f64 = 0.15;
+/// Of the time left, for any one wait on the sampler but the first.
+const DRAW_TIME: f64 = 0.3;
+const FIRST_DRAW_TIME: f64 = 0.9;
+/// No round starts once only this share of the time is left, which goes to the last fit.
+const LAST_FIT_TIME: f64 = 0.45;
+
+pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &Control) -> Result<Solution, Failure> {
+    let reserve = LAST_FIT_TIME * control.seconds_left();
+    let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
+    let mut samples = Samples::default();
+    samples.add(&sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
+    if samples.training.is_empty() {
+        return Err(Failure::NoSamples);
+    }
+
+    let mut optimum = None;
+    let mut last = None;
+    while sampler.left() >= REPLICATIONS * batch && control.seconds_left() > reserve && !control.is_over() {
+        let mut candidate = fit(task, &samples.training, &samples.held_out, &control.portion(STEP_TIME));
+        let (cost, bound, seconds) = (candidate.expected_cost, candidate.lower_bound, candidate.solve_seconds);
+        control.observer.progress(Progress { phase: "sampling", cost, bound, seconds });
+        let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
+        let test = replicate(task, &candidate, &fresh, tolerance, &control.portion(STEP_TIME));
+        if let (Some(test), Some(estimate)) = (&test, &mut candidate.estimate) {
+            estimate.optimality_gap = Some(test.gap);
+            if test.gap <= tolerance {
+                // Only its share of the time ran out, and more would not have bought what the user asked for.
+                let reason = Some(candidate.stop_reason).filter(|&reason| reason != StopReason::TimeLimit);
+                return Ok(ended(candidate, reason.unwrap_or(StopReason::Stalled), control));
+            }
+        }
+        optimum = test.map(|test| test.optimum).or(optimum);
+        last = Some(candidate);
+        samples.add(&fresh, 0);
+        batch *= GROWTH;
+        let wanted = batch.min(sampler.left() / (REPLICATIONS + 1));
+        samples.add(&sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
+    }
+    if let (Some(candidate), Some(reason)) = (last, control.interruption()) {
+        return Ok(ended(candidate, reason, control));
+    }
+
+    let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
+    samples.add(&rest, rest.len() / REPLICATIONS);
+    let mut solution = fit(task, &samples.training, &samples.held_out, control);
+    // The last test's samples are now in the fit, but its limit on the optimum holds for any mapping.
+    let gap = solution.estimate.as_mut().and_then(|estimate| {
+        estimate.optimality_gap = optimum.map(|optimum| relative_gap(estimate.high, optimum));
+        estimate.optimality_gap
+    });
+    if gap.is_none_or(|gap| gap > tolerance) {
+        let spent = if sampler.left() == 0 { "samples" } else { "time" };
+        solution.warnings.push(format!(
+            "the {spent} ran out before the optimality gap was shown to be within the tolerance of {tolerance}; {} \
+             samples were drawn",
+            samples.training.len() + samples.held_out.len()
+        ));
+    }
+    Ok(solution)
+}
+
+fn ended(solution: Solution, stop_reason: StopReason, control: &Control) -> Solution {
+    Solution { stop_reason, solve_seconds: control.started.elapsed().as_secs_f64(), ..solution }
+}
+
+#[derive(Default)]
+struct Samples {
+    training: Log,
+    /// Used for the estimate and nothing else.
+    held_out: Log,
+}
+
+impl Samples {
+    /// Holds out up to `hold` of the samples, but never so many that they outnumber the training samples.
+    fn add(&mut self, drawn: &Log, hold: usize) {
+        let most = ((self.training.len() + self.held_out.len() + drawn.len()) / 2).saturating_sub(self.held_out.len());
+        for (index, sample) in drawn.enumerate() {
+            let side = if index < hold.min(most) { &mut self.held_out } else { &mut self.training };
+            side.push(sample.iter().copied());
+        }
+    }
+}
+
+/// Confidence limits, each one-sided at 97.5%.
+struct Test {
+    /// Above the candidate's excess over the optimum, as a share of its cost.
+    gap: f64,
+    /// Below the optimum.
+    optimum: f64,
+}
+
+/// `None` if there were too few samples, or no time, for two replications.
+fn replicate(task: Task, candidate: &Solution, fresh: &Log, tolerance: f64, control: &Control) -> Option<Test> {
+    let count = REPLICATIONS.min(fresh.len());
+    let (mut bounds, mut excesses) = (Vec::new(), Vec::new());
+    for replication in (0..count).take_while(|_| !control.is_over()) {
+        let (_, batch) = log::fold(fresh, replication, count);
+        let demand = Distribution::Scenarios(Prior::NONE.blend(task.problem.requests.len(), &batch));
+        let time = control.portion(1.0 / (count - replication) as f64);
+        let bound = task.trial(&demand, tolerance / 10.0, Some(candidate), &time).lower_bound;
+        excesses.push(verify::expected_cost(task.problem, &demand, &candidate.mapping) - bound);
+        bounds.push(bound);
+    }
+    let (bound, excess) = (Mean::of(&bounds)?, Mean::of(&excesses)?);
+    let cost = bound.value + excess.value;
+    Some(Test { gap: relative_gap(cost, (cost - excess.high()).max(0.0)), optimum: bound.low().max(0.0) })
+}
