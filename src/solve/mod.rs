@@ -9,6 +9,7 @@ mod guarantee;
 mod ledger;
 mod network;
 mod pace;
+mod rent_or_buy;
 mod saddle;
 #[cfg(test)]
 pub mod testing;
