@@ -1,0 +1,110 @@
+//! OR-Library: set cover by rows (`scp`) and by columns (`rail`), and uncapacitated facility location.
+//!
+//! All three are bare numbers in which line ends mean nothing, so only the counts tell them apart.
+
+use super::Words;
+use crate::formats::Limits;
+use crate::formats::error::{InputError, InputErrorKind};
+use crate::formats::files::source::within;
+use crate::formats::schema::{ProblemBody, SetBody, SiteBody};
+
+pub fn matches(text: &str) -> bool {
+    text.split_whitespace().take(2).filter(|word| word.parse::<usize>().is_ok()).count() == 2
+}
+
+pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
+    let (mut fitting, mut failures) = (Vec::new(), Vec::new());
+    for (name, outcome) in [("orlib-scp", scp(text, limits)), ("orlib-rail", rail(text, limits)), ("orlib-uflp", uflp(text, limits))] {
+        match outcome {
+            Ok(problem) => fitting.push((name, problem)),
+            Err(error) => failures.push((name, error)),
+        }
+    }
+    match (fitting.pop(), fitting.pop()) {
+        (Some((_, problem)), None) => Ok(problem),
+        (Some((second, _)), Some((first, _))) => {
+            Err(InputError::invalid(format!("these numbers fit both {first} and {second}; choose with --format")))
+        }
+        _ if failures.iter().all(|(_, error)| error.kind == InputErrorKind::TooLarge) => Err(failures.remove(0).1),
+        _ => {
+            let causes: Vec<_> = failures.iter().map(|(name, error)| format!("As {name}, {error}")).collect();
+            Err(InputError::unreadable(format!("these numbers fit no OR-Library format. {}", causes.join(". "))))
+        }
+    }
+}
+
+/// The words after the two counts that open a file, and those counts.
+fn open(text: &str) -> Result<(Words<'_>, usize, usize), InputError> {
+    let mut words = Words { rest: text, line: 1 };
+    let (first, second) = (words.word()?.count()?, words.word()?.count()?);
+    Ok((words, first, second))
+}
+
+fn empty_set(column: usize, words: &mut Words) -> Result<SetBody, InputError> {
+    Ok(SetBody { id: format!("S{column}"), cost: Some(words.word()?.amount()?), elements: Vec::new() })
+}
+
+fn set_cover(mut sets: Vec<SetBody>) -> ProblemBody {
+    sets.retain(|set| !set.elements.is_empty());
+    ProblemBody::SetCover { sets, coverage: Default::default() }
+}
+
+pub fn scp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
+    let (mut words, rows, columns) = open(text)?;
+    within(rows, limits.requests()).and(within(columns, limits.resources()))?;
+    let mut sets = (1..=columns).map(|column| empty_set(column, &mut words)).collect::<Result<Vec<_>, _>>()?;
+    let mut members = 0;
+    for row in 1..=rows {
+        let count = words.word()?.index(columns)?;
+        members += count;
+        within(members, limits.choices())?;
+        for _ in 0..count {
+            sets[words.word()?.index(columns)? - 1].elements.push(row.to_string());
+        }
+    }
+    words.end().map(|()| set_cover(sets))
+}
+
+pub fn rail(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
+    let (mut words, rows, columns) = open(text)?;
+    within(rows, limits.requests()).and(within(columns, limits.resources()))?;
+    let (mut sets, mut members, mut covered) = (Vec::new(), 0_usize, vec![false; rows]);
+    for column in 1..=columns {
+        let mut set = empty_set(column, &mut words)?;
+        for _ in 0..words.word()?.count()? {
+            let row = words.word()?.index(rows)?;
+            covered[row - 1] = true;
+            set.elements.push(row.to_string());
+            members += 1;
+            within(members, limits.choices())?;
+        }
+        sets.push(set);
+    }
+    words.end()?;
+    match covered.iter().position(|&covered| !covered) {
+        Some(index) => Err(InputError::invalid(format!("no column covers row {}", index + 1))),
+        None => Ok(set_cover(sets)),
+    }
+}
+
+pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
+    let (mut words, facility_count, client_count) = open(text)?;
+    within(client_count, limits.requests()).and(within(facility_count, limits.resources()))?;
+    within(facility_count.saturating_mul(client_count), limits.choices())?;
+    let (mut facilities, mut clients, mut distances) = (Vec::new(), Vec::new(), Vec::new());
+    for facility in 1..=facility_count {
+        let capacity = words.word()?;
+        if !capacity.is("capacity") {
+            capacity.amount()?;
+        }
+        facilities.push(SiteBody { id: format!("F{facility}"), cost: Some(words.word()?.amount()?), ..SiteBody::default() });
+    }
+    for client in 1..=client_count {
+        // The client's demand, which the costs after it already include.
+        words.word()?.amount()?;
+        clients.push(SiteBody { id: client.to_string(), ..SiteBody::default() });
+        distances.push((0..facility_count).map(|_| words.word()?.amount().map(Some)).collect::<Result<_, _>>()?);
+    }
+    words.end()?;
+    Ok(ProblemBody::FacilityLocation { facilities, clients, distances: Some(distances), metric: None, cost_per_distance: None })
+}

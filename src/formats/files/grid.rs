@@ -1,0 +1,142 @@
+//! Rows of trimmed cells, from delimited text or from a sheet.
+
+use super::settings::Decimal;
+use super::source::at_line;
+use crate::formats::error::InputError;
+
+pub const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// Holds no empty row, and no empty cell at the end of a row.
+#[derive(Clone, Default)]
+pub struct Grid {
+    text: String,
+    /// Where each cell ends in `text`.
+    cell_ends: Vec<u32>,
+    /// Each row's line, and where it ends in `cell_ends`.
+    rows: Vec<(u32, u32)>,
+    /// Empty cells that are added only if a full one follows.
+    pending: usize,
+    /// `None` for a sheet.
+    pub delimiter: Option<u8>,
+    /// The mark that some of the numbers are known to have.
+    pub decimal: Option<Decimal>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub line: usize,
+    grid: &'a Grid,
+    first: usize,
+    pub width: usize,
+}
+
+impl<'a> Row<'a> {
+    /// Empty beyond the end of the row.
+    pub fn cell(&self, column: usize) -> &'a str {
+        if column >= self.width {
+            return "";
+        }
+        let (index, ends) = (self.first + column, &self.grid.cell_ends);
+        &self.grid.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
+        (0..self.width).map(move |column| self.cell(column))
+    }
+
+    pub fn error(&self, detail: impl std::fmt::Display) -> InputError {
+        at_line(self.line, detail)
+    }
+}
+
+impl Grid {
+    /// The first `most` rows of `text`. A space as the delimiter stands for any run of white space.
+    pub fn parse(text: &str, delimiter: u8, most: usize) -> Result<Self, InputError> {
+        let mut grid = Self { delimiter: Some(delimiter), ..Self::default() };
+        if delimiter == b' ' {
+            for (index, line) in text.lines().enumerate() {
+                if grid.len() == most {
+                    break;
+                }
+                line.split_whitespace().for_each(|cell| grid.push_cell(cell));
+                grid.end_row(index + 1);
+            }
+            return Ok(grid);
+        }
+        let mut builder = csv::ReaderBuilder::new();
+        let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+        let (mut record, mut start) = (csv::StringRecord::new(), csv::Position::new());
+        while grid.len() < most && reader.read_record(&mut record).map_err(|error| InputError::unreadable(error.to_string()))? {
+            let raw = &text.as_bytes()[start.byte() as usize..reader.position().byte() as usize];
+            let line = start.line() as usize + raw.iter().take_while(|&&byte| byte == b'\n').count();
+            if most == usize::MAX && record.as_slice().contains('\n') && !quotes_are_sound(raw, delimiter) {
+                return Err(at_line(line, "a quotation mark opens here and is not closed at the end of its cell"));
+            }
+            record.iter().for_each(|cell| grid.push_cell(cell));
+            grid.end_row(line);
+            start = reader.position().clone();
+        }
+        Ok(grid)
+    }
+
+    pub fn push_cell(&mut self, cell: &str) {
+        let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
+        // `="007"` is how exports keep a spreadsheet from dropping zeros; ` "a"` is a quoted cell after a space.
+        let opening = if cell.starts_with(' ') { "\"" } else { "=\"" };
+        let cell = trimmed.strip_prefix(opening).and_then(|rest| rest.strip_suffix('"')).unwrap_or(trimmed);
+        if cell.is_empty() {
+            return self.skip_cells(1);
+        }
+        self.cell_ends.extend(std::iter::repeat_n(self.text.len() as u32, std::mem::take(&mut self.pending)));
+        self.text.push_str(cell);
+        self.cell_ends.push(self.text.len() as u32);
+    }
+
+    pub fn skip_cells(&mut self, count: usize) {
+        self.pending += count;
+    }
+
+    pub fn end_row(&mut self, line: usize) {
+        self.pending = 0;
+        if self.cell_ends.len() > self.rows.last().map_or(0, |&(_, end)| end as usize) {
+            self.rows.push((line as u32, self.cell_ends.len() as u32));
+        }
+    }
+
+    /// The size of the same cells as CSV.
+    pub fn bytes(&self) -> usize {
+        self.text.len() + self.cell_ends.len() + self.pending
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn row(&self, index: usize) -> Row<'_> {
+        let first = index.checked_sub(1).map_or(0, |before| self.rows[before].1 as usize);
+        let (line, end) = self.rows[index];
+        Row { line: line as usize, grid: self, first, width: end as usize - first }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+        (0..self.len()).map(|index| self.row(index))
+    }
+}
+
+/// Whether every quoted cell of a record closes at its end. Otherwise a stray mark has swallowed the lines after it.
+fn quotes_are_sound(record: &[u8], delimiter: u8) -> bool {
+    let is_boundary = |byte: u8| byte == delimiter || byte == b'\n';
+    let (mut bytes, mut at_start, mut quoted) = (record.iter().copied().peekable(), true, false);
+    while let Some(byte) = bytes.next() {
+        if byte == b'"' && quoted && bytes.next_if_eq(&b'"').is_none() {
+            if bytes.peek().is_some_and(|&next| !is_boundary(next)) {
+                return false;
+            }
+            quoted = false;
+        } else if byte == b'"' && at_start {
+            quoted = true;
+        }
+        at_start = is_boundary(byte);
+    }
+    !quoted
+}

@@ -1,0 +1,107 @@
+//! Opens a user's file: decompresses it, and decodes it into text or sheets.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::Read;
+
+use encoding_rs::WINDOWS_1252;
+
+use super::grid::Grid;
+use super::{Context, workbook};
+use crate::formats::error::{InputError, InputErrorKind};
+use crate::formats::limits::Cap;
+use crate::formats::text;
+
+pub enum Source<'a> {
+    /// Lines end in `\n`, unless the text is JSON.
+    Text(Cow<'a, str>),
+    /// Visible sheets, by name.
+    Workbook(Vec<(String, Grid)>),
+}
+
+pub fn at_line(line: usize, detail: impl Display) -> InputError {
+    InputError::invalid(format!("line {line}: {detail}"))
+}
+
+pub fn within(count: usize, cap: Cap) -> Result<(), InputError> {
+    if count > cap.most { Err(InputError::new(InputErrorKind::TooLarge, cap.refusal())) } else { Ok(()) }
+}
+
+pub fn looks_like_json(text: &str) -> bool {
+    text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '\'', '}', '/']))
+}
+
+impl<'a> Source<'a> {
+    pub fn open(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
+        within(bytes.len(), context.limits.file_bytes())?;
+        if !bytes.starts_with(b"\x1f\x8b") {
+            return Self::decode(bytes, context);
+        }
+        let (mut plain, cap) = (Vec::new(), context.limits.file_bytes());
+        let outcome = flate2::read::MultiGzDecoder::new(bytes).take(cap.most as u64 + 1).read_to_end(&mut plain);
+        outcome.map_err(|error| InputError::unreadable(format!("the gzip data is damaged: {error}")))?;
+        within(plain.len(), cap)?;
+        Ok(match Source::decode(&plain, context)? {
+            Source::Text(text) => Self::Text(text.into_owned().into()),
+            Source::Workbook(sheets) => Self::Workbook(sheets),
+        })
+    }
+
+    fn decode(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
+        if bytes.starts_with(b"PK\x03\x04") {
+            return workbook::read(bytes, context.limits).map(Self::Workbook);
+        }
+        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(InputError::unreadable("this is an .xls or a locked workbook; save it as .xlsx or CSV"));
+        }
+        let mut text = characters(bytes, context)?;
+        if looks_like_json(&text) {
+            return Ok(Self::Text(text));
+        }
+        if text.contains('\0') {
+            return Err(InputError::unreadable("this is not a text file, a gzipped one or an .xlsx workbook"));
+        }
+        // Marks are left inside by joining files, and 0x1a ends a DOS file.
+        if text.contains(['\r', '\u{feff}', '\u{1a}']) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], "").into();
+        }
+        if text.trim().is_empty() {
+            return Err(InputError::unreadable("the file is empty"));
+        }
+        within(text.len(), context.limits.file_bytes())?;
+        Ok(Self::Text(text))
+    }
+
+    pub fn text(&self) -> Result<&str, InputError> {
+        match self {
+            Self::Text(text) => Ok(text),
+            Self::Workbook(_) => Err(InputError::unreadable("this is a workbook, but the format asked for is text")),
+        }
+    }
+}
+
+fn characters<'a>(bytes: &'a [u8], context: &Context) -> Result<Cow<'a, str>, InputError> {
+    const MEND: &str = "save it as UTF-8, or name its encoding with --encoding";
+    if let Some((encoding, body)) = text::marked(bytes) {
+        return text::strictly(encoding, body, "save it as UTF-8");
+    }
+    let as_utf8 = text::strictly(encoding_rs::UTF_8, bytes, MEND);
+    match context.settings.encoding {
+        // One setting serves two files, and a code page is almost never valid UTF-8 by chance.
+        _ if as_utf8.is_ok() => as_utf8,
+        Some(encoding) => text::strictly(encoding, bytes, MEND),
+        None if looks_western(bytes) => {
+            context.note("not UTF-8, so read as Windows-1252; if accents look wrong, name the encoding with --encoding");
+            text::strictly(WINDOWS_1252, bytes, MEND)
+        }
+        None => as_utf8,
+    }
+}
+
+/// Western text has a few accented letters among plain ones; other scripts have runs of high bytes, and the other
+/// Latin code pages put letters where Windows-1252 has rare symbols. UTF-8 with one bad byte is not it either.
+fn looks_western(bytes: &[u8]) -> bool {
+    let is_rare = |byte: &u8| b"\x81\x82\x84\x86\x87\x88\x8d\x8f\x90\x9d\x9f\xa1\xa5\xaf\xb3\xb9\xbf".contains(byte);
+    let has_run = bytes.windows(3).any(|three| three.iter().all(|&byte| byte > 0x7f));
+    !has_run && !bytes.iter().any(is_rare) && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+}

@@ -1,0 +1,218 @@
+//! Tables with a header: finding it under any title and delimiter, and reading ids and numbers below it.
+
+mod numbers;
+pub mod problems;
+pub mod roles;
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+pub use self::roles::ROLES;
+use self::roles::{Role, plain};
+use super::Context;
+use super::grid::{DELIMITERS, Grid, Row};
+use super::settings::Decimal;
+use super::source::Source;
+use super::workbook::DATE;
+use crate::formats::error::{InputError, quoted, unknown};
+use crate::formats::limits::{MAX_AMOUNT, MAX_ID_BYTES};
+
+/// How far down a header is looked for.
+const TITLE_ROWS: usize = 30;
+
+pub const AMOUNTS: RangeInclusive<f64> = 0.0..=MAX_AMOUNT;
+
+/// A kind of table, known by the columns that it must have.
+pub type Shape<T> = (T, &'static [&'static Role]);
+
+pub struct Table<'a> {
+    grid: Cow<'a, Grid>,
+    header: usize,
+    context: &'a Context<'a>,
+}
+
+/// The sheets that may hold a table: the one named, or else all.
+pub fn sheets<'a>(all: &'a [(String, Grid)], named: Option<&str>) -> Result<Vec<&'a (String, Grid)>, InputError> {
+    let is_wanted = |name: &str| named.is_none_or(|named| named.eq_ignore_ascii_case(name));
+    let wanted: Vec<_> = all.iter().filter(|(name, _)| is_wanted(name)).collect();
+    match named {
+        Some(named) if wanted.is_empty() => {
+            Err(InputError::invalid(unknown("sheet", named, &all.iter().map(|(name, _)| &**name).collect::<Vec<_>>())))
+        }
+        _ => Ok(wanted),
+    }
+}
+
+impl<'a> Table<'a> {
+    /// The first of `shapes` for which the source has a header.
+    pub fn find<T: Copy>(
+        source: &'a Source,
+        sheet: Option<&str>,
+        shapes: &[Shape<T>],
+        context: &'a Context<'a>,
+    ) -> Result<Option<(T, Self)>, InputError> {
+        let fits = |row: Row, roles: &[&Role]| {
+            let columns: Option<Vec<_>> = roles.iter().map(|role| role.columns(row, context.settings).pop()).collect();
+            columns.is_some_and(|columns| columns.windows(2).all(|two| two[0] != two[1]))
+        };
+        let header_of = |grid: &Grid| {
+            let shape_of = |row| shapes.iter().find(|(_, roles)| fits(row, roles));
+            grid.rows().take(TITLE_ROWS).enumerate().find_map(|(index, row)| Some((shape_of(row)?.0, index)))
+        };
+        let (kind, header, grid) = match source {
+            Source::Text(text) => {
+                let try_delimiter = |delimiter| Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter));
+                let Some(((kind, header), delimiter)) = DELIMITERS.into_iter().find_map(try_delimiter) else { return Ok(None) };
+                (kind, header, Cow::Owned(Grid::parse(text, delimiter, usize::MAX)?))
+            }
+            Source::Workbook(all) => {
+                let fitting = sheets(all, sheet)?.into_iter().filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
+                match fitting.collect::<Vec<_>>()[..] {
+                    [] => return Ok(None),
+                    [((kind, header), _, grid)] => (kind, header, Cow::Borrowed(grid)),
+                    [(_, first, _), (_, second, _), ..] => {
+                        let both = format!("the sheets {} and {} both fit", quoted(first), quoted(second));
+                        return Err(InputError::invalid(format!("{both}; name one with --sheet or --demand-sheet")));
+                    }
+                }
+            }
+        };
+        let table = Self { grid, header, context };
+        table.check_rows()?;
+        Ok(Some((kind, table)))
+    }
+
+    fn check_rows(&self) -> Result<(), InputError> {
+        let width = self.header().width;
+        if self.rows().next().is_none() {
+            return Err(self.header().error("there are no rows under this header"));
+        }
+        // In a sheet a cell cannot slip into the next column, so a remark beside the table does no harm.
+        match self.rows().find(|row| row.width > width && self.grid.delimiter.is_some()) {
+            Some(row) => Err(row.error(format!(
+                "{} cells under a header of {width}; put quotation marks around a cell that holds the delimiter",
+                row.width
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn header(&self) -> Row<'_> {
+        self.grid.row(self.header)
+    }
+
+    /// Without repeats of the header, which joined files have.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+        self.grid.rows().skip(self.header + 1).filter(|row| !row.cells().eq(self.header().cells()))
+    }
+
+    pub fn optional(&self, role: &Role) -> Result<Option<usize>, InputError> {
+        let header = self.header();
+        match (&role.columns(header, self.context.settings)[..], self.context.settings.header_for(role.name)) {
+            ([], None) => Ok(None),
+            ([], Some(named)) => Err(header.error(format!("there is no column {}", quoted(named)))),
+            ([column], _) => Ok(Some(*column)),
+            ([first, second, ..], _) => Err(header.error(format!(
+                "both {} and {} could be the {name}; rename one, or choose with --column {name}=HEADER",
+                quoted(header.cell(*first)),
+                quoted(header.cell(*second)),
+                name = role.name
+            ))),
+        }
+    }
+
+    pub fn column(&self, role: &Role) -> Result<usize, InputError> {
+        let missing = || self.header().error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name));
+        self.optional(role)?.ok_or_else(missing)
+    }
+
+    /// Tells the user how the table was understood.
+    pub fn describe(&self, what: &str, used: &[Option<usize>]) {
+        let names = |wanted: bool| {
+            let columns = self.header().cells().enumerate().filter(|(column, _)| used.contains(&Some(*column)) == wanted);
+            columns.filter(|(_, cell)| !cell.is_empty()).take(20).map(|(_, cell)| quoted(cell)).collect::<Vec<_>>().join(", ")
+        };
+        let ignored = Some(names(false)).filter(|names| !names.is_empty()).map(|names| format!("; ignored {names}"));
+        self.context.note(format!("read {what} from the columns {}{}", names(true), ignored.unwrap_or_default()));
+    }
+
+    pub fn id<'r>(&self, row: Row<'r>, column: usize) -> Result<&'r str, InputError> {
+        let cell = row.cell(column);
+        let is_rounded = |(digits, power): (&str, &str)| {
+            matches!(digits.as_bytes(), [b'1'..=b'9', b'.' | b',', ..]) && power.parse::<u8>().is_ok()
+        };
+        let cause = match cell {
+            "" => "is empty",
+            _ if cell.len() > MAX_ID_BYTES => "is too long for an id",
+            "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" => "holds a spreadsheet's error",
+            _ if cell.starts_with(DATE) => "holds a date; format the column as text",
+            _ if cell.split_once("E+").is_some_and(is_rounded) => "was rounded by a spreadsheet; format the column as text",
+            _ => return Ok(cell),
+        };
+        Err(row.error(format!("the cell under {} {cause}", quoted(self.header().cell(column)))))
+    }
+
+    /// What separates the ids in a cell, if the header is a plural and some cell holds several.
+    pub fn list_separator(&self, column: usize) -> Option<char> {
+        let is_plural = plain(self.header().cell(column)).ends_with('s');
+        [';', '|', '\n', ','].into_iter().find(|&mark| is_plural && self.rows().any(|row| row.cell(column).contains(mark)))
+    }
+
+    pub fn ids<'r>(
+        &self,
+        row: Row<'r>,
+        column: usize,
+        separator: Option<char>,
+    ) -> Result<impl Iterator<Item = &'r str> + use<'r>, InputError> {
+        let cell = if separator.is_some() { row.cell(column) } else { self.id(row, column)? };
+        Ok(cell.split(move |c| Some(c) == separator).map(str::trim).filter(|id| !id.is_empty()))
+    }
+
+    /// A number for each row, or `None` where its cell is empty or there is no such column.
+    pub fn numbers(&self, column: Option<usize>, range: RangeInclusive<f64>) -> Result<Vec<Option<f64>>, InputError> {
+        let Some(column) = column else { return Ok(self.rows().map(|_| None).collect()) };
+        let known = self.context.settings.decimal.filter(|_| self.grid.decimal.is_none());
+        let decimal = known.or(self.grid.decimal).or_else(|| self.decimal_shown_by(column));
+        let read = |row: Row| {
+            let cell = row.cell(column);
+            let refuse = |cause: &str| row.error(format!("{} under {} {cause}", quoted(cell), quoted(self.header().cell(column))));
+            let parse = |mark| numbers::parse(cell, mark);
+            let number = match decimal.map_or([parse(Decimal::Point), parse(Decimal::Comma)], |mark| [parse(mark), None]) {
+                _ if cell.is_empty() => return Ok(None),
+                [Some(point), Some(comma)] if point != comma => self
+                    .settle(cell, point, comma, &range)
+                    .ok_or_else(|| refuse("could have a decimal point or a decimal comma; say which with --decimal"))?,
+                [Some(number), _] | [_, Some(number)] => number,
+                _ if parse(Decimal::Point).or(parse(Decimal::Comma)).is_some() => {
+                    return Err(refuse("has another decimal mark than the other numbers"));
+                }
+                _ => return Err(refuse("is not a number")),
+            };
+            if !range.contains(&number) {
+                return Err(refuse(&format!("must be between {:?} and {:?}", range.start(), range.end())));
+            }
+            Ok(Some(number))
+        };
+        self.rows().map(read).collect()
+    }
+
+    /// The mark of the first number that can be read in only one way.
+    fn decimal_shown_by(&self, column: usize) -> Option<Decimal> {
+        self.rows().map(|row| row.cell(column)).filter(|cell| cell.contains(['.', ','])).find_map(|cell| {
+            match (numbers::parse(cell, Decimal::Point), numbers::parse(cell, Decimal::Comma)) {
+                (Some(_), None) => Some(Decimal::Point),
+                (None, Some(_)) => Some(Decimal::Comma),
+                _ => None,
+            }
+        })
+    }
+
+    /// Decides a cell such as `1,234` by its range, or else by the custom that semicolons go with decimal commas.
+    fn settle(&self, cell: &str, point: f64, comma: f64, range: &RangeInclusive<f64>) -> Option<f64> {
+        match (range.contains(&point), range.contains(&comma), self.grid.delimiter == Some(b';'), cell.contains(',')) {
+            (false, true, ..) | (true, true, true, true) => Some(comma),
+            (_, false, ..) | (true, true, false, false) => Some(point),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Reads the sheets of an .xlsx workbook.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+
+use super::grid::Grid;
+use super::settings::Decimal;
+use super::source::within;
+use crate::formats::Limits;
+use crate::formats::error::InputError;
+
+fn damaged(cause: impl std::fmt::Display) -> InputError {
+    InputError::unreadable(format!("not a readable .xlsx workbook ({cause}); save it again as .xlsx or CSV"))
+}
+
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<Vec<(String, Grid)>, InputError> {
+    check_inflated_size(bytes, limits)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (mut sheets, mut earlier_bytes) = (Vec::new(), 0);
+    for sheet in workbook.sheets_metadata().to_vec() {
+        if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
+            continue;
+        }
+        // Cell by cell, because a whole range is allocated densely up to the furthest cell.
+        let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+        let (mut grid, mut row, mut next_column) = (Grid::default(), 0, 0);
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            let (cell_row, column) = cell.get_position();
+            if cell_row != row {
+                grid.end_row(row as usize + 1);
+                (row, next_column) = (cell_row, 0);
+            }
+            grid.skip_cells(column.checked_sub(next_column).ok_or_else(|| damaged("cells out of order"))? as usize);
+            within(earlier_bytes + grid.bytes(), limits.file_bytes())?;
+            push(&mut grid, cell.get_value());
+            next_column = column.saturating_add(1);
+        }
+        grid.end_row(row as usize + 1);
+        earlier_bytes += grid.bytes();
+        sheets.push((sheet.name, grid));
+    }
+    Ok(sheets)
+}
+
+/// What a date reads as. A spreadsheet turns ids such as `1-2` into dates, and what was typed is then lost.
+pub const DATE: &str = "#DATE";
+
+fn push(grid: &mut Grid, value: &DataRef) {
+    match value {
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => grid.push_cell(text),
+        DataRef::SharedString(text) => grid.push_cell(text),
+        DataRef::Int(number) => grid.push_cell(&number.to_string()),
+        DataRef::Float(number) => {
+            if number.fract() != 0.0 {
+                grid.decimal = Some(Decimal::Point);
+            }
+            grid.push_cell(&number.to_string());
+        }
+        DataRef::Bool(flag) => grid.push_cell(if *flag { "TRUE" } else { "FALSE" }),
+        DataRef::DateTime(date) => grid.push_cell(&format!("{DATE} {}", date.as_f64())),
+        DataRef::Error(error) => grid.push_cell(&error.to_string()),
+        DataRef::Empty => grid.skip_cells(1),
+    }
+}
+
+/// Inflates every member into nothing first, since the sizes that an archive states need not be true.
+fn check_inflated_size(bytes: &[u8], limits: &Limits) -> Result<(), InputError> {
+    const HEADER_BYTES: usize = 30;
+    /// Stands for the work of starting on a member, so that their number is bounded too.
+    const MEMBER_BYTES: usize = 4096;
+    let (cap, mut total) = (limits.file_bytes(), 0);
+    for (start, header) in bytes.windows(HEADER_BYTES).enumerate().filter(|(_, header)| header.starts_with(b"PK\x03\x04")) {
+        let length_at = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
+        let data = bytes.get(start + HEADER_BYTES + length_at(26) + length_at(28)..).unwrap_or_default();
+        let mut inflater = flate2::bufread::DeflateDecoder::new(data);
+        // A member that is stored, or damaged, is for the workbook reader to judge.
+        io::copy(&mut (&mut inflater).take(cap.most as u64 + 1), &mut io::sink()).ok();
+        total += MEMBER_BYTES + inflater.total_out().max(inflater.total_in()) as usize;
+        within(total, cap)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,374 @@
+//! Reads JSON in one pass, with no tree in between.
+//!
+//! The caller is handed each [`Value`] and says what it should be. A value of the wrong type becomes a fault at its
+//! pointer and reading goes on, so that one answer lists everything that is wrong. A value that nobody asks for is
+//! skipped without recursion, so no document nests the reader deeper than its schema.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::error::{InputError, InputErrorKind, quoted, unknown};
+use super::limits::MAX_AMOUNT;
+use super::place::{Faults, Place};
+use super::text;
+
+/// Reads a whole document with `read`, which returns `None` only after it has recorded a fault.
+pub fn document<T>(bytes: &[u8], mut read: impl FnMut(Value) -> Option<T>) -> Result<T, InputError> {
+    let (faults, mut outcome) = (Faults::default(), None);
+    pass(&text::unicode(bytes)?, &faults.root(), |value| outcome = read(value));
+    faults.finish(outcome)
+}
+
+/// One pass over `text`.
+pub fn pass(text: &str, root: &Place, mut read: impl FnMut(Value)) {
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    let offer = Offer { at: root, each: &mut read };
+    if let Err(error) = offer.deserialize(&mut deserializer).and_then(|()| deserializer.end()) {
+        halt_at(root, &error);
+    }
+}
+
+#[cold]
+fn halt_at(at: &Place, error: &dyn fmt::Display) {
+    let cause = error.to_string();
+    if cause.starts_with("number out of range") {
+        at.halt(InputErrorKind::Invalid, format!("{cause}; numbers go up to {MAX_AMOUNT:e}"));
+    } else {
+        at.halt(InputErrorKind::Unreadable, format!("not valid JSON: {cause}"));
+    }
+}
+
+/// A value that has not been read yet.
+pub struct Value<'a> {
+    pub at: &'a Place<'a>,
+    nullable: bool,
+    source: &'a mut dyn Source,
+}
+
+/// Which of an object's known fields were present.
+#[derive(Clone, Copy)]
+pub struct Present {
+    names: &'static [&'static str],
+    bits: u32,
+}
+
+impl Present {
+    pub fn iter(self) -> impl Iterator<Item = &'static str> {
+        self.names.iter().enumerate().filter(move |(bit, _)| self.bits >> bit & 1 == 1).map(|(_, &name)| name)
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        self.iter().any(|present| present == name)
+    }
+
+    pub fn require(self, at: &Place, names: &[&str]) {
+        for name in names.iter().filter(|name| !self.has(name)) {
+            at.key(name).fault(format!("the field {name:?} is missing"));
+        }
+    }
+
+    /// For an object whose `type` decides which fields it has.
+    pub fn allow_only(self, at: &Place, kind: &str, names: &[&str]) {
+        for name in self.iter().filter(|name| *name != "type" && !names.contains(name)) {
+            at.key(name).fault(format!("{kind} has no field {name:?}; its fields are: {}", names.join(", ")));
+        }
+    }
+}
+
+impl Value<'_> {
+    /// Lets `null` stand for no value.
+    pub fn or_null(self) -> Self {
+        Self { nullable: true, ..self }
+    }
+
+    /// Whether the value had the wanted type.
+    #[inline]
+    fn read(self, want: Want) -> bool {
+        self.source.read(Reader { at: self.at, nullable: self.nullable, want })
+    }
+
+    /// A string, or an integer as its decimal string.
+    pub fn id(self, mut take: impl FnMut(&Place, &str)) {
+        self.read(Want::Id(&mut take));
+    }
+
+    pub fn ids(self, mut each: impl FnMut(&Place, &str)) -> bool {
+        self.read(Want::Ids(&mut each))
+    }
+
+    pub fn text(self) -> Option<String> {
+        let mut text = None;
+        self.id(|_, found| text = Some(found.to_owned()));
+        text
+    }
+
+    /// The one of `all` that the value names.
+    pub fn one_of<T: Copy>(self, what: &str, all: &[T], name: impl Fn(T) -> &'static str) -> Option<T> {
+        let at = self.at;
+        let word = self.text()?;
+        let found = all.iter().copied().find(|&one| name(one) == word);
+        if found.is_none() {
+            at.fault(unknown(what, &word, &all.iter().map(|&one| name(one)).collect::<Vec<_>>()));
+        }
+        found
+    }
+
+    pub fn flag(self) -> Option<bool> {
+        let mut flag = None;
+        self.read(Want::Flag(&mut flag));
+        flag
+    }
+
+    /// A number that passes `test`, which `rule` puts in words.
+    #[inline]
+    pub fn number(self, rule: &str, test: impl Fn(f64) -> bool) -> Option<f64> {
+        let (at, mut number) = (self.at, None);
+        self.read(Want::Number(&mut number));
+        // Adding zero turns -0 into 0.
+        let number = number? + 0.0;
+        if !test(number) {
+            at.fault(format!("must be {rule}, but is {number:?}"));
+            return None;
+        }
+        Some(number)
+    }
+
+    /// A cost, a distance or a weight.
+    #[inline]
+    pub fn amount(self) -> Option<f64> {
+        self.number("between 0 and 1e100", |amount| (0.0..=MAX_AMOUNT).contains(&amount))
+    }
+
+    pub fn probability(self) -> Option<f64> {
+        self.number("between 0 and 1", |chance| (0.0..=1.0).contains(&chance))
+    }
+
+    pub fn whole<T: TryFrom<i128> + PartialOrd + fmt::Display>(self, least: T, most: T) -> Option<T> {
+        let (at, mut whole) = (self.at, None);
+        self.read(Want::Whole(&mut whole));
+        let whole = whole?;
+        let within = T::try_from(whole).ok().filter(|number| least <= *number && *number <= most);
+        if within.is_none() {
+            at.fault(format!("must be between {least} and {most}, but is {whole}"));
+        }
+        within
+    }
+
+    pub fn list(self, mut each: impl FnMut(Value)) -> bool {
+        self.read(Want::List(&mut each))
+    }
+
+    /// An object whose keys are the user's.
+    pub fn entries(self, mut each: impl FnMut(&str, Value)) -> bool {
+        self.read(Want::Object(&mut each))
+    }
+
+    /// An object whose keys are among `names`, of which the first `required` must be present.
+    #[inline]
+    pub fn fields(
+        self,
+        names: &'static [&'static str],
+        required: usize,
+        mut each: impl FnMut(&str, Value),
+    ) -> Option<Present> {
+        let (at, mut present) = (self.at, Present { names, bits: 0 });
+        let is_object = self.entries(|key, value| match names.iter().position(|&name| name == key) {
+            None => value.at.fault(unknown("field", key, names)),
+            Some(bit) if present.bits >> bit & 1 == 1 => value.at.fault(repeated_key(key)),
+            Some(bit) => {
+                present.bits |= 1 << bit;
+                each(key, value);
+            }
+        });
+        if is_object && (present.bits.trailing_ones() as usize) < required {
+            present.require(at, &names[..required]);
+        }
+        is_object.then_some(present)
+    }
+}
+
+pub fn repeated_key(key: &str) -> String {
+    format!("the key {} is given twice; keep one", quoted(key))
+}
+
+enum Want<'a> {
+    Id(&'a mut dyn FnMut(&Place, &str)),
+    Ids(&'a mut dyn FnMut(&Place, &str)),
+    Number(&'a mut Option<f64>),
+    Whole(&'a mut Option<i128>),
+    Flag(&'a mut Option<bool>),
+    List(&'a mut dyn FnMut(Value)),
+    Object(&'a mut dyn FnMut(&str, Value)),
+}
+
+/// Hides the deserializer's type, so that callers can be plain closures.
+trait Source {
+    fn read(&mut self, reader: Reader) -> bool;
+}
+
+struct Pending<'de, D: Deserializer<'de>> {
+    unread: Option<D>,
+    error: Option<D::Error>,
+}
+
+impl<'de, D: Deserializer<'de>> Source for Pending<'de, D> {
+    fn read(&mut self, reader: Reader) -> bool {
+        let outcome = self.unread.take().map_or(Ok(false), |deserializer| reader.deserialize(deserializer));
+        outcome.map_err(|error| self.error = Some(error)).unwrap_or(false)
+    }
+}
+
+/// Hands the next value to the caller, and skips it if the caller leaves it.
+struct Offer<'a, F> {
+    at: &'a Place<'a>,
+    each: F,
+}
+
+impl<'de, F: FnOnce(Value)> DeserializeSeed<'de> for Offer<'_, F> {
+    type Value = ();
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        let mut pending = Pending { unread: Some(deserializer), error: None };
+        (self.each)(Value { at: self.at, nullable: false, source: &mut pending });
+        match pending.unread {
+            Some(unread) => IgnoredAny::deserialize(unread).map(drop),
+            None => pending.error.map_or(Ok(()), Err),
+        }
+    }
+}
+
+struct Reader<'a, 'w> {
+    at: &'a Place<'a>,
+    nullable: bool,
+    want: Want<'w>,
+}
+
+impl<'de> DeserializeSeed<'de> for Reader<'_, '_> {
+    type Value = bool;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<bool, D::Error> {
+        let at = self.at;
+        let matched = deserializer.deserialize_any(self).inspect_err(|error| halt_at(at, error))?;
+        if at.halted() { Err(de::Error::custom("halted")) } else { Ok(matched) }
+    }
+}
+
+impl Reader<'_, '_> {
+    #[cold]
+    fn mismatch<E>(&self, found: &str) -> Result<bool, E> {
+        let wanted = match self.want {
+            Want::Id(_) => "a string",
+            Want::Ids(_) => "a list of ids",
+            Want::Number(_) => "a number",
+            Want::Whole(_) => "a whole number",
+            Want::Flag(_) => "true or false",
+            Want::List(_) => "a list",
+            Want::Object(_) => "an object",
+        };
+        self.at.fault(format!("expected {wanted}, found {found}"));
+        Ok(false)
+    }
+
+    #[inline]
+    fn integer<E>(self, negative: bool, size: u64) -> Result<bool, E> {
+        match self.want {
+            Want::Id(take) => take(self.at, decimal(negative, size, &mut [0; 21])),
+            Want::Number(slot) => *slot = Some(if negative { -(size as f64) } else { size as f64 }),
+            Want::Whole(slot) => *slot = Some(if negative { -i128::from(size) } else { size.into() }),
+            _ => return self.mismatch("a number"),
+        }
+        Ok(true)
+    }
+}
+
+/// Formats an integer without allocating, since a log may hold millions of integer ids.
+fn decimal(negative: bool, mut size: u64, buffer: &mut [u8; 21]) -> &str {
+    let digits = size.checked_ilog10().unwrap_or(0) as usize + 1;
+    buffer[0] = b'-';
+    for digit in buffer[1..=digits].iter_mut().rev() {
+        *digit = b'0' + (size % 10) as u8;
+        size /= 10;
+    }
+    str::from_utf8(&buffer[usize::from(!negative)..=digits]).expect("digits are ASCII")
+}
+
+impl<'de> Visitor<'de> for Reader<'_, '_> {
+    type Value = bool;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<bool, E> {
+        if self.nullable { Ok(false) } else { self.mismatch("null") }
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<bool, E> {
+        let Want::Flag(slot) = self.want else { return self.mismatch(&flag.to_string()) };
+        *slot = Some(flag);
+        Ok(true)
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<bool, E> {
+        self.integer(false, number)
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<bool, E> {
+        self.integer(number < 0, number.unsigned_abs())
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<bool, E> {
+        match self.want {
+            Want::Number(slot) => *slot = Some(number),
+            Want::Whole(slot) if number.fract() == 0.0 && number.abs() < 1e30 => *slot = Some(number as i128),
+            _ => return self.mismatch(&format!("the number {number:?}")),
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn visit_str<E>(self, text: &str) -> Result<bool, E> {
+        let Want::Id(take) = self.want else { return self.mismatch(&format!("the string {}", quoted(text))) };
+        take(self.at, text);
+        Ok(true)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<bool, A::Error> {
+        let mut places = (0..).map(|index| self.at.index(index));
+        match self.want {
+            Want::Ids(each) => {
+                while let Some(at) = &places.next()
+                    && items.next_element_seed(Reader { at, nullable: false, want: Want::Id(each) })?.is_some()
+                {}
+            }
+            Want::List(each) => {
+                while let Some(at) = &places.next()
+                    && items.next_element_seed(Offer { at, each: &mut *each })?.is_some()
+                {}
+            }
+            _ => return IgnoredAny.visit_seq(items).and_then(|_| self.mismatch("a list")),
+        }
+        Ok(true)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<bool, A::Error> {
+        let Want::Object(each) = self.want else {
+            return IgnoredAny.visit_map(entries).and_then(|_| self.mismatch("an object"));
+        };
+        while !self.at.halted()
+            && let Some(Key(key)) = entries.next_key()?
+        {
+            entries.next_value_seed(Offer { at: &self.at.key(&key), each: |value: Value| each(&key, value) })?;
+        }
+        Ok(true)
+    }
+}
+
+/// Borrowed from the document unless it has escapes.
+#[derive(serde::Deserialize)]
+#[serde(transparent)]
+struct Key<'a>(#[serde(borrow)] Cow<'a, str>);

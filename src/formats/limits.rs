@@ -1,0 +1,93 @@
+//! How large an input may be, counting what it expands to.
+
+use serde::{Deserialize, Serialize};
+
+/// No cost, distance or weight is larger, so that no sum or product of two of them overflows.
+pub(super) const MAX_AMOUNT: f64 = 1e100;
+
+/// An id is repeated in the answer once for each use, so its length is bounded too.
+pub(super) const MAX_ID_BYTES: usize = 1024;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    /// Bytes of one file, after decompression.
+    pub max_file_bytes: usize,
+    pub max_requests: usize,
+    pub max_resources: usize,
+    /// (request, resource) pairs of a covering problem: set members, or clients × facilities.
+    pub max_choices: usize,
+    /// Edges × requests of a multicut or Steiner tree.
+    pub max_network_size: usize,
+    /// Scenarios, samples or mixture components.
+    pub max_scenarios: usize,
+    /// Requests over all scenarios or samples, or components × requests of a mixture.
+    pub max_demand_entries: usize,
+    pub max_time_limit_s: f64,
+    pub max_threads: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_file_bytes: 512 << 20,
+            max_requests: 5_000_000,
+            max_resources: 5_000_000,
+            max_choices: 25_000_000,
+            max_network_size: 1_000_000_000,
+            max_scenarios: 10_000_000,
+            max_demand_entries: 50_000_000,
+            max_time_limit_s: 86_400.0,
+            max_threads: 256,
+        }
+    }
+}
+
+/// One limit on a count, with the words to refuse by.
+#[derive(Clone, Copy)]
+pub(super) struct Cap {
+    pub most: usize,
+    what: &'static str,
+    setting: &'static str,
+}
+
+impl Cap {
+    fn new(most: usize, what: &'static str, setting: &'static str) -> Self {
+        // The model's indices have 32 bits, whatever the operator sets.
+        Self { most: most.min(i32::MAX as usize), what, setting }
+    }
+
+    pub fn refusal(self) -> String {
+        format!("more than {} {}, which is the limit ({})", self.most, self.what, self.setting)
+    }
+}
+
+impl Limits {
+    pub(super) fn file_bytes(&self) -> Cap {
+        Cap::new(self.max_file_bytes, "bytes", "max_file_bytes")
+    }
+
+    pub(super) fn requests(&self) -> Cap {
+        Cap::new(self.max_requests, "requests", "max_requests")
+    }
+
+    pub(super) fn resources(&self) -> Cap {
+        Cap::new(self.max_resources, "resources", "max_resources")
+    }
+
+    pub(super) fn choices(&self) -> Cap {
+        Cap::new(self.max_choices, "pairs of a request and a resource that may serve it", "max_choices")
+    }
+
+    pub(super) fn network_size(&self) -> Cap {
+        Cap::new(self.max_network_size, "pairs of an edge and a request", "max_network_size")
+    }
+
+    pub(super) fn scenarios(&self) -> Cap {
+        Cap::new(self.max_scenarios, "scenarios, samples or components", "max_scenarios")
+    }
+
+    pub(super) fn demand_entries(&self) -> Cap {
+        Cap::new(self.max_demand_entries, "requests over all scenarios, samples or components", "max_demand_entries")
+    }
+}

@@ -1,0 +1,144 @@
+//! Edges and pairs, and the two network problems.
+
+use super::{DEFAULT_COST, define, intern, pad, unread_vertex};
+use crate::formats::Limits;
+use crate::formats::error::{quoted, suggestion};
+use crate::formats::json::Value;
+use crate::formats::limits::Cap;
+use crate::formats::place::Place;
+use crate::model::{Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex};
+
+const ON_NO_EDGE: &str = "is an unknown vertex: no edge touches it";
+
+/// Edges or pairs.
+#[derive(Default)]
+pub struct Links<I> {
+    pub names: Names<I>,
+    pub vertices: Names<Vertex>,
+    pub ends: IdVec<I, [Vertex; 2]>,
+    pub cost: IdVec<I, f64>,
+    pub first_with_cost: Option<usize>,
+}
+
+impl<I: Id + Default> Links<I> {
+    pub fn read(value: Value, fields: &'static [&'static str], cap: Cap) -> Option<Self> {
+        let (mut links, mut default_id) = (Self::default(), String::new());
+        let is_list = value.list(|link| {
+            let (at, index, mut ends, mut cost, mut has_id) = (link.at, links.ends.len(), [None; 2], None, false);
+            link.fields(fields, 2, |key, value| match key {
+                "id" => {
+                    has_id = true;
+                    value.id(|at, name| define(at, &mut links.names, name));
+                }
+                "cost" => cost = value.amount(),
+                _ => value.id(|at, name| ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0)),
+            });
+            if let (false, [Some(from), Some(to)]) = (has_id, ends) {
+                default_id.clear();
+                default_id.extend([&links.vertices[from], "-", &links.vertices[to]]);
+                define(at, &mut links.names, &default_id);
+            }
+            links.first_with_cost = links.first_with_cost.or(cost.map(|_| index));
+            links.cost.push(cost.unwrap_or(DEFAULT_COST));
+            links.ends.push(ends.map(|end| end.unwrap_or_else(|| unread_vertex(&mut links.vertices))));
+            pad(at, &mut links.names, index + 1, cap);
+        });
+        is_list.then_some(links)
+    }
+
+    /// The ends as indices into `known`; `complaint` says what is wrong with an end that is not there.
+    pub fn resolve<V: Id>(&self, list: &Place, known: &Names<V>, complaint: &str) -> Vec<[V; 2]> {
+        let resolve = |(index, &[from, to]): (usize, &[Vertex; 2])| {
+            [("from", from), ("to", to)].map(|(key, end)| {
+                find(&list.index(index).key(key), known, &self.vertices[end], complaint).unwrap_or(V::new(0))
+            })
+        };
+        self.ends.iter().enumerate().map(resolve).collect()
+    }
+}
+
+fn find<V: Id>(at: &Place, known: &Names<V>, name: &str, complaint: &str) -> Option<V> {
+    let found = known.get(name);
+    // An empty name has had its fault already.
+    if found.is_none() && !name.is_empty() && !at.halted() {
+        at.fault(format!("{} {complaint}{}", quoted(name), suggestion(name, known.iter()).unwrap_or_default()));
+    }
+    found
+}
+
+pub fn multicut(at: &Place, edges: Links<Resource>, pairs: Links<Request>, limits: &Limits) -> Problem {
+    let list = at.key("pairs");
+    at.admits(edges.ends.len().saturating_mul(pairs.ends.len()), limits.network_size());
+    for (pair, &[from, to]) in pairs.ends.enumerate() {
+        if from == to && !pairs.vertices[from].is_empty() && !at.halted() {
+            let (name, end) = (quoted(&pairs.names[pair]), quoted(&pairs.vertices[from]));
+            list.index(pair.index()).fault(format!("the pair {name} has {end} at both ends, so no cut separates it"));
+        }
+    }
+    let ends = pairs.resolve(&list, &edges.vertices, ON_NO_EDGE);
+    network(Kind::Multicut, edges, pairs.names, ends.into(), false)
+}
+
+pub struct Terminals {
+    pub root: String,
+    pub names: Names<Request>,
+    pub directed: bool,
+}
+
+pub fn read_terminals(value: Value, limits: &Limits) -> Option<Names<Request>> {
+    let (mut names, mut count) = (Names::default(), 0);
+    let is_list = value.list(|terminal| {
+        let at = terminal.at;
+        terminal.id(|at, name| define(at, &mut names, name));
+        count += 1;
+        pad(at, &mut names, count, limits.requests());
+    });
+    is_list.then_some(names)
+}
+
+pub fn steiner_tree(at: &Place, edges: Links<Resource>, terminals: Terminals, limits: &Limits) -> Problem {
+    let Terminals { root, names, directed } = terminals;
+    at.admits(edges.ends.len().saturating_mul(names.len()), limits.network_size());
+    if root.is_empty() {
+        at.key("root").fault("the root must name a vertex");
+    }
+    let source = find(&at.key("root"), &edges.vertices, &root, ON_NO_EDGE);
+    let all_read = edges.vertices.get("").is_none();
+    let reached = source.filter(|_| all_read).map(|source| reachable(&edges, source, directed));
+    let list = at.key("terminals");
+    let pair = |(index, name): (usize, &str)| {
+        let at = list.index(index);
+        let target = find(&at, &edges.vertices, name, ON_NO_EDGE);
+        if reached.as_ref().zip(target).is_some_and(|(reached, target)| !reached[target]) && !at.halted() {
+            let mend = if directed { "; edges are one-way unless \"directed\" is false" } else { "" };
+            at.fault(format!("the terminal {} is unreachable from the root {}{mend}", quoted(name), quoted(&root)));
+        }
+        [source, target].map(Option::unwrap_or_default)
+    };
+    let pairs = names.iter().enumerate().map(pair).collect();
+    network(Kind::SteinerTree, edges, names, pairs, directed)
+}
+
+fn reachable(edges: &Links<Resource>, source: Vertex, directed: bool) -> IdVec<Vertex, bool> {
+    let ways = if directed { 1 } else { 2 };
+    let arcs = edges.ends.iter().flat_map(|&[from, to]| [(from, to), (to, from)].into_iter().take(ways));
+    let next: Rows<Vertex, Vertex> = Rows::grouped(edges.vertices.len(), arcs);
+    let (mut reached, mut stack) = (IdVec::filled(edges.vertices.len(), false), vec![source]);
+    while let Some(vertex) = stack.pop() {
+        if !std::mem::replace(&mut reached[vertex], true) {
+            stack.extend(&next[vertex]);
+        }
+    }
+    reached
+}
+
+fn network(
+    kind: Kind,
+    edges: Links<Resource>,
+    requests: Names<Request>,
+    pairs: IdVec<Request, [Vertex; 2]>,
+    directed: bool,
+) -> Problem {
+    let structure = Structure::Network(Network { vertices: edges.vertices, ends: edges.ends, directed, pairs });
+    Problem { kind, requests, resources: edges.names, cost: edges.cost, structure }
+}

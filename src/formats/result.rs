@@ -1,0 +1,99 @@
+//! The `result` of a job, as it is sent and stored.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::model::{Algorithm, Estimate, Solution, StopReason};
+
+/// What the mapping costs, and what is proved about it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ResultBody {
+    /// Recomputed exactly from the final mapping.
+    pub expected_cost: f64,
+    /// No mapping costs less. Never below `certified_bound`; branching or matching may prove more.
+    pub lower_bound: f64,
+    /// The bound that the certificate proves.
+    pub certified_bound: f64,
+    /// `(expected_cost - lower_bound) / expected_cost`, and 0 where the cost is 0.
+    pub gap: f64,
+    /// The cost of giving each request the option that is cheapest for it alone.
+    pub baseline_cost: f64,
+    /// `gap_reached`, `time_limit`, `stalled`, `stopped` or `completed`.
+    pub stop_reason: String,
+    pub algorithm: String,
+    #[schema(required)]
+    pub guarantee: Option<GuaranteeBody>,
+    pub solve_seconds: f64,
+    pub warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimate: Option<EstimateBody>,
+    /// After a warm start: how many of the earlier job's requests now map elsewhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<usize>,
+}
+
+/// The a-priori ratio that holds for this run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct GuaranteeBody {
+    /// The mapping costs at most this many times the best one.
+    pub ratio: f64,
+    /// Where the ratio comes from, such as `H_n`.
+    pub basis: String,
+    /// For multicut on a general graph: the decomposition's largest relative load.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<f64>,
+}
+
+/// For `samples` and `oracle`: the mapping's cost on samples that the solver never saw.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct EstimateBody {
+    pub mean: f64,
+    pub low: f64,
+    pub high: f64,
+    /// The confidence level of the interval from `low` to `high`.
+    pub confidence: f64,
+    pub samples: usize,
+    /// The baseline's cost on the same samples.
+    pub baseline_mean: f64,
+    /// For `oracle`: an upper confidence limit on the relative distance from the best mapping.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub optimality_gap: Option<f64>,
+}
+
+impl ResultBody {
+    /// `algorithm` is the one in the job's options.
+    pub fn new(solution: &Solution, algorithm: Algorithm) -> Self {
+        let stop_reason = match solution.stop_reason {
+            StopReason::GapReached => "gap_reached",
+            StopReason::TimeLimit => "time_limit",
+            StopReason::Stalled => "stalled",
+            StopReason::Stopped => "stopped",
+            StopReason::Completed => "completed",
+        };
+        Self {
+            expected_cost: solution.expected_cost,
+            lower_bound: solution.lower_bound,
+            certified_bound: solution.certified_bound,
+            gap: solution.gap(),
+            baseline_cost: solution.baseline_cost,
+            stop_reason: stop_reason.to_owned(),
+            algorithm: algorithm.name().to_owned(),
+            guarantee: solution.guarantee.map(|guarantee| GuaranteeBody {
+                ratio: guarantee.ratio,
+                basis: guarantee.basis.name().to_owned(),
+                load: guarantee.load,
+            }),
+            solve_seconds: solution.solve_seconds,
+            warnings: solution.warnings.clone(),
+            estimate: solution.estimate.as_ref().map(EstimateBody::from),
+            moved: solution.moved,
+        }
+    }
+}
+
+impl From<&Estimate> for EstimateBody {
+    fn from(estimate: &Estimate) -> Self {
+        let &Estimate { mean, low, high, confidence, samples, baseline_mean, optimality_gap } = estimate;
+        Self { mean, low, high, confidence, samples, baseline_mean, optimality_gap }
+    }
+}
