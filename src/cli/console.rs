@@ -1,0 +1,46 @@
+//! The two output streams, and the ways in which a command fails.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::formats::InputError;
+
+pub enum Failure {
+    /// The work failed, or a claim is false.
+    Failed(String),
+    BadInput(String),
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+/// Writes `parts` and a line end to standard output. A reader that has left, as `head` does, is no failure.
+pub fn print(parts: &[&[u8]]) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    let written = parts.iter().try_for_each(|part| out.write_all(part)).and_then(|()| out.write_all(b"\n"));
+    match written.and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Failed(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("keys are strings, and writing to memory does not fail")
+}
+
+/// Writes a message to standard error, without the control characters by which an id could steer the terminal.
+pub fn say(message: impl Display) {
+    draw(&format!("{message}\n").replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
+}
+
+/// Writes to standard error in one piece. There is nowhere to report a failure to do so.
+pub fn draw(text: &str) {
+    io::stderr().write_all(text.as_bytes()).ok();
+}
