@@ -23,3 +23,6 @@ pub use job::{Submission, check_fit, read_job};
 pub use limits::Limits;
 pub use result::ResultBody;
 pub use write::{certificate_json, mapping_csv, mapping_json, scenarios_json};
+
+#[cfg(test)]
+mod tests;
