@@ -1,0 +1,8 @@
+//! Drives the `premap` binary as its users do.
+
+mod answers;
+mod bad_input;
+mod clients;
+mod docs;
+mod solving;
+mod support;
