@@ -15,7 +15,8 @@ use crate::learn::{self, AllowedHosts};
 use crate::model::{Demand, Problem, Solution, WarmStart};
 use crate::solve::{Control, Observer, Progress};
 
-static STOP: AtomicBool = AtomicBool::new(false);
+/// False only while a run is going that has not been asked to stop.
+static STOP: AtomicBool = AtomicBool::new(true);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -42,6 +43,7 @@ impl Observer for Meter {
 
 /// The time limit counts from `started`, so reading the job is within it.
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
+    std::thread::spawn(stop_on_interrupt);
     let (mut job, notes) = arguments.files.load()?;
     arguments.options.apply(&mut job)?;
     let warm_start = arguments.warm_start.map(|path| read_warm_start(&job.problem, &path)).transpose()?;
@@ -49,7 +51,7 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     if let Demand::Oracle { url, .. } = &job.demand {
         hosts.check(url).map_err(|cause| Failure::BadInput(format!("{cause} (here, with --allow-host)")))?;
     }
-    std::thread::spawn(stop_on_interrupt);
+    STOP.store(false, Ordering::Relaxed);
     let meter = Meter::start(arguments.progress, started, &notes);
     let control = Control::new(started, job.options.time_limit_s, &STOP, &meter);
     let solution = learn::run(&job, warm_start.as_ref(), &hosts, &control);
@@ -80,7 +82,7 @@ fn print_answer(problem: &Problem, solution: &Solution, result: &ResultBody) -> 
     print(&parts)
 }
 
-/// The first Ctrl-C ends the run with its best mapping; the second ends the process.
+/// Ctrl-C ends a run with its best mapping; before the run, or a second time, it ends the process.
 /// This has its own thread, so that the solver does not wait for a runtime to start.
 fn stop_on_interrupt() -> std::io::Result<()> {
     const INTERRUPTED: i32 = 130;
