@@ -50,10 +50,18 @@ impl Claims {
         let implied_gap = relative_gap(cost, self.lower_bound.unwrap_or(proved));
         let mut refuted = Vec::new();
         let mut check = |name: &str, claim: Option<f64>, holds: &dyn Fn(f64) -> bool, truth: &str, value: f64| {
-            refuted.extend(claim.filter(|&claim| !holds(claim)).map(|claim| format!("{name} is {claim}, but {truth} {value}")));
+            refuted.extend(
+                claim.filter(|&claim| !holds(claim)).map(|claim| format!("{name} is {claim}, but {truth} {value}")),
+            );
         };
         check("expected_cost", self.expected_cost, &|claim| (claim - cost).abs() <= slack, "the mapping costs", cost);
-        check("certified_bound", self.certified_bound, &|claim| claim <= proved + slack, "the certificate proves", proved);
+        check(
+            "certified_bound",
+            self.certified_bound,
+            &|claim| claim <= proved + slack,
+            "the certificate proves",
+            proved,
+        );
         check("lower_bound", self.lower_bound, &|claim| claim <= cost + slack, "the mapping costs only", cost);
         check("gap", self.gap, &|claim| claim >= implied_gap - 2.0 * ROUNDING, "cost and bound give", implied_gap);
         refuted
@@ -79,7 +87,8 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = arguments.files.load()?;
     let (problem, answer) = (&job.problem, Answer::read(&read_file(&arguments.solution)?.bytes)?);
     let claims = answer.result.as_ref().map(|result| serde_json::from_str::<Claims>(result.get())).transpose();
-    let claims = claims.map_err(|error| Failure::BadInput(format!("the solution's \"result\": {error}")))?.unwrap_or_default();
+    let claims =
+        claims.map_err(|error| Failure::BadInput(format!("the solution's \"result\": {error}")))?.unwrap_or_default();
     let solved = solved(&job, &answer)?;
     let distribution = learn::distribution_of(problem, &job.demand, solved.as_ref()).ok_or_else(no_distribution)?;
     let rejected = |part| move |error: InputError| Failure::Failed(format!("the {part} does not fit the job: {error}"));
@@ -88,14 +97,21 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let certificate = certificate.transpose().map_err(rejected("certificate"))?;
     let cost = verify::expected_cost(problem, &distribution, &mapping);
     // No cost is negative, so 0 is a bound whatever the certificate says.
-    let proved = certificate.map_or(0.0, |certificate| verify::certified_bound(problem, &distribution, &certificate).max(0.0));
+    let proved =
+        certificate.map_or(0.0, |certificate| verify::certified_bound(problem, &distribution, &certificate).max(0.0));
     let refuted = claims.refuted(cost, proved);
     let gap = relative_gap(cost, proved);
-    print(&[&json(&json!({"valid": refuted.is_empty(), "expected_cost": cost, "certified_bound": proved, "gap": gap}))])?;
+    print(&[&json(
+        &json!({"valid": refuted.is_empty(), "expected_cost": cost, "certified_bound": proved, "gap": gap}),
+    )])?;
     if !refuted.is_empty() {
         return Err(Failure::Failed(refuted.join("; ")));
     }
-    say(format_args!("verified: every request is served, at {}; no mapping costs less than {}", figure(cost), figure(proved)));
+    say(format_args!(
+        "verified: every request is served, at {}; no mapping costs less than {}",
+        figure(cost),
+        figure(proved)
+    ));
     if let Some(bound) = claims.lower_bound.filter(|&bound| bound > proved + ROUNDING * cost) {
         say(format_args!("note: lower_bound {} goes beyond the certificate, so it was not checked", figure(bound)));
     }
@@ -111,7 +127,8 @@ pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
     say_notes(&notes);
     let answer = Answer::read(&solution.bytes).ok().filter(|_| files.demand.is_none());
     let solved = answer.map(|answer| solved(&job, &answer)).transpose()?.flatten();
-    let distribution = learn::distribution_of(&job.problem, &job.demand, solved.as_ref()).ok_or_else(no_distribution)?;
+    let distribution =
+        learn::distribution_of(&job.problem, &job.demand, solved.as_ref()).ok_or_else(no_distribution)?;
     let load = |file| formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());
     let own = arguments.mapping.as_deref().map(read_file).transpose()?.map(load).transpose()?;
     print(&[&json(&formats::report::evaluate(&job.problem, &distribution, &load(solution)?, own.as_ref()))])

@@ -122,15 +122,21 @@ impl Client {
             None => request.body(()).map_err(ureq::Error::from).and_then(|request| self.agent.run(request)),
         };
         let mut response = response.map_err(unreachable)?;
-        let (status, body) = (response.status(), response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?);
+        let (status, body) =
+            (response.status(), response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?);
         if status.is_success() {
             return Ok(body);
         }
         let mut message = format!("the server answered {status}");
         if let Ok(Refusal { detail, errors }) = serde_json::from_slice(&body) {
-            message = errors.iter().fold(format!("{message}: {detail}"), |message, fault| format!("{message}\n  {fault}"));
+            message =
+                errors.iter().fold(format!("{message}: {detail}"), |message, fault| format!("{message}\n  {fault}"));
         }
-        Err(if matches!(status.as_u16(), 400 | 413 | 422) { Failure::BadInput(message) } else { Failure::Failed(message) })
+        Err(if matches!(status.as_u16(), 400 | 413 | 422) {
+            Failure::BadInput(message)
+        } else {
+            Failure::Failed(message)
+        })
     }
 }
 
@@ -158,7 +164,8 @@ struct ProgressView {
 
 impl JobView {
     fn read(body: &[u8]) -> Result<Self, Failure> {
-        serde_json::from_slice(body).map_err(|error| Failure::Failed(format!("the server's answer is not a job: {error}")))
+        serde_json::from_slice(body)
+            .map_err(|error| Failure::Failed(format!("the server's answer is not a job: {error}")))
     }
 }
 
@@ -213,7 +220,8 @@ fn follow(client: &Client, id: &str, meter: &Meter, started: Instant) -> Result<
         if !matches!(&*job.status, "queued" | "running") {
             return Ok((job, body));
         }
-        let ProgressView { phase, cost, bound } = job.progress.unwrap_or(ProgressView { phase: None, cost: None, bound: None });
+        let ProgressView { phase, cost, bound } =
+            job.progress.unwrap_or(ProgressView { phase: None, cost: None, bound: None });
         let seconds = started.elapsed().as_secs_f64();
         meter.show(&phase.unwrap_or(job.status), cost.unwrap_or(f64::INFINITY), bound.unwrap_or(0.0), seconds);
     }

@@ -121,7 +121,10 @@ fn parse_time_limit(text: &str) -> Result<f64, String> {
 }
 
 fn parse_gap(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|gap| (0.0..1.0).contains(gap)).ok_or("give a share of at least 0 and below 1, such as 0.01")
+    text.parse()
+        .ok()
+        .filter(|gap| (0.0..1.0).contains(gap))
+        .ok_or("give a share of at least 0 and below 1, such as 0.01")
 }
 
 fn parse_threads(text: &str) -> Result<usize, String> {

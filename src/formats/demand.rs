@@ -1,18 +1,28 @@
 //! The five kinds of `distribution`.
 
+use super::Limits;
 use super::error::{InputError, quoted, suggestion};
 use super::job::{read_fraction, read_url};
 use super::json::{self, Value, repeated_key};
 use super::place::Place;
-use super::Limits;
 use crate::model::{Component, Demand, Distribution, IdVec, Names, Problem, Request, Rows, Scenarios};
 
 const DEFAULT_HOLDOUT: f64 = 0.2;
 const DEFAULT_MAX_SAMPLES: usize = 100_000;
 const DEFAULT_TOLERANCE: f64 = 0.01;
 
-const FIELDS: &[&str] =
-    &["type", "scenarios", "probabilities", "default", "components", "samples", "holdout", "url", "max_samples", "tolerance"];
+const FIELDS: &[&str] = &[
+    "type",
+    "scenarios",
+    "probabilities",
+    "default",
+    "components",
+    "samples",
+    "holdout",
+    "url",
+    "max_samples",
+    "tolerance",
+];
 
 /// Each type with its fields, and how many of the first are required.
 const TYPES: [(&str, &[&str], usize); 5] = [
@@ -157,7 +167,9 @@ impl DemandReader<'_> {
         let total = positive_total(at, &weights, "scenario")?;
         // The slack beyond 1e-6 is for the rounding of this sum.
         if by_probability == Some(true) && (total - 1.0).abs() > 1.001e-6 {
-            at.fault(format!("the probabilities sum to {total}, not 1; give \"weight\" instead to have them normalised"));
+            at.fault(format!(
+                "the probabilities sum to {total}, not 1; give \"weight\" instead to have them normalised"
+            ));
         }
         Some(Scenarios::new(self.count(), members, weights))
     }

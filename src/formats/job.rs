@@ -62,7 +62,14 @@ fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
         root.key("options").key("algorithm").fault(misfit);
     }
     let name = name.unwrap_or_else(|| "default".to_owned());
-    Some(Submission { name, publish: publish.unwrap_or(true), priority: priority.unwrap_or(0), webhook, warm_start, job })
+    Some(Submission {
+        name,
+        publish: publish.unwrap_or(true),
+        priority: priority.unwrap_or(0),
+        webhook,
+        warm_start,
+        job,
+    })
 }
 
 /// Returns the warm start, which is the service's business and not the solver's.
@@ -94,7 +101,8 @@ pub fn check_fit(algorithm: Algorithm, kind: Kind, demand: &Demand) -> Result<()
     if algorithm.fits(kind, demand) {
         return Ok(());
     }
-    let fitting: Vec<_> = Algorithm::ALL.into_iter().filter(|one| one.fits(kind, demand)).map(Algorithm::name).collect();
+    let fitting: Vec<_> =
+        Algorithm::ALL.into_iter().filter(|one| one.fits(kind, demand)).map(Algorithm::name).collect();
     let (algorithm, kind, demand) = (algorithm.name(), kind.name(), demand::type_name(demand));
     Err(format!("{algorithm} does not fit {kind} with {demand} demand; use one of: {}", fitting.join(", ")))
 }

@@ -343,7 +343,8 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
             Want::Ids(each) => {
                 while let Some(at) = &places.next()
                     && items.next_element_seed(Reader { at, nullable: false, want: Want::Id(each) })?.is_some()
-                {}
+                {
+                }
             }
             Want::List(each) => {
                 while let Some(at) = &places.next()

@@ -43,7 +43,8 @@ pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8>
     match certificate {
         Certificate::Prices(prices) => wrapped("prices", &Object(requests.zip(prices.iter()))),
         Certificate::Shares(shares) => {
-            let rows = shares.iter().map(|row| Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share))));
+            let rows =
+                shares.iter().map(|row| Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share))));
             wrapped("shares", &Object(requests.zip(rows)))
         }
     }

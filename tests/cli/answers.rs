@@ -39,7 +39,8 @@ fn evaluate_costs_new_demand_and_the_users_own_mapping() {
     let drifted = evaluate(&["--demand", &save(&folder, "orders.txt", "ldl,hdl\nldl\n")]);
     assert!(near(&drifted["expected_cost"], 9.0) && near(&drifted["baseline_cost"], 7.5), "{drifted}");
 
-    let singles: String = answer["mapping"].as_object().unwrap().keys().map(|test| format!("{test};{test}-only\n")).collect();
+    let singles: String =
+        answer["mapping"].as_object().unwrap().keys().map(|test| format!("{test};{test}-only\n")).collect();
     let own = evaluate(&["--mapping", &save(&folder, "own.csv", format!("Test;Panel\n{singles}"))]);
     assert!(near(&own["expected_cost"], figure(&answer, "baseline_cost")), "{own}");
     assert!(near(&own["premap_cost"], figure(&answer, "expected_cost")), "{own}");

@@ -31,7 +31,10 @@ fn broken_json() {
     assert_refused(&job.replacen(":9,", ":NaN,", 1), "/problem/sets/0/cost: not valid JSON");
     assert_refused(&job.replacen(":9,", ":1e999,", 1), "/problem/sets/0/cost: number out of range");
     assert_refused(&job.replacen(":9,", ":9,\"cost\":1,", 1), "the key \"cost\" is given twice");
-    assert_refused(&job.replacen(":9,", &format!(":{}{},", "[".repeat(100_000), "]".repeat(100_000)), 1), "found a list");
+    assert_refused(
+        &job.replacen(":9,", &format!(":{}{},", "[".repeat(100_000), "]".repeat(100_000)), 1),
+        "found a list",
+    );
     assert_refused("{}", "/distribution: the field \"distribution\" is missing");
 }
 
@@ -55,9 +58,17 @@ fn faults_of_a_set_cover_and_its_demand() {
             ("/problem/sets/1/cost", json!(-1), "/problem/sets/1/cost: must be between 0 and 1e100"),
             ("/problem/sets/1/cost", json!(1e308), "/problem/sets/1/cost: must be between 0 and 1e100"),
             ("/problem/sets/1/cost", json!(null), "expected a number, found null"),
-            ("/problem/coverage", json!({"t4": 3}), "/problem/coverage/t4: \"t4\" needs 3 distinct sets, but is in only 2"),
+            (
+                "/problem/coverage",
+                json!({"t4": 3}),
+                "/problem/coverage/t4: \"t4\" needs 3 distinct sets, but is in only 2",
+            ),
             ("/problem/coverage", json!({"iron": 1}), "no set holds \"iron\""),
-            ("/distribution/scenarios/1/requests", json!(["LDL"]), "/requests/0: the problem has no request \"LDL\"; did you"),
+            (
+                "/distribution/scenarios/1/requests",
+                json!(["LDL"]),
+                "/requests/0: the problem has no request \"LDL\"; did you",
+            ),
             ("/distribution/scenarios/1/probability", json!(0.5), "cannot be mixed"),
             ("/distribution", scenarios(json!([{"requests": [], "probability": 0.9}])), "sum to 0.9, not 1"),
             ("/distribution", scenarios(json!([{"requests": [], "weight": 0}])), "at least one scenario"),

@@ -10,7 +10,10 @@ fn two_tables_become_a_looked_up_answer_in_two_commands() {
     let client = |arguments: &[&str]| run(command(PREMAP).args(arguments).env("PREMAP_SERVER", server.url()), "");
     let job = client(&["submit", "examples/warehouses.csv", "--demand", "examples/orders.csv"]).json();
     assert_eq!(job["status"], "succeeded");
-    assert_eq!(client(&["lookup", "bike-light"]).json(), json!({"request": "bike-light", "resources": ["Exeter"], "job": job["id"]}));
+    assert_eq!(
+        client(&["lookup", "bike-light"]).json(),
+        json!({"request": "bike-light", "resources": ["Exeter"], "job": job["id"]})
+    );
     assert_eq!(client(&["lookup", "bike-light", "pump"]).json()["cost"], 5.6);
     client(&["lookup", "piano"]).assert_fails(1, "404");
 }
@@ -19,7 +22,13 @@ fn two_tables_become_a_looked_up_answer_in_two_commands() {
 fn submit_passes_its_flags_and_lookup_encodes_its_ids() {
     let server = Server::start(&[("PREMAP_API_KEY", "a key for the tests")]);
     let client = |arguments: &[&str], stdin: &str| {
-        run(command(PREMAP).args(arguments).args(["--server", &server.address]).env("PREMAP_API_KEY", "a key for the tests"), stdin)
+        run(
+            command(PREMAP)
+                .args(arguments)
+                .args(["--server", &server.address])
+                .env("PREMAP_API_KEY", "a key for the tests"),
+            stdin,
+        )
     };
     let table = "set,item\nbakery,rolls/buns? 100%\n";
     let job = client(&["submit", "-", "--name", "a&b", "--algorithm", "greedy"], table).json();

@@ -26,7 +26,8 @@ fn assert_commands_work(page: &str) {
     // On its own, curl succeeds whatever the server answers.
     fs::write(folder.path().join(".curlrc"), "fail-with-body\n").unwrap();
     let path = format!("{}:{}", Path::new(PREMAP).parent().unwrap().display(), env::var("PATH").unwrap());
-    let script = commands.join("\n").replace("127.0.0.1:8080", &server.address).replace("localhost:8080", &server.address);
+    let script =
+        commands.join("\n").replace("127.0.0.1:8080", &server.address).replace("localhost:8080", &server.address);
     let mut shell = command("bash");
     shell.args(["-euxo", "pipefail", "-c", &script]).current_dir(&folder);
     let outcome = run(shell.env("PATH", path).env("CURL_HOME", folder.path()).env("PREMAP_SERVER", server.url()), "");

@@ -78,10 +78,12 @@ fn loops_parallel_edges_and_requests_that_need_nothing_are_served() {
     let mapping = assert_optimum(json!({"type": "vertex_cover", "edges": links}), all_at(1.0), 1.0);
     assert_eq!(mapping, json!({"a-a": ["a"], "a-b": ["a"], "again": ["a"]}));
 
-    let triangle = [edge("x", "a", "b", 1.0), edge("y", "b", "c", 1.0), edge("z", "c", "a", 1.0), edge("loop", "d", "d", 5.0)];
+    let triangle =
+        [edge("x", "a", "b", 1.0), edge("y", "b", "c", 1.0), edge("z", "c", "a", 1.0), edge("loop", "d", "d", 5.0)];
     assert_optimum(json!({"type": "edge_cover", "edges": triangle}), all_at(1.0), 7.0);
 
-    let edges = [edge("x", "a", "b", 2.0), edge("free", "a", "b", 0.0), edge("y", "b", "c", 3.0), edge("far", "d", "e", 1.0)];
+    let edges =
+        [edge("x", "a", "b", 2.0), edge("free", "a", "b", 0.0), edge("y", "b", "c", 3.0), edge("far", "d", "e", 1.0)];
     let pairs = json!([{"from": "a", "to": "c"}, {"from": "a", "to": "e"}]);
     let mapping = assert_optimum(json!({"type": "multicut", "edges": edges, "pairs": pairs}), all_at(1.0), 2.0);
     assert_eq!(mapping, json!({"a-c": ["x", "free"], "a-e": []}));
@@ -98,7 +100,10 @@ fn loops_parallel_edges_and_requests_that_need_nothing_are_served() {
 fn flags_replace_the_options_of_the_job() {
     let run = premap(&["solve", "examples/lab-panels.json", "--algorithm", "greedy", "--progress", "json"], "");
     let result = &run.json()["result"];
-    assert_eq!([&result["algorithm"], &result["stop_reason"], &result["guarantee"]["basis"]], ["greedy", "completed", "H_n"]);
+    assert_eq!(
+        [&result["algorithm"], &result["stop_reason"], &result["guarantee"]["basis"]],
+        ["greedy", "completed", "H_n"]
+    );
     let lines: Vec<Value> = run.stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(lines.iter().all(|line| line["phase"].is_string() && line["seconds"].is_number()));
     assert_eq!(lines.last().unwrap()["cost"], result["expected_cost"]);
@@ -110,8 +115,10 @@ fn a_warm_start_outlives_a_change_of_the_problem() {
     let earlier = solve(&job);
     job["problem"]["sets"][0] = json!({"id": "iron", "elements": ["ferritin"]});
     let folder = TempDir::new().unwrap();
-    let answer = premap(&["solve", "-", "--warm-start", &save(&folder, "earlier.json", &earlier)], &job.to_string()).json();
-    let moved = earlier["mapping"].as_object().unwrap().iter().filter(|&(request, row)| answer["mapping"][request] != *row);
+    let answer =
+        premap(&["solve", "-", "--warm-start", &save(&folder, "earlier.json", &earlier)], &job.to_string()).json();
+    let moved =
+        earlier["mapping"].as_object().unwrap().iter().filter(|&(request, row)| answer["mapping"][request] != *row);
     assert_eq!(answer["result"]["moved"], moved.count());
     assert_eq!(answer["mapping"]["ferritin"], json!(["iron"]));
 }
@@ -121,7 +128,9 @@ fn an_interrupt_keeps_the_best_mapping() {
     // Hitting every 4-cycle of a hypercube with edges: its bound stays far below its optimum.
     const DIMENSIONS: u32 = 8;
     let mut sets = Vec::new();
-    for (corner, axis) in (0..1u32 << DIMENSIONS).flat_map(|corner| (0..DIMENSIONS).map(move |axis| (corner, 1 << axis))) {
+    for (corner, axis) in
+        (0..1u32 << DIMENSIONS).flat_map(|corner| (0..DIMENSIONS).map(move |axis| (corner, 1 << axis)))
+    {
         let others = (0..DIMENSIONS).map(|other| 1 << other).filter(|&other| other != axis);
         let cycles: Vec<_> = others.map(|other| format!("{}/{}", corner & !other, axis | other)).collect();
         sets.extend((corner & axis == 0).then(|| json!({"id": format!("{corner}+{axis}"), "elements": cycles})));

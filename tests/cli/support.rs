@@ -40,7 +40,12 @@ impl Run {
 
     #[track_caller]
     pub fn assert_fails(&self, status: i32, message: &str) {
-        assert!(self.status == Some(status) && self.stderr.contains(message), "{message}: {:?} {}", self.status, self.stderr);
+        assert!(
+            self.status == Some(status) && self.stderr.contains(message),
+            "{message}: {:?} {}",
+            self.status,
+            self.stderr
+        );
     }
 }
 
@@ -50,7 +55,12 @@ pub fn command(program: &str) -> Command {
     for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("PREMAP_")) {
         command.env_remove(name);
     }
-    command.current_dir(ROOT).env("no_proxy", "127.0.0.1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .current_dir(ROOT)
+        .env("no_proxy", "127.0.0.1")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 

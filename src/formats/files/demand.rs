@@ -71,7 +71,16 @@ impl<'a> Items<'a> {
     fn new(requests: &'a Names<Request>, context: &'a Context<'a>) -> Self {
         let padded = requests.iter().zip(requests.ids()).filter(|(name, _)| name.trim() != *name);
         let trimmed = padded.map(|(name, request)| (name.trim(), request)).collect();
-        Self { requests, trimmed, unknown: Names::default(), first_lines: vec![], found: 0, missed: 0, advice: "", context }
+        Self {
+            requests,
+            trimmed,
+            unknown: Names::default(),
+            first_lines: vec![],
+            found: 0,
+            missed: 0,
+            advice: "",
+            context,
+        }
     }
 
     fn get(&self, item: &str) -> Option<Request> {
@@ -105,7 +114,11 @@ impl<'a> Items<'a> {
             self.context.note(format!("dropped {count} {items} that the problem lacks, in {share}: {list}"));
             return Ok(());
         }
-        let mend = if self.found > 0 { "Add them to it, or leave them out with --drop-unknown" } else { "It has none of them" };
+        let mend = if self.found > 0 {
+            "Add them to it, or leave them out with --drop-unknown"
+        } else {
+            "It has none of them"
+        };
         Err(InputError::invalid(format!("the problem lacks {count} {items}: {list}. {mend}{}", self.advice)))
     }
 }
@@ -135,7 +148,8 @@ fn probabilities(table: &Table, mut items: Items) -> Result<Vec<u8>, InputError>
     let most = if in_percent { 100.0 } else { 1.0 };
     let numbers = table.numbers(Some(column), 0.0..=most)?;
     if in_percent && numbers.iter().flatten().all(|&number| number <= 1.0) {
-        let doubt = "the header says percent, but no number is above 1; put % after the numbers, or take it off the header";
+        let doubt =
+            "the header says percent, but no number is above 1; put % after the numbers, or take it off the header";
         return Err(table.header().error(doubt));
     }
     let mut chances = IndexMap::new();
@@ -174,7 +188,9 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
         Source::Workbook(all) => {
             let mut wanted = sheets(all, context.settings.demand_sheet.as_deref())?;
             wanted.retain(|(_, grid)| grid.len() > 0);
-            let [(_, grid)] = wanted[..] else { return Err(InputError::invalid("name the baskets' sheet with --demand-sheet")) };
+            let [(_, grid)] = wanted[..] else {
+                return Err(InputError::invalid("name the baskets' sheet with --demand-sheet"));
+            };
             grid
         }
     };
@@ -191,7 +207,8 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
         }
         log.push(basket.drain(..));
     }
-    items.advice = ". The file was read as a basket a line; if it is a table, name its columns with --column ROLE=HEADER";
+    items.advice =
+        ". The file was read as a basket a line; if it is a table, name its columns with --column ROLE=HEADER";
     context.note(format!("read {} baskets, one a line", log.len()));
     Ok(log)
 }

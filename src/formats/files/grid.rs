@@ -66,7 +66,9 @@ impl Grid {
         let mut builder = csv::ReaderBuilder::new();
         let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
         let (mut record, mut start) = (csv::StringRecord::new(), csv::Position::new());
-        while grid.len() < most && reader.read_record(&mut record).map_err(|error| InputError::unreadable(error.to_string()))? {
+        while grid.len() < most
+            && reader.read_record(&mut record).map_err(|error| InputError::unreadable(error.to_string()))?
+        {
             let raw = &text.as_bytes()[start.byte() as usize..reader.position().byte() as usize];
             let line = start.line() as usize + raw.iter().take_while(|&&byte| byte == b'\n').count();
             if most == usize::MAX && record.as_slice().contains('\n') && !quotes_are_sound(raw, delimiter) {

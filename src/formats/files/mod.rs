@@ -21,7 +21,7 @@ use self::tables::roles::{ITEM, RESOURCE};
 use super::error::{InputError, clipped, unknown};
 use super::json::{self, repeated_key};
 use super::place::Faults;
-use super::write::{undefused, to_json};
+use super::write::{to_json, undefused};
 use super::{Answer, Limits, Submission, problem, read_job, read_mapping, text};
 use crate::model::{Kind, Mapping, Problem};
 
@@ -124,7 +124,8 @@ fn members(bytes: &[u8]) -> Result<Parts, InputError> {
         is_object.then_some(())
     })?;
     let text = text::unicode(bytes)?;
-    let raw: IndexMap<String, &RawValue> = serde_json::from_str(&text).map_err(|error| InputError::unreadable(error.to_string()))?;
+    let raw: IndexMap<String, &RawValue> =
+        serde_json::from_str(&text).map_err(|error| InputError::unreadable(error.to_string()))?;
     Ok(raw.into_iter().map(|(key, value)| (key, value.get().as_bytes().to_vec())).collect())
 }
 
@@ -136,7 +137,9 @@ fn joined(parts: &Parts) -> Vec<u8> {
 fn format_named(name: Option<&str>) -> Result<Option<Format>, InputError> {
     let Some(name) = name.map(str::trim).filter(|name| !matches!(*name, "" | "auto")) else { return Ok(None) };
     let found = FORMATS.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name.replace('_', "-")));
-    found.map(|&(_, format)| Some(format)).ok_or_else(|| InputError::invalid(unknown("format", name, &FORMATS.map(|(name, _)| name))))
+    found
+        .map(|&(_, format)| Some(format))
+        .ok_or_else(|| InputError::invalid(unknown("format", name, &FORMATS.map(|(name, _)| name))))
 }
 
 fn is_json(source: &Source, format: Option<Format>) -> bool {
@@ -151,7 +154,9 @@ fn read_problem(source: &Source, format: Option<Format>, context: &Context) -> R
             parts => return Ok(parts),
         },
         Some(Format::Benchmark(benchmark)) => to_json(&benchmark.read(source.text()?, context)?),
-        None if let Some(problem) = source.text().ok().and_then(|text| benchmarks::detect(text, context)) => to_json(&problem?),
+        None if let Some(problem) = source.text().ok().and_then(|text| benchmarks::detect(text, context)) => {
+            to_json(&problem?)
+        }
         _ => to_json(&tables::problems::read(source, format, context)?),
     };
     Ok(Parts::from([("problem".to_owned(), problem)]))
@@ -186,7 +191,10 @@ pub fn convert(upload: Upload, limits: &Limits) -> Result<Converted, InputError>
         }
         (None, Some(_)) if !parts.contains_key("distribution") => {
             notes.push("no demand was given, so every request always arrives".to_owned());
-            parts.insert("distribution".to_owned(), br#"{"type":"independent","probabilities":{},"default":1}"#.to_vec());
+            parts.insert(
+                "distribution".to_owned(),
+                br#"{"type":"independent","probabilities":{},"default":1}"#.to_vec(),
+            );
         }
         _ => {}
     }
@@ -213,7 +221,12 @@ pub fn load_job(upload: Upload, limits: &Limits) -> Result<(Submission, Vec<Stri
 }
 
 /// Reads a mapping from an answer, from `{request: [resource]}`, or from a table of requests and resources.
-pub fn load_mapping(problem: &Problem, file: &NamedFile, settings: &ConvertSettings, limits: &Limits) -> Result<Mapping, InputError> {
+pub fn load_mapping(
+    problem: &Problem,
+    file: &NamedFile,
+    settings: &ConvertSettings,
+    limits: &Limits,
+) -> Result<Mapping, InputError> {
     with_file(file, (settings, limits), &mut Vec::new(), |source, context| {
         if is_json(source, None) {
             let json = source.text()?.as_bytes();
@@ -222,7 +235,8 @@ pub fn load_mapping(problem: &Problem, file: &NamedFile, settings: &ConvertSetti
         }
         let missing = || InputError::unreadable("not JSON, nor a table with the columns request and resource");
         let ((), table) = Table::find(source, None, &[((), &[&ITEM, &RESOURCE])], context)?.ok_or_else(missing)?;
-        let (request, resource, mut rows) = (table.column(&ITEM)?, table.column(&RESOURCE)?, IndexMap::<_, Vec<_>>::new());
+        let (request, resource, mut rows) =
+            (table.column(&ITEM)?, table.column(&RESOURCE)?, IndexMap::<_, Vec<_>>::new());
         for row in table.rows() {
             let resource = Some(undefused(row.cell(resource))).filter(|resource| !resource.is_empty());
             rows.entry(undefused(table.id(row, request)?)).or_default().extend(resource);

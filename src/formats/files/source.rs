@@ -91,7 +91,8 @@ fn characters<'a>(bytes: &'a [u8], context: &Context) -> Result<Cow<'a, str>, In
         _ if as_utf8.is_ok() => as_utf8,
         Some(encoding) => text::strictly(encoding, bytes, MEND),
         None if looks_western(bytes) => {
-            context.note("not UTF-8, so read as Windows-1252; if accents look wrong, name the encoding with --encoding");
+            context
+                .note("not UTF-8, so read as Windows-1252; if accents look wrong, name the encoding with --encoding");
             text::strictly(WINDOWS_1252, bytes, MEND)
         }
         None => as_utf8,

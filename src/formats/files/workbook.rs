@@ -70,7 +70,9 @@ fn check_inflated_size(bytes: &[u8], limits: &Limits) -> Result<(), InputError> 
     /// Stands for the work of starting on a member, so that their number is bounded too.
     const MEMBER_BYTES: usize = 4096;
     let (cap, mut total) = (limits.file_bytes(), 0);
-    for (start, header) in bytes.windows(HEADER_BYTES).enumerate().filter(|(_, header)| header.starts_with(b"PK\x03\x04")) {
+    for (start, header) in
+        bytes.windows(HEADER_BYTES).enumerate().filter(|(_, header)| header.starts_with(b"PK\x03\x04"))
+    {
         let length_at = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
         let data = bytes.get(start + HEADER_BYTES + length_at(26) + length_at(28)..).unwrap_or_default();
         let mut inflater = flate2::bufread::DeflateDecoder::new(data);

@@ -71,7 +71,8 @@ impl Coverage {
 
 /// Choices from `(request, resource)` pairs, in which each request's resources ascend.
 fn choices(requests: usize, pairs: impl Iterator<Item = (Request, Resource)> + Clone) -> Cover {
-    let choices = Rows::grouped(requests, pairs.map(|(request, resource)| (request, Choice { resource, distance: 0.0 })));
+    let choices =
+        Rows::grouped(requests, pairs.map(|(request, resource)| (request, Choice { resource, distance: 0.0 })));
     Cover { choices, need: IdVec::filled(requests, 1), from_coordinates: false }
 }
 
@@ -108,7 +109,8 @@ pub fn vertex_cover(at: &Place, edges: Links<Resource>, vertices: Option<Sites<R
         None => (edges.vertices.iter().collect(), IdVec::filled(edges.vertices.len(), DEFAULT_COST)),
     };
     let ends = edges.resolve(&list, &resources, "is not among the vertices");
-    let pairs = ends.iter().enumerate().flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
+    let pairs =
+        ends.iter().enumerate().flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
     let structure = Structure::Cover(choices(ends.len(), pairs));
     Problem { kind: Kind::VertexCover, requests: edges.names.iter().collect(), resources, cost, structure }
 }

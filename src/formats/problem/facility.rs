@@ -110,7 +110,8 @@ pub fn read_matrix(value: Value, limits: &Limits) -> Option<Matrix> {
         row.at.admits(matrix.widths.len() + 1, limits.requests());
         row.list(|entry| {
             entry.at.admits(entries + allowed.len() + 1, cap);
-            allowed.extend(entry.or_null().amount().map(|distance| Choice { resource: Resource::new(width), distance }));
+            allowed
+                .extend(entry.or_null().amount().map(|distance| Choice { resource: Resource::new(width), distance }));
             width += 1;
         });
         entries += allowed.len();
@@ -139,8 +140,10 @@ pub fn facility_location(
             at.admits(clients.names.len().saturating_mul(facilities.names.len()), limits.choices()).then_some(())?;
             let sources = facilities.points(&at.key("facilities"), metric);
             let targets = clients.points(&at.key("clients"), metric);
-            let choice = |index, from, to| Choice { resource: Resource::new(index), distance: metric.between(from, to) };
-            let rows = targets.iter().map(|to| sources.iter().enumerate().map(move |(index, from)| choice(index, from, to)));
+            let choice =
+                |index, from, to| Choice { resource: Resource::new(index), distance: metric.between(from, to) };
+            let rows =
+                targets.iter().map(|to| sources.iter().enumerate().map(move |(index, from)| choice(index, from, to)));
             rows.collect()
         }
     };
@@ -166,13 +169,19 @@ pub fn facility_location(
 
 fn check_shape(at: &Place, matrix: Matrix, clients: &Names<Request>, facilities: usize) -> Rows<Request, Choice> {
     if matrix.widths.len() != clients.len() {
-        at.fault(format!("there are {} rows for {} clients; give a row per client", matrix.widths.len(), clients.len()));
+        at.fault(format!(
+            "there are {} rows for {} clients; give a row per client",
+            matrix.widths.len(),
+            clients.len()
+        ));
         return matrix.choices;
     }
     for ((client, row), &width) in matrix.choices.enumerate().zip(&matrix.widths).take_while(|_| !at.halted()) {
         let at = at.index(client.index());
         if width != facilities {
-            at.fault(format!("there are {width} entries for {facilities} facilities; give one each, null if not allowed"));
+            at.fault(format!(
+                "there are {width} entries for {facilities} facilities; give one each, null if not allowed"
+            ));
         } else if row.is_empty() {
             at.fault(format!("no facility may serve the client {}", quoted(&clients[client])));
         }

@@ -31,7 +31,9 @@ impl<I: Id + Default> Links<I> {
                     value.id(|at, name| define(at, &mut links.names, name));
                 }
                 "cost" => cost = value.amount(),
-                _ => value.id(|at, name| ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0)),
+                _ => {
+                    value.id(|at, name| ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0))
+                }
             });
             if let (false, [Some(from), Some(to)]) = (has_id, ends) {
                 default_id.clear();

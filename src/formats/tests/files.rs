@@ -45,7 +45,10 @@ fn benchmark_files_are_told_apart() {
     assert_eq!([&tree["root"], &tree["terminals"], &tree["directed"]], [&json!("3"), &json!(["1"]), &json!(false)]);
     let edges = json!([{"id": "1-2", "from": "1", "to": "2"}, {"id": "2-3", "from": "2", "to": "3"}]);
     assert_eq!(problem(DIMACS, &[])["edges"], edges);
-    assert_eq!(problem(HITTING_SET, &[])["sets"], json!([{"id": "1", "elements": ["1"]}, {"id": "3", "elements": ["1", "2"]}]));
+    assert_eq!(
+        problem(HITTING_SET, &[])["sets"],
+        json!([{"id": "1", "elements": ["1"]}, {"id": "3", "elements": ["1", "2"]}])
+    );
     assert_eq!(problem(SNDLIB, &[])["edges"], json!([{"id": "a-b", "from": "a", "to": "b", "cost": 7.0}]));
     assert_eq!(problem(SNDLIB, &[])["pairs"], json!([{"id": "a|b", "from": "a", "to": "b"}]));
 }
@@ -55,8 +58,17 @@ fn logs_become_samples_and_probabilities_independent_demand() {
     let log = json!({"type": "samples", "samples": [["007", "b"], ["c d"], ["b", "c d", "007"]]});
     assert_eq!(demand(BASKETS, &[]), log);
     assert_eq!(demand(ORDERS, &[]), log);
-    assert_eq!(demand(&ORDERS.replace("Order ID", "Beleg").replace("SKU", "Ware"), &["column=order=Beleg", "column=item=ware"]), log);
-    assert_eq!(demand(&format!("Item 1,Item 2,Item 3\n{}", BASKETS.replace("c d\n", "c d,gone\n")), &["drop_unknown=true"]), log);
+    assert_eq!(
+        demand(
+            &ORDERS.replace("Order ID", "Beleg").replace("SKU", "Ware"),
+            &["column=order=Beleg", "column=item=ware"]
+        ),
+        log
+    );
+    assert_eq!(
+        demand(&format!("Item 1,Item 2,Item 3\n{}", BASKETS.replace("c d\n", "c d,gone\n")), &["drop_unknown=true"]),
+        log
+    );
     assert_eq!(demand("007 b \nb \n", &[])["samples"], json!([["007", "b"], ["b"]]));
     let chances = json!({"type": "independent", "probabilities": {"007": 0.25, "b": 1.0}});
     for table in [PROBABILITIES, "Product;Chance\n007;25 %\nb;100 %", "item,Probability (%)\n007,25\nb,100"] {
@@ -103,7 +115,12 @@ fn a_file_gives_the_same_job_however_it_was_saved() {
     let others = [SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB, JOBS[0]].map(|text| (text, resaved(text)));
     for (text, forms) in tables.into_iter().chain(others) {
         for form in forms {
-            assert_eq!(job_of(&form, None, &[]), Ok(job_of(text.as_bytes(), None, &[]).unwrap()), "{}", form.escape_ascii());
+            assert_eq!(
+                job_of(&form, None, &[]),
+                Ok(job_of(text.as_bytes(), None, &[]).unwrap()),
+                "{}",
+                form.escape_ascii()
+            );
         }
     }
     for text in [BASKETS, ORDERS, PROBABILITIES] {
@@ -125,7 +142,9 @@ fn one_workbook_holds_both_problem_and_demand() {
 
 #[test]
 fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
-    let refusal = |problem: &str, demand: Option<&str>| job_of(problem.as_bytes(), demand.map(str::as_bytes), &[]).unwrap_err().to_string();
+    let refusal = |problem: &str, demand: Option<&str>| {
+        job_of(problem.as_bytes(), demand.map(str::as_bytes), &[]).unwrap_err().to_string()
+    };
     for (text, message) in [
         ("set,item,cost\n\na,x,free", "problem: line 3: \"free\" under \"cost\" is not a number"),
         ("set,item,cost\ra,x,-2", "line 2: \"-2\" under \"cost\" must be between"),
@@ -162,14 +181,17 @@ fn other_code_pages_are_named_rather_than_guessed() {
     let russian = encoding_rs::WINDOWS_1251.encode("set,item\nсклад,чай").0;
     assert!(job_of(&russian, None, &[]).unwrap_err().to_string().contains("line 2: the text is not valid UTF-8"));
     assert_eq!(job_of(&russian, None, &["encoding=cp1251"]).unwrap()["problem"]["sets"][0]["id"], "склад");
-    assert!(ConvertSettings::default().set("encodng", "x").unwrap_err().to_string().contains("did you mean \"encoding\""));
+    assert!(
+        ConvertSettings::default().set("encodng", "x").unwrap_err().to_string().contains("did you mean \"encoding\"")
+    );
     assert!(ConvertSettings::default().set("decimal", "dot").unwrap_err().to_string().contains("point, comma"));
 }
 
 #[test]
 fn a_small_file_cannot_expand_past_the_limits() {
     let limits = Limits { max_file_bytes: 100_000, ..Limits::default() };
-    let far_cells = (1..99).map(|row| format!("<row r=\"{row}\"><c r=\"XFD{row}\"><v>1</v></c></row>")).collect::<String>();
+    let far_cells =
+        (1..99).map(|row| format!("<row r=\"{row}\"><c r=\"XFD{row}\"><v>1</v></c></row>")).collect::<String>();
     let sparse = format!("<worksheet><sheetData>{far_cells}</sheetData></worksheet>");
     let spaces = vec![b' '; 200_000];
     for bytes in [gzip(&spaces), workbook(&[&spaces]), workbook(&[sparse.as_bytes()]), b"p td 99999999999 1\n".into()] {

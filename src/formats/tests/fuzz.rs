@@ -14,8 +14,32 @@ use crate::model::{Demand, Distribution, Id, Job, Structure};
 use crate::{solve, verify};
 
 const SPLICES: [&str; 26] = [
-    "\"", "\"\"", ",", ";", "\n", "\r", " ", "-", "0", "1", "1e999", "18446744073709551615", "null", "[]", "{}", "[[", "(",
-    ")", "é", "\u{feff}", "\0", "%", ".", "\\u0000", "\"id\":\"\",", "\"type\":\"multicut\",",
+    "\"",
+    "\"\"",
+    ",",
+    ";",
+    "\n",
+    "\r",
+    " ",
+    "-",
+    "0",
+    "1",
+    "1e999",
+    "18446744073709551615",
+    "null",
+    "[]",
+    "{}",
+    "[[",
+    "(",
+    ")",
+    "é",
+    "\u{feff}",
+    "\0",
+    "%",
+    ".",
+    "\\u0000",
+    "\"id\":\"\",",
+    "\"type\":\"multicut\",",
 ];
 
 fn mutated(original: &[u8], rng: &mut Xoshiro256PlusPlus) -> Vec<u8> {
@@ -52,7 +76,9 @@ fn assert_sound(job: &Job) {
             assert!(cover.choices.iter().all(|row| row.is_sorted_by(|a, b| a.resource < b.resource)));
             assert!(cover.choices.items().iter().all(|choice| choice.distance.is_finite() && choice.distance >= 0.0));
         }
-        Structure::Network(network) => assert_eq!([network.pairs.len(), network.ends.len()], [requests, problem.cost.len()]),
+        Structure::Network(network) => {
+            assert_eq!([network.pairs.len(), network.ends.len()], [requests, problem.cost.len()])
+        }
     }
     let chances = |chances: &[f64]| chances.len() == requests && chances.iter().all(|p| (0.0..=1.0).contains(p));
     let sums_to_one = |total: f64| (total - 1.0).abs() < 1e-9;
@@ -75,8 +101,11 @@ fn mutated_files_are_refused_or_sound() {
     let problems = [SETS, SITES, EDGES, SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB].into_iter().chain(JOBS);
     let matrix = super::job_of(UFLP.as_bytes(), None, &[]).unwrap().to_string();
     for _ in 0..rounds {
-        let mut cases: Vec<_> = problems.clone().chain([&*matrix]).map(|text| (mutated(text.as_bytes(), &mut rng), None)).collect();
-        cases.extend([BASKETS, ORDERS, PROBABILITIES].map(|text| (SETS.into(), Some(mutated(text.as_bytes(), &mut rng)))));
+        let mut cases: Vec<_> =
+            problems.clone().chain([&*matrix]).map(|text| (mutated(text.as_bytes(), &mut rng), None)).collect();
+        cases.extend(
+            [BASKETS, ORDERS, PROBABILITIES].map(|text| (SETS.into(), Some(mutated(text.as_bytes(), &mut rng)))),
+        );
         cases.push((workbook(&[&mutated(sheet(SETS).as_bytes(), &mut rng)]), None));
         cases.push((mutated(&workbook(&[sheet(SETS).as_bytes()]), &mut rng), None));
         for (problem, demand) in cases {

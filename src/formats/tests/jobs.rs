@@ -29,7 +29,10 @@ fn reversed(value: &Value) -> Value {
 fn keys_come_in_any_order_and_integers_are_ids() {
     for job in [read(&small()), read(&reversed(&small()))] {
         assert_eq!(job.problem.requests.iter().collect::<Vec<_>>(), ["a", "-7"]);
-        assert_eq!(job.problem.resources.iter().zip(job.problem.cost.iter()).collect::<Vec<_>>(), [("=s", &2.0), ("10", &1.0)]);
+        assert_eq!(
+            job.problem.resources.iter().zip(job.problem.cost.iter()).collect::<Vec<_>>(),
+            [("=s", &2.0), ("10", &1.0)]
+        );
         let Demand::Known(Distribution::Scenarios(scenarios)) = &job.demand else { panic!("not scenarios") };
         assert_eq!(scenarios.members().iter().collect::<Vec<_>>(), [&[Request(0), Request(1)][..], &[]]);
         assert_eq!(scenarios.probability(), [0.75, 0.25]);
@@ -40,13 +43,16 @@ fn keys_come_in_any_order_and_integers_are_ids() {
 fn distances_follow_the_metric_and_the_rate() {
     let distance = |metric: &str, from: Value, to: Value| {
         let problem = json!({"type": "facility_location", "metric": metric, "cost_per_distance": 2, "facilities": [from], "clients": [to]});
-        let Structure::Cover(cover) = read(&json!({"problem": problem, "distribution": {"type": "independent"}})).problem.structure else {
+        let Structure::Cover(cover) =
+            read(&json!({"problem": problem, "distribution": {"type": "independent"}})).problem.structure
+        else {
             panic!("not a cover")
         };
         cover.distance(Request(0), Resource(0)).unwrap()
     };
     assert_eq!(distance("euclidean", json!({"id": 1, "x": -1, "y": 0}), json!({"id": 1, "x": 2, "y": 4})), 10.0);
-    let half_way_round = distance("haversine_km", json!({"id": 1, "lat": 30, "lon": -90}), json!({"id": 1, "lat": -30, "lon": 90}));
+    let half_way_round =
+        distance("haversine_km", json!({"id": 1, "lat": 30, "lon": -90}), json!({"id": 1, "lat": -30, "lon": 90}));
     assert!((half_way_round - 2.0 * std::f64::consts::PI * 6371.0088).abs() < 1e-3);
 }
 
@@ -58,7 +64,12 @@ fn every_fault_is_listed_up_to_the_cap() {
     job["distribution"] = json!({"type": "independent", "probabilities": {"a/~": 0.5, "a": 2}});
     let faults = |job: &Value| read_job(job.to_string().as_bytes(), &Limits::default()).unwrap_err().faults;
     let pointers: Vec<_> = faults(&job).into_iter().map(|fault| fault.pointer).collect();
-    let expected = ["/problem/sets/0/cost", "/problem/sets/1/id", "/distribution/probabilities/a~1~0", "/distribution/probabilities/a"];
+    let expected = [
+        "/problem/sets/0/cost",
+        "/problem/sets/1/id",
+        "/distribution/probabilities/a~1~0",
+        "/distribution/probabilities/a",
+    ];
     assert_eq!(pointers, expected);
     job["distribution"] = json!({"type": "samples", "samples": vec![["nothing"]; 500]});
     assert_eq!(faults(&job).len(), MAX_FAULTS);
@@ -83,7 +94,9 @@ fn each_limit_refuses_what_a_body_expands_to() {
         assert_eq!(error.kind, InputErrorKind::TooLarge);
         assert!(error.to_string().contains(setting), "{error}");
     }
-    assert!(read_job(depots.as_bytes(), &Limits { max_choices: 160, max_requests: 20, max_resources: 8, ..base() }).is_ok());
+    assert!(
+        read_job(depots.as_bytes(), &Limits { max_choices: 160, max_requests: 20, max_resources: 8, ..base() }).is_ok()
+    );
 }
 
 #[test]

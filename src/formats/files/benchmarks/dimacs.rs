@@ -58,8 +58,12 @@ fn graph<'a>(
         check_count(declared, listed, "edges")?;
     }
     let ends: BTreeSet<_> = pairs.iter().flatten().collect();
-    let vertices = ends.into_iter().map(|id| SiteBody { id: id.clone(), cost: costs.get(id).copied(), ..SiteBody::default() }).collect();
-    let edges = pairs.into_iter().map(|[from, to]| EdgeBody { id: format!("{from}-{to}"), from, to, cost: None }).collect();
+    let vertices = ends
+        .into_iter()
+        .map(|id| SiteBody { id: id.clone(), cost: costs.get(id).copied(), ..SiteBody::default() })
+        .collect();
+    let edges =
+        pairs.into_iter().map(|[from, to]| EdgeBody { id: format!("{from}-{to}"), from, to, cost: None }).collect();
     Ok(ProblemBody::VertexCover { vertices, edges })
 }
 
@@ -80,6 +84,7 @@ fn hitting_set<'a>(
         }
     }
     check_count(declared, listed, "sets")?;
-    let sets = sets.into_iter().map(|(vertex, elements)| SetBody { id: vertex.to_string(), cost: None, elements }).collect();
+    let sets =
+        sets.into_iter().map(|(vertex, elements)| SetBody { id: vertex.to_string(), cost: None, elements }).collect();
     Ok(ProblemBody::SetCover { sets, coverage: Default::default() })
 }

@@ -14,7 +14,9 @@ pub fn matches(text: &str) -> bool {
 
 pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let (mut fitting, mut failures) = (Vec::new(), Vec::new());
-    for (name, outcome) in [("orlib-scp", scp(text, limits)), ("orlib-rail", rail(text, limits)), ("orlib-uflp", uflp(text, limits))] {
+    for (name, outcome) in
+        [("orlib-scp", scp(text, limits)), ("orlib-rail", rail(text, limits)), ("orlib-uflp", uflp(text, limits))]
+    {
         match outcome {
             Ok(problem) => fitting.push((name, problem)),
             Err(error) => failures.push((name, error)),
@@ -97,7 +99,11 @@ pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
         if !capacity.is("capacity") {
             capacity.amount()?;
         }
-        facilities.push(SiteBody { id: format!("F{facility}"), cost: Some(words.word()?.amount()?), ..SiteBody::default() });
+        facilities.push(SiteBody {
+            id: format!("F{facility}"),
+            cost: Some(words.word()?.amount()?),
+            ..SiteBody::default()
+        });
     }
     for client in 1..=client_count {
         // The client's demand, which the costs after it already include.
@@ -106,5 +112,11 @@ pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
         distances.push((0..facility_count).map(|_| words.word()?.amount().map(Some)).collect::<Result<_, _>>()?);
     }
     words.end()?;
-    Ok(ProblemBody::FacilityLocation { facilities, clients, distances: Some(distances), metric: None, cost_per_distance: None })
+    Ok(ProblemBody::FacilityLocation {
+        facilities,
+        clients,
+        distances: Some(distances),
+        metric: None,
+        cost_per_distance: None,
+    })
 }

@@ -23,7 +23,10 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
             None if first.is("LINKS") || first.is("DEMANDS") => section = Some(first),
             None => {}
             Some(_) if first.is(")") => section = None,
-            Some(name) if name.is("LINKS") => *links.entry(ends(&mut words)?).or_default() += link_cost(words)?,
+            Some(name) if name.is("LINKS") => {
+                let total = links.entry(ends(&mut words)?).or_default();
+                *total += link_cost(words)?;
+            }
             Some(_) => drop(demands.insert(ends(&mut words)?)),
         }
         within(links.len(), context.limits.resources()).and(within(demands.len(), context.limits.requests()))?;
@@ -32,7 +35,12 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
         return Err(InputError::invalid("a LINKS and a DEMANDS block are needed, each closed; is the file cut short?"));
     }
     context.note("cutting a link costs what building it does: its setup cost plus its cheapest module, or else 1");
-    let link = |[from, to]: [&str; 2], joint, cost| EdgeBody { id: format!("{from}{joint}{to}"), from: from.into(), to: to.into(), cost };
+    let link = |[from, to]: [&str; 2], joint, cost| EdgeBody {
+        id: format!("{from}{joint}{to}"),
+        from: from.into(),
+        to: to.into(),
+        cost,
+    };
     let edges = links.into_iter().map(|(ends, cost)| link(ends, '-', Some(cost))).collect();
     Ok(ProblemBody::Multicut { edges, pairs: demands.into_iter().map(|ends| link(ends, '|', None)).collect() })
 }

@@ -10,7 +10,8 @@ use crate::formats::schema::{EdgeBody, ProblemBody};
 
 pub fn matches(text: &str) -> bool {
     lines(text).next().is_some_and(|(first, mut rest)| {
-        first.is("33D32945") || (first.is("SECTION") && rest.next().is_some_and(|name| name.is("Graph") || name.is("Comment")))
+        first.is("33D32945")
+            || (first.is("SECTION") && rest.next().is_some_and(|name| name.is("Graph") || name.is("Comment")))
     })
 }
 
@@ -59,7 +60,8 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
             in_use = false;
         } else if in_use {
             instance.read_line(keyword, words)?;
-            within(instance.links.len(), limits.resources()).and(within(instance.terminals.len(), limits.requests()))?;
+            within(instance.links.len(), limits.resources())
+                .and(within(instance.terminals.len(), limits.requests()))?;
         }
     }
     let Instance { links, terminals, root, declared_links, declared_terminals, .. } = instance;
@@ -74,6 +76,7 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     }
     let root = root.unwrap_or(terminals[0]);
     let terminals: IndexSet<_> = terminals.into_iter().filter(|&terminal| terminal != root).collect();
-    let (terminals, edges) = (terminals.iter().map(usize::to_string).collect(), links.into_iter().map(|(edge, _)| edge).collect());
+    let (terminals, edges) =
+        (terminals.iter().map(usize::to_string).collect(), links.into_iter().map(|(edge, _)| edge).collect());
     Ok(ProblemBody::SteinerTree { root: root.to_string(), terminals, edges, directed })
 }

@@ -61,12 +61,16 @@ impl<'a> Table<'a> {
         };
         let (kind, header, grid) = match source {
             Source::Text(text) => {
-                let try_delimiter = |delimiter| Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter));
-                let Some(((kind, header), delimiter)) = DELIMITERS.into_iter().find_map(try_delimiter) else { return Ok(None) };
+                let try_delimiter =
+                    |delimiter| Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter));
+                let Some(((kind, header), delimiter)) = DELIMITERS.into_iter().find_map(try_delimiter) else {
+                    return Ok(None);
+                };
                 (kind, header, Cow::Owned(Grid::parse(text, delimiter, usize::MAX)?))
             }
             Source::Workbook(all) => {
-                let fitting = sheets(all, sheet)?.into_iter().filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
+                let fitting =
+                    sheets(all, sheet)?.into_iter().filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
                 match fitting.collect::<Vec<_>>()[..] {
                     [] => return Ok(None),
                     [((kind, header), _, grid)] => (kind, header, Cow::Borrowed(grid)),
@@ -122,15 +126,22 @@ impl<'a> Table<'a> {
     }
 
     pub fn column(&self, role: &Role) -> Result<usize, InputError> {
-        let missing = || self.header().error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name));
+        let missing =
+            || self.header().error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name));
         self.optional(role)?.ok_or_else(missing)
     }
 
     /// Tells the user how the table was understood.
     pub fn describe(&self, what: &str, used: &[Option<usize>]) {
         let names = |wanted: bool| {
-            let columns = self.header().cells().enumerate().filter(|(column, _)| used.contains(&Some(*column)) == wanted);
-            columns.filter(|(_, cell)| !cell.is_empty()).take(20).map(|(_, cell)| quoted(cell)).collect::<Vec<_>>().join(", ")
+            let columns =
+                self.header().cells().enumerate().filter(|(column, _)| used.contains(&Some(*column)) == wanted);
+            columns
+                .filter(|(_, cell)| !cell.is_empty())
+                .take(20)
+                .map(|(_, cell)| quoted(cell))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         let ignored = Some(names(false)).filter(|names| !names.is_empty()).map(|names| format!("; ignored {names}"));
         self.context.note(format!("read {what} from the columns {}{}", names(true), ignored.unwrap_or_default()));
@@ -146,7 +157,9 @@ impl<'a> Table<'a> {
             _ if cell.len() > MAX_ID_BYTES => "is too long for an id",
             "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" => "holds a spreadsheet's error",
             _ if cell.starts_with(DATE) => "holds a date; format the column as text",
-            _ if cell.split_once("E+").is_some_and(is_rounded) => "was rounded by a spreadsheet; format the column as text",
+            _ if cell.split_once("E+").is_some_and(is_rounded) => {
+                "was rounded by a spreadsheet; format the column as text"
+            }
             _ => return Ok(cell),
         };
         Err(row.error(format!("the cell under {} {cause}", quoted(self.header().cell(column)))))
@@ -155,7 +168,9 @@ impl<'a> Table<'a> {
     /// What separates the ids in a cell, if the header is a plural and some cell holds several.
     pub fn list_separator(&self, column: usize) -> Option<char> {
         let is_plural = plain(self.header().cell(column)).ends_with('s');
-        [';', '|', '\n', ','].into_iter().find(|&mark| is_plural && self.rows().any(|row| row.cell(column).contains(mark)))
+        [';', '|', '\n', ',']
+            .into_iter()
+            .find(|&mark| is_plural && self.rows().any(|row| row.cell(column).contains(mark)))
     }
 
     pub fn ids<'r>(
@@ -175,9 +190,13 @@ impl<'a> Table<'a> {
         let decimal = known.or(self.grid.decimal).or_else(|| self.decimal_shown_by(column));
         let read = |row: Row| {
             let cell = row.cell(column);
-            let refuse = |cause: &str| row.error(format!("{} under {} {cause}", quoted(cell), quoted(self.header().cell(column))));
+            let refuse = |cause: &str| {
+                row.error(format!("{} under {} {cause}", quoted(cell), quoted(self.header().cell(column))))
+            };
             let parse = |mark| numbers::parse(cell, mark);
-            let number = match decimal.map_or([parse(Decimal::Point), parse(Decimal::Comma)], |mark| [parse(mark), None]) {
+            let number = match decimal
+                .map_or([parse(Decimal::Point), parse(Decimal::Comma)], |mark| [parse(mark), None])
+            {
                 _ if cell.is_empty() => return Ok(None),
                 [Some(point), Some(comma)] if point != comma => self
                     .settle(cell, point, comma, &range)

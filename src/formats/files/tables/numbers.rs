@@ -55,7 +55,11 @@ mod tests {
             ("--1", None, None),
             ("", None, None),
         ] {
-            assert_eq!([Decimal::Point, Decimal::Comma].map(|mark| parse(cell, mark)), [with_point, with_comma], "{cell}");
+            assert_eq!(
+                [Decimal::Point, Decimal::Comma].map(|mark| parse(cell, mark)),
+                [with_point, with_comma],
+                "{cell}"
+            );
         }
     }
 }

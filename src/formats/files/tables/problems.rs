@@ -75,7 +75,8 @@ fn sets(table: &Table) -> Result<ProblemBody, InputError> {
     let (mut sets, mut coverage) = (IndexMap::new(), IndexMap::<&str, Option<f64>>::new());
     for ((row, cost), need) in table.rows().zip(costs).zip(needs) {
         let id = table.id(row, set)?;
-        let (_, set) = sets.entry(id).or_insert_with(|| (row, SetBody { id: id.into(), cost: None, elements: Vec::new() }));
+        let (_, set) =
+            sets.entry(id).or_insert_with(|| (row, SetBody { id: id.into(), cost: None, elements: Vec::new() }));
         agree(&mut set.cost, cost, row, "cost", id)?;
         if need.is_some_and(|need| need.fract() != 0.0) {
             return Err(row.error("the coverage must be a whole number"));
@@ -116,11 +117,13 @@ fn claim(lines: &mut HashMap<String, usize>, id: &str, row: Row) -> Result<(), I
 fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
     let settings = table.context.settings;
     let (id, cost, role) = (table.column(&ID)?, table.optional(&COST)?, table.optional(&KIND)?);
-    let [(a, a_most), (b, b_most)] = if on_globe { [(&LAT, 90.0), (&LON, 360.0)] } else { [(&X, MAX_AMOUNT), (&Y, MAX_AMOUNT)] };
+    let [(a, a_most), (b, b_most)] =
+        if on_globe { [(&LAT, 90.0), (&LON, 360.0)] } else { [(&X, MAX_AMOUNT), (&Y, MAX_AMOUNT)] };
     let (a, b) = (table.column(a)?, table.column(b)?);
     let places = table.numbers(Some(a), -a_most..=a_most)?.into_iter().zip(table.numbers(Some(b), -b_most..=b_most)?);
     let qualifier = qualifier(table, id);
-    let (mut facilities, mut clients, mut facility_lines, mut client_lines) = (vec![], vec![], HashMap::new(), HashMap::new());
+    let (mut facilities, mut clients, mut facility_lines, mut client_lines) =
+        (vec![], vec![], HashMap::new(), HashMap::new());
     for ((row, place), given_cost) in table.rows().zip(places).zip(table.numbers(cost, AMOUNTS)?) {
         let mut site = SiteBody { id: table.id(row, id)?.to_owned(), ..SiteBody::default() };
         site.id.extend(qualifier.into_iter().flat_map(|column| [", ", row.cell(column)]));
@@ -131,7 +134,8 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
         }
         let price = given_cost.or(settings.facility_cost);
         let lacks_cost = cost.is_some() && price.is_none();
-        let role = if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &["both", "facility", "client"])? };
+        let role =
+            if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &["both", "facility", "client"])? };
         if role != "client" {
             if lacks_cost {
                 return Err(row.error(format!("the facility {} has no cost", quoted(&site.id))));
@@ -150,7 +154,13 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
         table.context.note("there is no cost column, so each facility costs 1; --facility-cost sets another");
     }
     let metric = Some(if on_globe { MetricName::HaversineKm } else { MetricName::Euclidean });
-    Ok(ProblemBody::FacilityLocation { facilities, clients, distances: None, metric, cost_per_distance: settings.cost_per_distance })
+    Ok(ProblemBody::FacilityLocation {
+        facilities,
+        clients,
+        distances: None,
+        metric,
+        cost_per_distance: settings.cost_per_distance,
+    })
 }
 
 /// Where names repeat, the column that tells them apart, as the state does for cities.
@@ -175,7 +185,8 @@ fn graph_rows(table: &Table) -> Result<Graph, InputError> {
     let (id, cost, role) = (table.optional(&ID)?, table.optional(&COST)?, table.optional(&KIND)?);
     let (mut graph, mut lines) = (Graph::default(), HashMap::<&str, HashMap<String, usize>>::new());
     for (row, cost) in table.rows().zip(table.numbers(cost, AMOUNTS)?) {
-        let (role, from) = (role_of(row, role, &["edge", "pair", "terminal", "vertex"])?, table.id(row, from)?.to_owned());
+        let (role, from) =
+            (role_of(row, role, &["edge", "pair", "terminal", "vertex"])?, table.id(row, from)?.to_owned());
         let lines = lines.entry(role).or_default();
         if let "terminal" | "vertex" = role {
             claim(lines, &from, row)?;
@@ -220,7 +231,9 @@ fn graph(table: &Table, kind: Option<Kind>) -> Result<ProblemBody, InputError> {
     let ends: IndexSet<String> = edges.iter().flat_map(|edge| [edge.from.clone(), edge.to.clone()]).collect();
     Ok(match kind {
         Kind::Multicut if pairs.is_empty() => {
-            return Err(InputError::invalid("multicut needs pairs: add a column \"role\", and rows whose role is \"pair\""));
+            return Err(InputError::invalid(
+                "multicut needs pairs: add a column \"role\", and rows whose role is \"pair\"",
+            ));
         }
         Kind::Multicut => ProblemBody::Multicut { edges, pairs },
         Kind::SteinerTree => {

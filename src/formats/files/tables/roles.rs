@@ -29,16 +29,34 @@ pub const X: Role = exact("x", "x easting");
 pub const Y: Role = exact("y", "y northing");
 pub const FROM: Role = exact("from", "from source origin tail start u node1");
 pub const TO: Role = exact("to", "to target destination head end v node2");
-pub const ORDER: Role = exact("order", "order invoice basket transaction receipt cart scenario sample session visit day");
+pub const ORDER: Role =
+    exact("order", "order invoice basket transaction receipt cart scenario sample session visit day");
 pub const ITEM: Role = exact(
     "item",
     "request element sku stockcode item product article part test client terminal pair edge vertex site city",
 );
-pub const PROBABILITY: Role = Role { name: "probability", headers: "probability prob chance likelihood p", loose: true };
+pub const PROBABILITY: Role =
+    Role { name: "probability", headers: "probability prob chance likelihood p", loose: true };
 pub const RESOURCE: Role = exact("resource", "resource set warehouse bundle panel facility edge vertex");
 
-pub const ROLES: [&Role; 16] =
-    [&SET, &ELEMENT, &COST, &COVERAGE, &ID, &KIND, &LAT, &LON, &X, &Y, &FROM, &TO, &ORDER, &ITEM, &PROBABILITY, &RESOURCE];
+pub const ROLES: [&Role; 16] = [
+    &SET,
+    &ELEMENT,
+    &COST,
+    &COVERAGE,
+    &ID,
+    &KIND,
+    &LAT,
+    &LON,
+    &X,
+    &Y,
+    &FROM,
+    &TO,
+    &ORDER,
+    &ITEM,
+    &PROBABILITY,
+    &RESOURCE,
+];
 
 /// What may follow a role's word, the likeliest first.
 const SUFFIXES: [&str; 10] = ["", "id", "no", "nr", "num", "number", "code", "name", "s", "description"];
