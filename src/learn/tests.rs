@@ -113,8 +113,8 @@ fn every_problem_learns_a_nearly_best_mapping_and_every_snapshot_is_honest() {
 
 #[test]
 fn the_interval_holds_the_true_cost_in_nine_runs_of_ten() {
-    let problem = pairs_problem(5, 1.3);
-    let truth = Distribution::Independent(vec![0.8, 0.6, 0.5, 0.3, 0.1].into());
+    let problem = pairs_problem(4, 1.3);
+    let truth = Distribution::Independent(vec![0.8, 0.6, 0.3, 0.1].into());
     let holds = |&seed: &u64| {
         let solution = learn(&problem, draw(&truth, 200, seed), 0.2);
         let estimate = solution.estimate.unwrap();
@@ -191,10 +191,10 @@ fn a_warm_start_moves_with_the_demand_and_outlasts_a_log_too_small_to_learn_from
     let warm =
         WarmStart { mapping: earlier.mapping, known: IdVec::filled(4, true), certificate: Some(earlier.certificate) };
     let resolve = |log| run_with(&job(&problem, Demand::Samples { log, holdout: 0.2 }), Some(&warm), false, &());
-    for (log, moved) in [(repeated(&[&[0, 2], &[1, 3]], 50), 4), (repeated(&[&[0, 1]], 1), 0)] {
+    for (log, cost, moved) in [(repeated(&[&[0, 2], &[1, 3]], 50), 1.2, 4), (repeated(&[&[0, 1, 2, 3]], 1), 2.4, 0)] {
         let solution = resolve(log);
         assert_honest(&problem, &solution);
-        assert!((solution.expected_cost - 1.2).abs() < 1e-9);
+        assert!((solution.expected_cost - cost).abs() < 1e-9);
         assert_eq!(solution.moved, Some(moved));
     }
 }

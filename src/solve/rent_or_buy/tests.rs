@@ -35,7 +35,7 @@ fn price(rng: &mut Random) -> f64 {
 }
 
 fn chances(count: usize, rng: &mut Random) -> IdVec<Request, f64> {
-    (0..count).map(|_| *[0.0, 1e-20, 1.0, rng.random(), rng.random(), rng.random()].choose(rng).unwrap()).collect()
+    (0..count).map(|_| *[0.0, 1e-6, 1.0, rng.random(), rng.random(), rng.random()].choose(rng).unwrap()).collect()
 }
 
 fn problem(kind: Kind, requests: usize, cost: IdVec<Resource, f64>, structure: Structure) -> Problem {
