@@ -5,6 +5,7 @@ mod client;
 mod console;
 mod input;
 mod progress;
+mod service;
 mod solve;
 mod summary;
 
@@ -26,6 +27,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Service(service::ServiceCommand),
     /// Solve a job without a server, and print its result, mapping and certificate
     Solve(solve::Arguments),
     /// Recompute an answer's feasibility, cost and certified bound; exit 1 if a claim is false
@@ -46,6 +49,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let outcome = match Cli::parse().command {
+        Command::Service(command) => return service::run(command),
         Command::Solve(arguments) => solve::run(arguments, started),
         Command::Verify(arguments) => check::verify(&arguments),
         Command::Evaluate(arguments) => check::evaluate(&arguments),

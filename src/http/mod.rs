@@ -1,1 +1,114 @@
-//! The http layer.
+//! The HTTP API. `server` takes each request through `gate`, and then to `lookup` or to the router below.
+
+mod analysis;
+mod background;
+mod body;
+mod catalog;
+mod error;
+mod events;
+mod gate;
+mod health;
+mod jobs;
+mod lookup;
+mod metrics;
+mod publications;
+mod results;
+mod server;
+mod socket;
+mod spec;
+mod submit;
+mod ui;
+mod upload;
+mod waiting;
+
+use std::sync::Arc;
+
+use axum::extract::DefaultBodyLimit;
+use axum::{Router, middleware};
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+pub use server::bind;
+
+use crate::config::Config;
+use crate::store::Store;
+use crate::worker::Context;
+
+/// What the handlers share.
+struct App {
+    config: Arc<Config>,
+    store: Store,
+    shutdown: CancellationToken,
+    gate: gate::Gate,
+    catalog: catalog::Catalog,
+    bodies: body::Reader,
+    /// Apart, so that neither a large lookup nor a submission queues behind an evaluation.
+    scenarios: background::Lane,
+    intake: background::Lane,
+    reports: background::Lane,
+    waiters: Arc<Semaphore>,
+    last_analysed: analysis::Recent,
+    metrics: metrics::Metrics,
+}
+
+type State = axum::extract::State<Arc<App>>;
+
+/// Loads the published mappings, and then answers on `listener` until shutdown.
+pub async fn serve(listener: TcpListener, Context { config, store, shutdown }: Context) -> Result<(), String> {
+    let app = Arc::new(App {
+        gate: gate::Gate::new(&config),
+        catalog: catalog::Catalog::new(store.clone(), config.cache_mb << 20),
+        bodies: body::Reader::new(&config),
+        scenarios: background::Lane::default(),
+        intake: background::Lane::default(),
+        reports: background::Lane::default(),
+        waiters: Arc::new(Semaphore::new(config.max_waiting_clients as usize)),
+        last_analysed: analysis::Recent::default(),
+        metrics: metrics::Metrics::new(),
+        config,
+        store,
+        shutdown,
+    });
+    app.catalog.sync().await.map_err(|error| format!("cannot load the published mappings: {error}"))?;
+    tokio::select! {
+        () = server::run(listener, app.clone(), router(app.clone())) => {}
+        () = app.catalog.follow() => {}
+    }
+    Ok(())
+}
+
+/// Every documented route. The spec is made from this list, so the two cannot differ.
+fn api() -> OpenApiRouter<Arc<App>> {
+    OpenApiRouter::new()
+        .routes(routes!(submit::submit_job, jobs::list_jobs))
+        .routes(routes!(jobs::get_job, jobs::delete_job))
+        .routes(routes!(events::follow_job))
+        .routes(routes!(jobs::stop_job))
+        .routes(routes!(jobs::cancel_job))
+        .routes(routes!(results::get_mapping))
+        .routes(routes!(results::get_certificate))
+        .routes(routes!(results::get_input))
+        .routes(routes!(results::get_distribution))
+        .routes(routes!(analysis::explain))
+        .routes(routes!(analysis::evaluate))
+        .routes(routes!(lookup::look_up))
+        .routes(routes!(lookup::look_up_scenario))
+        .routes(routes!(publications::list_publications))
+        .routes(routes!(publications::publish, publications::withdraw))
+        .routes(routes!(health::liveness))
+        .routes(routes!(health::readiness))
+        .routes(routes!(metrics::scrape))
+        .routes(routes!(spec::get_spec))
+}
+
+fn router(app: Arc<App>) -> Router {
+    Router::from(api())
+        .merge(ui::router())
+        // `body::Reader` sets the limits.
+        .layer(DefaultBodyLimit::disable())
+        .layer(middleware::from_fn_with_state(app.clone(), metrics::observe))
+        .with_state(app)
+}

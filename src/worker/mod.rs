@@ -1,1 +1,57 @@
-//! The worker layer.
+//! Takes jobs from the store and solves each in a child process, so that nothing a solve does can harm a server.
+
+mod attempt;
+mod child;
+mod protocol;
+mod supervise;
+mod upkeep;
+mod webhook;
+
+use std::sync::Arc;
+
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+pub use child::run as run_child;
+
+use crate::config::Config;
+use crate::store::{Store, Topic};
+
+/// What all the tasks of one process share.
+#[derive(Clone)]
+pub struct Context {
+    pub config: Arc<Config>,
+    pub store: Store,
+    pub shutdown: CancellationToken,
+}
+
+/// Solves jobs and does the upkeep until shutdown, and then hands back the jobs that are running.
+pub async fn run(context: Context) {
+    let chores = async { tokio::join!(upkeep::reclaim(&context), upkeep::expire(&context), webhook::run(&context)) };
+    tokio::join!(take_jobs(&context), context.shutdown.run_until_cancelled(chores));
+}
+
+async fn take_jobs(context: &Context) {
+    let Context { config, store, shutdown } = context;
+    let mut queue = store.watch(Topic::Queue);
+    let mut running = JoinSet::new();
+    while !shutdown.is_cancelled() {
+        if running.len() < config.workers {
+            // Not raced against shutdown: a claim that is abandoned half-way would wait out its lease.
+            match store.claim(config.lease()).await {
+                Ok(Some(claim)) => {
+                    running.spawn(attempt::run(context.clone(), claim));
+                    continue;
+                }
+                Ok(None) => {}
+                Err(error) => tracing::debug!(%error, "cannot claim a job"),
+            }
+        }
+        tokio::select! {
+            () = queue.changed() => {}
+            Some(_) = running.join_next() => {}
+            () = shutdown.cancelled() => {}
+        }
+    }
+    while running.join_next().await.is_some() {}
+}

@@ -1,0 +1,163 @@
+//! Runs one child to its end, or ends it, keeping the best answer that it has sent.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::Stdio;
+use std::time::Duration;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command};
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep};
+use tokio_util::sync::CancellationToken;
+
+use super::attempt::History;
+use super::protocol::{self, Report, Setup};
+use crate::store::{Answer, FailureCode, JobError, Packed};
+
+/// What a child may take beyond its time limit, or after a stop, before it is killed.
+const GRACE: Duration = Duration::from_secs(2);
+/// What it may take beyond that if it has sent no mapping at all.
+const GRACE_WITHOUT_ANSWER: Duration = Duration::from_secs(60);
+
+pub(super) struct Assignment {
+    pub setup: Setup,
+    /// The input, and a warm start's table and certificate.
+    pub documents: [Option<Packed>; 3],
+}
+
+type Ending = Result<Box<Answer>, JobError>;
+
+/// Dropping the future kills the child.
+pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, history: &History) -> Ending {
+    let (started, &Setup { time_limit, max_solve_mb, .. }) = (Instant::now(), &assignment.setup);
+    let mut child = spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
+    let (Some(mut input), Some(output), Some(errors)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
+    else {
+        unreachable!("all three are piped")
+    };
+    let last_words = tokio::spawn(first_lines(errors));
+    let best = watch::Sender::new(None);
+    let orders = async {
+        // A child that does not read has died, which its output will show.
+        let _ = instruct(&mut input, assignment, stop).await;
+        std::future::pending().await
+    };
+    let overrun = tokio::select! {
+        reports = listen(output, &best, history) => match reports {
+            Ok(ending) => return ending,
+            Err(error) => Err(error),
+        },
+        reason = overrun(time_limit, stop, &best) => Ok(reason),
+        never = orders => never,
+    };
+    match overrun {
+        Ok(reason) => {
+            let detail = "the solver found no mapping in time; raise options.time_limit_s".into();
+            let mut answer = best.send_replace(None).ok_or(JobError { code: FailureCode::TimedOut, detail })?;
+            answer.result.stop_reason = reason.into();
+            answer.result.solve_seconds = started.elapsed().as_secs_f64();
+            answer.result.warnings.push("the solver did not end in time; this is the last mapping it reported".into());
+            Ok(answer)
+        }
+        Err(error) => {
+            let status = match tokio::time::timeout(GRACE, child.wait()).await {
+                Ok(Ok(status)) => status.to_string(),
+                _ => error.to_string(),
+            };
+            drop(child);
+            Err(post_mortem(&status, &last_words.await.unwrap_or_default(), max_solve_mb))
+        }
+    }
+}
+
+fn spawn() -> io::Result<Child> {
+    // On Linux this is the running program even after an upgrade has replaced its file, so both speak one protocol.
+    let program = if cfg!(target_os = "linux") { PathBuf::from("/proc/self/exe") } else { std::env::current_exe()? };
+    let mut command = Command::new(program);
+    let is_setting = |name: &std::ffi::OsStr| name.as_encoded_bytes().starts_with(b"PREMAP_");
+    command.env_clear().envs(std::env::vars_os().filter(|(name, _)| !is_setting(name)));
+    // In a group of its own, so that Ctrl-C reaches the worker alone, which hands the job back.
+    command.arg0("premap").arg("solver-process").process_group(0).kill_on_drop(true);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
+}
+
+async fn instruct(input: &mut ChildStdin, assignment: Assignment, stop: &CancellationToken) -> io::Result<()> {
+    protocol::send(input, &serde_json::to_vec(&assignment.setup)?).await?;
+    for document in assignment.documents {
+        protocol::send(input, &document.map(|packed| packed.0).unwrap_or_default()).await?;
+    }
+    stop.cancelled().await;
+    input.write_u8(0).await
+}
+
+/// Fails if the child goes before its last report.
+async fn listen(
+    output: ChildStdout,
+    best: &watch::Sender<Option<Box<Answer>>>,
+    history: &History,
+) -> io::Result<Ending> {
+    let output = &mut BufReader::new(output);
+    loop {
+        match serde_json::from_slice(&protocol::receive(output).await?)? {
+            Report::Progress(progress) => history.add(progress),
+            Report::Failed(detail) => return Ok(Err(JobError { code: FailureCode::SolveFailed, detail })),
+            Report::Answer { result, is_final } => {
+                let answer = Box::new(Answer {
+                    result: *result,
+                    table: Packed(protocol::receive(output).await?),
+                    certificate: Packed(protocol::receive(output).await?),
+                    solved: protocol::optional(protocol::receive(output).await?),
+                });
+                if is_final {
+                    return Ok(Ok(answer));
+                }
+                best.send_replace(Some(answer));
+            }
+        }
+    }
+}
+
+/// Returns when the child should be killed, with the result's `stop_reason`.
+async fn overrun(
+    time_limit: Duration,
+    stop: &CancellationToken,
+    best: &watch::Sender<Option<Box<Answer>>>,
+) -> &'static str {
+    let reason = match tokio::time::timeout(time_limit.mul_f64(1.05), stop.cancelled()).await {
+        Ok(()) => "stopped",
+        Err(_) => "time_limit",
+    };
+    let _ = tokio::time::timeout(GRACE_WITHOUT_ANSWER, best.subscribe().wait_for(Option::is_some)).await;
+    sleep(GRACE).await;
+    reason
+}
+
+/// The start of the child's standard error, where a panic or a failed allocation says its cause.
+async fn first_lines(mut errors: ChildStderr) -> String {
+    let mut text = Vec::new();
+    let _ = (&mut errors).take(2000).read_to_end(&mut text).await;
+    let _ = tokio::io::copy(&mut errors, &mut tokio::io::sink()).await;
+    String::from_utf8_lossy(&text).trim().to_owned()
+}
+
+fn post_mortem(status: &str, last_words: &str, max_solve_mb: u64) -> JobError {
+    // As Rust, C++, a thread without room for its stack, and the system's own error put it.
+    const NO_MEMORY: [&str; 6] = [
+        "memory allocation of",
+        "bad_alloc",
+        "failed to spawn thread",
+        "ThreadPoolBuildError",
+        "Cannot allocate memory",
+        "out of memory",
+    ];
+    if NO_MEMORY.iter().any(|sign| last_words.contains(sign)) {
+        let detail = format!("the solve ran out of memory (max_solve_mb is {max_solve_mb})");
+        return JobError { code: FailureCode::OutOfMemory, detail };
+    }
+    crashed(format!("the solver ended early ({status}) {last_words}").trim_end().to_owned())
+}
+
+fn crashed(detail: String) -> JobError {
+    JobError { code: FailureCode::SolverCrashed, detail }
+}
