@@ -10,7 +10,7 @@ import { proofFigure } from "./summary.js";
 
 /** @param {Point} point */
 function figures({ cost, bound, gap, seconds, phase }) {
-  const doing = `After ${duration(seconds)}; now at: ${phase.replaceAll("_", " ")}.`;
+  const doing = `After ${duration(seconds)}, in the solver's “${phase.replaceAll("_", " ")}” step.`;
   return h(
     "dl",
     { class: "figures" },
@@ -29,7 +29,7 @@ export function livePanel(job) {
 
   async function stop() {
     await send(path`jobs/${job.id}/stop`, { method: "POST" });
-    return notice("info", "Stopping…");
+    return notice("info", "Stopping as soon as there is a mapping to keep…");
   }
 
   async function cancel() {

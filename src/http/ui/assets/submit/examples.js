@@ -11,8 +11,8 @@ const EXAMPLES = [
   ["depots", "Depots", "Which depot should deliver to each town?", "Facility location"],
   ["multicover", "On-call cover", "Which engineers should each alert page?", "Multicover"],
   ["vertex-cover", "Link monitors", "Which end should inspect each network link?", "Vertex cover"],
-  ["edge-cover", "Shared trips", "Which two-stop trip should visit each site?", "Edge cover"],
-  ["multicut", "Containment", "Which links should be cut to isolate each threat?", "Multicut"],
+  ["edge-cover", "Delivery rounds", "Which two-stop round should visit each village?", "Edge cover"],
+  ["multicut", "Containment", "Which links should be shut to isolate two zones?", "Multicut"],
   ["steiner-tree", "Broadcast routes", "Which route should carry the feed to each city?", "Steiner tree"],
 ];
 

@@ -2,6 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { count } from "../lib/format.js";
 import { notice, perform } from "../lib/notices.js";
 import { bullets, field, panel, select } from "../lib/widgets.js";
 import { READING, SOLVING, TIME_LIMIT } from "./settings.js";
@@ -55,9 +56,10 @@ async function solve(form) {
 
 /** @param {FormData} form */
 async function check(form) {
-  /** @type {{notes: string[]}} */
-  const { notes } = await call("jobs?dry_run=true", { method: "POST", form });
-  return notice("info", "The files are ready to solve.", notes.length > 0 && bullets(notes));
+  /** @type {{requests: number, resources: number, notes: string[]}} */
+  const { requests, resources, notes } = await call("jobs?dry_run=true", { method: "POST", form });
+  const size = `${count(requests, "request")} and ${count(resources, "resource")}`;
+  return notice("info", `Ready to solve: ${size}.`, notes.length > 0 && bullets(notes));
 }
 
 export function uploadPanel() {

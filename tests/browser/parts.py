@@ -1,0 +1,30 @@
+"""Finds the parts of a page as a user or a screen reader would: by role and name."""
+
+from playwright.sync_api import Locator, Page
+
+Scope = Page | Locator
+
+
+def panel(scope: Scope, name: str) -> Locator:
+    return scope.get_by_role("region", name=name, exact=True)
+
+
+def button(scope: Scope, name: str) -> Locator:
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def figure(scope: Scope, name: str) -> Locator:
+    """The large number or words of a headline figure."""
+    return scope.get_by_role("group", name=name, exact=True).locator(".value")
+
+
+def rows(scope: Scope) -> Locator:
+    return scope.locator("tbody tr")
+
+
+def number(text: str) -> float:
+    return float(text.replace(",", ""))
+
+
+def job_id(page: Page) -> str:
+    return page.url.rsplit("/", 1)[1]
