@@ -69,6 +69,7 @@ def test_a_refused_file_is_explained_and_the_settings_mend_it(page, server):
     page.get_by_label("Columns").fill("order=Beleg; item=Ware")
     button(page, "Solve").click()
     expect(page.get_by_role("alert")).to_contain_text("caviar")
+    expect(page.get_by_text("is a field under")).to_be_visible()
 
     page.get_by_label("Unknown items").select_option("true")
     page.get_by_text("How to solve").click()

@@ -14,9 +14,9 @@ function byResource({ resources, connection_cost }) {
   const columns = [
     { title: "Resource", cell: (row) => idText(row.id) },
     { title: "Requests", class: "number optional", cell: (row) => amount(row.requests) },
-    { title: "Needed", class: "number", cell: (row) => percent(row.probability) },
+    { title: "How often", class: "number", cell: (row) => percent(row.probability) },
     { title: "Average cost", class: "number", cell: (row) => amount(row.expected_cost) },
-    { title: "Share", class: "share optional", cell: (row) => bar(row.expected_cost / dearest) },
+    { title: "Compared", class: "share optional", cell: (row) => bar(row.expected_cost / dearest) },
   ];
   const pages = pager(7, (/** @type {Evaluation["resources"]} */ rows) => {
     return rows.length > 0 ? table(columns, rows) : empty("No request needs a resource.");

@@ -11,7 +11,7 @@ const NOISE = 1e-9;
 
 /** @type {Record<string, string>} */
 const ENDINGS = {
-  gap_reached: "as close to the best as was asked for",
+  gap_reached: "once the proof was good enough",
   time_limit: "at the time limit; more time may improve the mapping or the proof",
   stalled: "because more time was unlikely to help",
   stopped: "on request, with the best mapping so far",

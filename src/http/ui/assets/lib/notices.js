@@ -17,7 +17,8 @@ export function failure(error) {
   const message = error instanceof Error ? error.message : String(error);
   const faults = error instanceof ApiError ? error.faults : [];
   const items = faults.map(({ pointer, detail }) => [pointer && [h("code", {}, pointer), " "], detail]);
-  const repeats = faults.length === 1 && faults.every(({ detail }) => message.includes(detail));
+  const repeats =
+    faults.length === 1 && faults.every(({ detail }) => message.toLowerCase().includes(detail.toLowerCase()));
   return notice("error", h("p", {}, message), items.length > 0 && !repeats && bullets(items));
 }
 

@@ -118,7 +118,7 @@ export async function publishedPage(signal) {
   }
 
   await reload();
-  const lead = "Your systems look requests up by name. A switch takes effect at once, and you can always switch back.";
+  const lead = "Your systems look requests up by name. A switch takes effect at once.";
   const title = h("div", {}, h("h1", {}, "Published"), h("p", { class: "muted" }, lead));
   return h(
     "div",

@@ -3,7 +3,7 @@
 import { call } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { count } from "../lib/format.js";
-import { notice, perform } from "../lib/notices.js";
+import { failure, notice, perform } from "../lib/notices.js";
 import { bullets, field, panel, select } from "../lib/widgets.js";
 import { READING, SOLVING, TIME_LIMIT } from "./settings.js";
 
@@ -13,6 +13,7 @@ const PROBLEM_HINT =
 const DEMAND_HINT =
   "An order export with the columns order, item; a basket a line; or a table of item, probability. " +
   "A JSON job brings its own; otherwise every request always arrives.";
+const FLAGS_HINT = "Each setting that starts with -- is a field under “How to read the files”, above.";
 
 /** @param {Setting} setting */
 function settingField({ name, label, hint, choices, number }) {
@@ -65,7 +66,16 @@ async function check(form) {
 export function uploadPanel() {
   const outcome = h("div");
   const [solving, checking] = [h("button", { class: "primary" }, "Solve"), h("button", {}, "Check files")];
-  const nameHint = "Lookups ask for this name; default if empty";
+  const nameHint = "Lookups ask for the mapping by it";
+  const reading = foldedSettings("How to read the files", READING);
+
+  /** @param {Error} error The readers name their settings as the command line does. */
+  function refused(error) {
+    if (!/ --[a-z]/.test(error.message)) return failure(error);
+    reading.open = true;
+    return [failure(error), h("p", { class: "footnote" }, FLAGS_HINT)];
+  }
+
   const form = h(
     "form",
     { class: "stack" },
@@ -76,7 +86,7 @@ export function uploadPanel() {
       field("Demand file (optional)", h("input", { type: "file", name: "demand" }), DEMAND_HINT),
     ),
     h("div", { class: "fields" }, field("Name", h("input", { name: "name" }), nameHint), settingField(TIME_LIMIT)),
-    foldedSettings("How to read the files", READING),
+    reading,
     foldedSettings("How to solve", SOLVING),
     h(
       "label",
@@ -90,8 +100,8 @@ export function uploadPanel() {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const parts = multipart(new FormData(form));
-    if (event.submitter === checking) perform(checking, outcome, () => check(parts));
-    else perform(solving, outcome, () => solve(parts));
+    if (event.submitter === checking) perform(checking, outcome, () => check(parts).catch(refused));
+    else perform(solving, outcome, () => solve(parts).catch(refused));
   });
   // The browser cannot point at a wrong value inside a folded section.
   const unfold = (/** @type {Event} */ { target }) => {
