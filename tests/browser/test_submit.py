@@ -64,9 +64,7 @@ def test_two_csv_files_lead_to_a_looked_up_answer(page, server):
 def test_a_refused_file_is_explained_and_the_settings_mend_it(page, server):
     page.goto(server.url)
     attach(page, "Problem file", "sets.csv", "set,element,cost\nbundle,tea,5\nbundle,toast,5\n")
-    attach(page, "Demand file", "log.csv", "Beleg,Ware\n1,tea\n1,caviar\n2,toast\n3,tea\n")
-    page.get_by_text("How to read the files").click()
-    page.get_by_label("Columns").fill("order=Beleg; item=Ware")
+    attach(page, "Demand file", "log.csv", "order,item\n1,tea\n1,caviar\n2,toast\n3,tea\n")
     button(page, "Solve").click()
     expect(page.get_by_role("alert")).to_contain_text("caviar")
     expect(page.get_by_text("is a field under")).to_be_visible()
@@ -80,6 +78,15 @@ def test_a_refused_file_is_explained_and_the_settings_mend_it(page, server):
     submitted = server.call("GET", f"/jobs/{job_id(page)}/input")
     assert submitted["options"] == {"algorithm": "greedy", "gap": 0.05}
     assert submitted["distribution"]["samples"] == [["tea"], ["toast"], ["tea"]]
+
+
+def test_two_columns_can_be_named(page, server):
+    page.goto(server.url)
+    attach(page, "Problem file", "sets.csv", "Paket,Ware\nbundle,tea\nbundle,toast\n")
+    page.get_by_text("How to read the files").click()
+    page.get_by_label("Columns").fill("set=Paket; element=Ware")
+    button(page, "Check files").click()
+    assert "Ready to solve: 2 requests and 1 resource." in page.locator(".notice").inner_text()
 
 
 def test_every_fault_of_a_json_job_is_listed_with_its_place(page, server):

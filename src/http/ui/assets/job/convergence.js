@@ -22,8 +22,8 @@ function steps(points, x, y) {
 function plot(points, width) {
   const [first, last] = [points[0], points.at(-1)];
   if (!first || !last) return null;
-  // Bounds start near 0, which would squeeze the part that matters into a sliver; lower ones rest on the axis.
-  const reach = Math.max(first.cost, last.cost) - last.bound;
+  // Bounds start near 0, which would squeeze the part that matters into a sliver, so the lowest are left out.
+  const reach = Math.max(first.cost, last.cost, last.bound) - last.bound;
   const low = Math.max(0, last.bound - reach);
   const { element, x, y } = chartFrame(
     width,
@@ -34,12 +34,23 @@ function plot(points, width) {
   const time = (/** @type {Point} */ point) => x(point.seconds);
   const costs = steps(points, time, (point) => y(point.cost));
   const bounds = steps(points, time, (point) => y(Math.max(low, point.bound)));
+  const firstShown = points.findIndex((point) => point.bound >= low);
   element.append(
     svg("polygon", { class: "between", points: [...costs, ...[...bounds].reverse()].join(" ") }),
-    svg("polyline", { class: "bound", points: bounds.join(" ") }),
+    svg("polyline", { class: "bound", points: bounds.slice(2 * firstShown).join(" ") }),
     svg("polyline", { class: "cost", points: costs.join(" ") }),
   );
   return element;
+}
+
+/**
+ * Whether the solver has begun anew, in another attempt or on other demand, so that earlier points say nothing.
+ * @param {Point} last
+ * @param {Point} next
+ */
+function startsAgain(last, next) {
+  const rounding = last.cost * 1e-6;
+  return next.seconds < last.seconds || next.cost > last.cost + rounding || next.bound < last.bound - rounding;
 }
 
 export function convergence() {
@@ -59,9 +70,8 @@ export function convergence() {
     element,
     /** @param {Point} point */
     add(point) {
-      // Earlier points say nothing once the solver starts again, on a new attempt or on other demand.
       const last = points.at(-1);
-      if (last && (point.seconds < last.seconds || point.cost > last.cost || point.bound < last.bound)) points = [];
+      if (last && startsAgain(last, point)) points = [];
       if (points.length >= 2000) points = points.filter((_, index) => index % 2 === 0);
       points.push(point);
       element.hidden = points.length < 2;

@@ -10,7 +10,7 @@ import { proofFigure } from "./summary.js";
 
 /** @param {Point} point */
 function figures({ cost, bound, gap, seconds, phase }) {
-  const doing = `Last change after ${duration(seconds)}, in the solver's “${phase.replaceAll("_", " ")}” step.`;
+  const doing = `Last change after ${duration(seconds)} (step: ${phase.replaceAll("_", " ")}).`;
   return h(
     "dl",
     { class: "figures" },

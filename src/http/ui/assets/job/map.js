@@ -47,7 +47,7 @@ function drawClients(pen, clients, colours, place) {
     pen.beginPath();
     pen.moveTo(...place(client.facility));
     pen.lineTo(x, y);
-    pen.globalAlpha = 0.35;
+    pen.globalAlpha = 0.5;
     pen.stroke();
     pen.globalAlpha = 1;
     pen.beginPath();
@@ -57,17 +57,18 @@ function drawClients(pen, clients, colours, place) {
 }
 
 /**
- * Names the facilities, leaving out a name that would cover an earlier one.
+ * Names the first sites, leaving out a name that would cover an earlier one.
  * @param {CanvasRenderingContext2D} pen
- * @param {Site[]} facilities
+ * @param {Site[]} sites
  * @param {Placement} place
  */
-function drawLabels(pen, facilities, place) {
+function drawLabels(pen, sites, place) {
   /** @type {{left: number, right: number, y: number}[]} */
   const taken = [];
-  for (const facility of facilities.slice(0, MAX_LABELS)) {
-    const text = facility.id.length > 24 ? `${facility.id.slice(0, 23)}…` : facility.id;
-    const [x, y] = place(facility);
+  for (const site of sites.slice(0, MAX_LABELS)) {
+    const text = site.id.length > 24 ? `${site.id.slice(0, 23)}…` : site.id;
+    const [x, y] = place(site);
+    pen.font = `${"facility" in site ? "11px" : "600 12px"} ${getComputedStyle(pen.canvas).fontFamily}`;
     const { width } = pen.measureText(text);
     const left = Math.max(4, Math.min(x - width / 2, pen.canvas.clientWidth - width - 4));
     if (taken.some((other) => left < other.right && other.left < left + width && Math.abs(other.y - y) < 15)) continue;
@@ -86,15 +87,17 @@ function draw(canvas, { facilities, clients }, width) {
   const { height, place } = fit([...facilities, ...clients], width);
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  const { color, backgroundColor, fontFamily } = getComputedStyle(canvas);
+  const { color, backgroundColor } = getComputedStyle(canvas);
   const open = facilities.filter((facility) => facility.clients > 0).sort((a, b) => b.clients - a.clients);
   // Steps of the golden angle keep the hues apart however many there are.
   const colours = new Map(open.map((facility, rank) => [facility, `oklch(0.62 0.15 ${180 + rank * 137.5})`]));
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.strokeStyle = "grey";
-  for (const [x, y] of facilities.map(place)) pen.strokeRect(x - 3.5, y - 3.5, 7, 7);
+  const side = facilities.length > MAX_LABELS ? 5 : 15;
+  const unused = facilities.filter((facility) => facility.clients === 0);
+  for (const [x, y] of unused.map(place)) pen.strokeRect(x - side / 2, y - side / 2, side, side);
   drawClients(pen, clients, colours, place);
-  Object.assign(pen, { strokeStyle: backgroundColor, lineWidth: 3, lineJoin: "round", font: `600 12px ${fontFamily}` });
+  Object.assign(pen, { strokeStyle: backgroundColor, lineWidth: 3, lineJoin: "round" });
   for (const [facility, colour] of colours) {
     const [x, y] = place(facility);
     pen.fillStyle = colour;
@@ -102,7 +105,7 @@ function draw(canvas, { facilities, clients }, width) {
     pen.fillRect(x - 6, y - 6, 12, 12);
   }
   pen.fillStyle = color;
-  drawLabels(pen, open, place);
+  drawLabels(pen, clients.length > MAX_LABELS ? open : [...open, ...clients], place);
   return place;
 }
 

@@ -23,6 +23,7 @@ const ENDINGS = {
  * @param {string} scope Which demand the proof is about.
  */
 export function proofFigure(gap, scope = "") {
+  if (gap >= 1) return figure("Proof", "None yet", "Nothing is proven about the best possible cost.", "proof");
   const [value, note] =
     gap <= NOISE
       ? ["Best possible", `No other mapping is cheaper${scope}.`]
@@ -56,6 +57,7 @@ function footnote({ solve_seconds, stop_reason, estimate, moved }) {
   const sentences = [
     `The solver ended after ${duration(solve_seconds)}, ${ENDINGS[stop_reason] ?? stop_reason}.`,
     estimate && `Cost and saving were measured on ${count(estimate.samples, "scenario")} that it never saw.`,
+    estimate && "The charts below show the demand that it learned, so their average can differ.",
     typeof moved === "number" && `${count(moved, "request")} moved since the earlier job.`,
   ];
   return h("p", { class: "footnote" }, sentences.filter(Boolean).join(" "));
