@@ -1,7 +1,7 @@
 // The map of clients and the facilities that serve them. A canvas stays quick with any number of sites.
 
 import { fill, h, onWidth } from "../lib/dom.js";
-import { count } from "../lib/format.js";
+import { amount, count } from "../lib/format.js";
 import { idText, panel } from "../lib/widgets.js";
 import { explain } from "./explain.js";
 
@@ -132,7 +132,7 @@ function nearest(sites, place, pointer) {
 export function mapPanel(job, sites) {
   const { facilities, clients } = sites;
   const open = facilities.filter((facility) => facility.clients > 0).length;
-  const description = `${count(clients.length, "client")} served from ${open} of ${count(facilities.length, "site")}`;
+  const description = `${count(clients.length, "client")} served from ${amount(open)} of ${count(facilities.length, "site")}`;
   const canvas = h("canvas", { class: "map", role: "img", "aria-label": description });
   const caption = h("p", { class: "footnote" }, HINT);
   onWidth(canvas, (width) => {
