@@ -1,37 +1,37 @@
 //! Short rows packed side by side, so that one vector instruction works on many of them.
+//!
+//! The kernels are compiled for each instruction set, and the CPU's best is chosen at run time.
 
 use std::ops::Range;
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
 
 pub const LANES: usize = 16;
 pub type Lanes<T = f32> = [T; LANES];
 
-/// Builds a vector lane by lane. Unlike `array::from_fn`, it is always inlined, and so compiled for the caller's CPU.
+pub fn lanes(lane: impl FnMut(usize) -> f32) -> Lanes {
+    std::array::from_fn(lane)
+}
+
 #[inline(always)]
-pub fn lanes(mut lane: impl FnMut(usize) -> f32) -> Lanes {
-    let mut all = [0.0; LANES];
-    for (l, value) in all.iter_mut().enumerate() {
-        *value = lane(l);
+pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x16<S> {
+    f32x16::load_array_ref(simd, lanes)
+}
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
+    f32x16::splat(simd, value)
+}
+
+/// Reads `values` at `indices` into `out`. A pass of its own, because a vector load stalls on fresh scalar stores.
+#[inline(always)]
+pub fn gather(values: &[f32], indices: &[Lanes<u32>], out: &mut [Lanes]) {
+    for (out, indices) in out.iter_mut().zip(indices) {
+        for l in 0..LANES {
+            out[l] = values[indices[l] as usize];
+        }
     }
-    all
-}
-
-/// `max` without the care for NaN that keeps `f32::max` from being one instruction.
-#[inline(always)]
-pub fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-pub fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-/// Reads `values` at `indices`. The clamp only spares the bounds checks.
-#[inline(always)]
-pub fn gather(values: &[f32], indices: &Lanes<u32>) -> Lanes {
-    assert!(!values.is_empty());
-    let last = values.len() - 1;
-    lanes(|l| values[(indices[l] as usize).min(last)])
 }
 
 /// Rows of indices in batches of [`LANES`], each batch padded to its longest row.

@@ -3,10 +3,13 @@
 //! This is the dual side of the first-order method. A slot is one member of one resource, numbered resource by
 //! resource. A step raises each slot's share by how much it is used, and projects back.
 
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
 use foldhash::HashMap;
 
 use super::ground::{Ground, Shape};
 use super::independent::ProductShares;
+use super::lanes::{Lanes, load};
 use super::scenarios::TraceShares;
 use crate::model::{Request, Resource};
 
@@ -24,6 +27,11 @@ impl Blend {
     #[inline(always)]
     pub fn of(self, fresh: f32, old: f32, anchor: f32) -> f32 {
         self.fresh * fresh + self.old * old + self.anchor * anchor
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd>(self, simd: S, fresh: f32x16<S>, iterate: &mut Lanes, anchor: &Lanes) {
+        (fresh * self.fresh + load(simd, iterate) * self.old + load(simd, anchor) * self.anchor).store_array(iterate);
     }
 }
 

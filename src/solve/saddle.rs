@@ -101,7 +101,14 @@ impl Saddle {
         let shards: Vec<Shard> = partition(work.clone(), threads).into_par_iter().map(shard).collect();
         let slots = shards.last().map_or(0, |shard| shard.slots.end);
         let size = work.sum::<usize>() + 2 * slots + 200;
-        Self { shards, extrapolated: vec![0.0; slots], unit, balance: 1.0, size, shares: vec![0.0; slots] }
+        Self {
+            shards,
+            extrapolated: vec![0.0; slots],
+            unit,
+            balance: super::pace::knob("BAL", 1.0) as f32,
+            size,
+            shares: vec![0.0; slots],
+        }
     }
 
     /// Each slot's fixed share and mobility, in units of [`Self::unit`].
@@ -167,7 +174,7 @@ impl Saddle {
         }
         work += 3 * self.size + self.iterate(usage, Blend::PLAIN);
         let ratio = (self.settle() / usage.anchor()).sqrt() as f32;
-        if ratio.is_normal() {
+        if ratio.is_normal() && reflection == 1.0 {
             let pull = super::pace::knob("PULL", 0.5) as f32;
             self.balance = (self.balance
                 * (ratio * super::pace::knob("BIAS", 1.0) as f32 / self.balance).clamp(0.1, 10.0).powf(pull))

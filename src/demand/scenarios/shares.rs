@@ -1,9 +1,10 @@
 //! Cost shares over traces: each trace splits its cost among its members, so projecting is projecting on a simplex.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
 
 use super::Traces;
-use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, larger};
+use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, load, splat};
 use crate::demand::polytope::{Blend, Label, Memory};
 use crate::model::Rows;
 
@@ -12,6 +13,8 @@ pub struct TraceShares {
     /// The slots of each trace. Padding names the spare cell after the last slot.
     batches: Batches,
     cost: Vec<Lanes<f64>>,
+    /// The same in single precision, for the steps.
+    rough_cost: Vec<Lanes>,
     /// The fraction of its trace that each entry pays.
     split: Vec<Lanes>,
     anchor: Vec<Lanes>,
@@ -51,13 +54,14 @@ impl TraceShares {
                 slots.iter().zip(cost).for_each(|(&slot, cost)| mobility[slot as usize] += cost as f32 * pace);
             }
             shares.cost.push(cost);
+            shares.rough_cost.push(cost.map(|cost| cost as f32));
         }
         shares.anchor = shares.split.clone();
         shares
     }
 
     pub fn step(&mut self, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
-        step(self, usage, size, blend, shares);
+        dispatch!(Level::new(), simd => step(simd, self, usage, size, blend, shares));
     }
 
     pub fn anchor(&mut self) -> f64 {
@@ -79,13 +83,13 @@ impl TraceShares {
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
             let mut total = [0.0; LANES];
             for split in &self.split[span.clone()] {
-                total.iter_mut().zip(split).for_each(|(total, &part)| *total += f64::from(larger(part, 0.0)));
+                total.iter_mut().zip(split).for_each(|(total, &part)| *total += f64::from(part.max(0.0)));
             }
             let unit: Lanes<f64> = std::array::from_fn(|l| if total[l] > 0.0 { cost[l] / total[l] } else { 0.0 });
             for (slots, split) in self.batches.indices[span.clone()].iter().zip(&self.split[span.clone()]) {
                 for l in 0..LANES {
                     if let Some(share) = shares.get_mut(slots[l] as usize) {
-                        *share += unit[l] * f64::from(larger(split[l], 0.0));
+                        *share += unit[l] * f64::from(split[l].max(0.0));
                     }
                 }
             }
@@ -140,27 +144,26 @@ impl TraceShares {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx2+fma", "x86_64+avx2+fma"))]
-fn step(state: &mut TraceShares, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
-    assert!(!shares.is_empty());
-    let last = shares.len() - 1;
-    for (span, cost) in state.batches.spans.iter().zip(&state.cost) {
+#[inline(always)]
+fn step<S: Simd>(simd: S, state: &mut TraceShares, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
+    for (span, cost) in state.batches.spans.iter().zip(&state.rough_cost) {
         let slots = &state.batches.indices[span.clone()];
         let (split, anchor) = (&mut state.split[span.clone()], &state.anchor[span.clone()]);
         let target = &mut state.scratch[..slots.len()];
         let size = size * pace(slots.len());
-        for ((target, split), slots) in target.iter_mut().zip(&*split).zip(slots) {
-            let used = gather(usage, slots);
-            *target = lanes(|l| split[l] + size * used[l]);
+        gather(usage, slots, target);
+        for (target, split) in target.iter_mut().zip(&*split) {
+            (load(simd, split) + load(simd, target) * size).store_array(target);
         }
-        let level = water_level(target);
-        let cost = lanes(|l| cost[l] as f32);
-        for (((target, split), anchor), slots) in target.iter().zip(split).zip(anchor).zip(slots) {
-            let fresh = lanes(|l| larger(target[l] - level[l], 0.0));
-            *split = lanes(|l| blend.of(fresh[l], split[l], anchor[l]));
-            let paid = lanes(|l| fresh[l] * cost[l]);
+        let (level, cost) = (water_level(simd, target), load(simd, cost));
+        for ((target, split), anchor) in target.iter_mut().zip(split).zip(anchor) {
+            let fresh = (load(simd, target) - level).max(0.0);
+            blend.apply(simd, fresh, split, anchor);
+            (fresh * cost).store_array(target);
+        }
+        for (paid, slots) in target.iter().zip(slots) {
             for l in 0..LANES {
-                shares[(slots[l] as usize).min(last)] += paid[l];
+                shares[slots[l] as usize] += paid[l];
             }
         }
     }
@@ -168,27 +171,25 @@ fn step(state: &mut TraceShares, usage: &[f32], size: f32, blend: Blend, shares:
 
 /// For each lane, the level above which the targets sum to one (Michelot's iteration, which rises to it).
 #[inline(always)]
-fn water_level(target: &[Lanes]) -> Lanes {
-    let mut level = [f32::MIN; LANES];
+fn water_level<S: Simd>(simd: S, target: &[Lanes]) -> f32x16<S> {
+    let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
+    let (mut top, mut total) = (splat(simd, f32::MIN), zero);
     for target in target {
-        level = lanes(|l| larger(level[l], target[l] - 1.0));
+        (top, total) = (top.max(load(simd, target)), total + load(simd, target));
     }
-    if let [a, b] = target {
-        return lanes(|l| larger(level[l], 0.5 * (a[l] + b[l] - 1.0)));
-    }
-    let mut above = [0.0; LANES];
-    for _ in 0..target.len() {
-        let (mut sum, mut count) = ([-1.0; LANES], [0.0; LANES]);
+    let mut level = (top - one).max((total - one) * (1.0 / target.len() as f32));
+    let mut above = zero;
+    for _ in 2..target.len() {
+        let (mut surplus, mut count) = (-one, zero);
         for target in target {
-            sum = lanes(|l| sum[l] + if target[l] > level[l] { target[l] } else { 0.0 });
-            count = lanes(|l| count[l] + if target[l] > level[l] { 1.0 } else { 0.0 });
+            let height = load(simd, target) - level;
+            surplus += height.max(zero);
+            count += height.simd_gt(zero).select(one, zero);
         }
-        if (0..LANES).fold(true, |same, l| same & (count[l] == above[l])) {
+        if count.simd_eq(above).all_true() {
             break;
         }
-        above = count;
-        level = lanes(|l| larger(sum[l] / larger(count[l], 1.0), level[l]));
-        level = lanes(|l| if count[l] > 0.0 { level[l] } else { 0.0 });
+        (above, level) = (count, level + surplus.max(zero) / count.max(one));
     }
     level
 }

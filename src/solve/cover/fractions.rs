@@ -1,10 +1,11 @@
 //! The requests' side of the first-order method for covers: each spreads its need over its slots, at most 1 on each.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
 
 use super::table::Table;
 use crate::demand::Blend;
-use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, larger, smaller};
+use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, load, splat};
 use crate::solve::saddle::{Saddle, Usage, in_parts, partition};
 
 /// Some requests, which one thread steps at a time. Padding has no agility, so it stays at zero.
@@ -79,9 +80,12 @@ impl Usage for Fractions {
     }
 
     fn step(&mut self, shares: &[f32], size: f32, blend: Blend) -> usize {
-        in_parts(&mut self.parts, &mut self.cells, &|part| part.anchor.len(), &|part, cells| {
-            step(part, cells, shares, size, blend)
-        });
+        in_parts(
+            &mut self.parts,
+            &mut self.cells,
+            &|part| part.anchor.len(),
+            &|part, cells| dispatch!(Level::new(), simd => step(simd, part, cells, shares, size, blend)),
+        );
         0
     }
 
@@ -98,68 +102,72 @@ impl Usage for Fractions {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx2+fma", "x86_64+avx2+fma"))]
-fn step(part: &mut Part, cells: &mut [Lanes], shares: &[f32], size: f32, blend: Blend) {
+#[inline(always)]
+fn step<S: Simd>(simd: S, part: &mut Part, cells: &mut [Lanes], shares: &[f32], size: f32, blend: Blend) {
     for (span, need) in part.batches.spans.iter().zip(&part.need) {
-        let (cells, agility) = (&mut cells[span.clone()], &part.agility[span.clone()]);
+        let (cells, agility, need) = (&mut cells[span.clone()], &part.agility[span.clone()], load(simd, need));
         let target = &mut part.scratch[..cells.len()];
-        let costs = part.batches.indices[span.clone()].iter().zip(&part.offset[span.clone()]);
-        for (((target, now), agility), (slots, offset)) in target.iter_mut().zip(&*cells).zip(agility).zip(costs) {
-            let share = gather(shares, slots);
-            *target = lanes(|l| now[l] - size * agility[l] * (share[l] + offset[l]));
+        gather(shares, &part.batches.indices[span.clone()], target);
+        for (((target, now), agility), offset) in
+            target.iter_mut().zip(&*cells).zip(agility).zip(&part.offset[span.clone()])
+        {
+            (load(simd, now) - load(simd, agility) * size * (load(simd, target) + load(simd, offset)))
+                .store_array(target);
         }
-        let single = (0..LANES).fold(true, |single, l| single & (need[l] <= 1.0));
-        let lift = if single { lift_to_one(target, agility) } else { lift_to_need(target, agility, need) };
+        let lift = match need.simd_le(1.0).all_true() {
+            true => lift_to_one(simd, target, agility),
+            false => lift_to_need(simd, target, agility, need),
+        };
         for (((target, now), agility), anchor) in target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()])
         {
-            *now = lanes(|l| blend.of(fraction(target[l], agility[l], lift[l]), now[l], anchor[l]));
+            blend.apply(simd, fraction(simd, target, agility, lift), now, anchor);
         }
     }
 }
 
 #[inline(always)]
-fn fraction(target: f32, agility: f32, lift: f32) -> f32 {
-    smaller(larger(target + agility * lift, 0.0), 1.0)
+fn fraction<S: Simd>(simd: S, target: &Lanes, agility: &Lanes, lift: f32x16<S>) -> f32x16<S> {
+    (load(simd, target) + load(simd, agility) * lift).max(0.0).min(1.0)
 }
 
 /// The lift at which the fractions sum to one, by Newton's method from above. The sum is convex, so that is exact.
 #[inline(always)]
-fn lift_to_one(target: &[Lanes], agility: &[Lanes]) -> Lanes {
-    let mut lift = [1e15; LANES];
+fn lift_to_one<S: Simd>(simd: S, target: &[Lanes], agility: &[Lanes]) -> f32x16<S> {
+    let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
+    let (mut lift, mut before) = (splat(simd, 1e15), zero);
     for (target, agility) in target.iter().zip(agility) {
-        lift = lanes(|l| smaller((1.0 - target[l]) / agility[l], lift[l]));
+        lift = lift.min((one - load(simd, target)) / load(simd, agility));
     }
-    let mut before = [0.0; LANES];
-    for _ in 0..target.len() {
-        let (mut lack, mut slope) = ([1.0; LANES], [0.0; LANES]);
+    for _ in 1..target.len() {
+        let (mut lack, mut slope) = (one, zero);
         for (target, agility) in target.iter().zip(agility) {
-            lack = lanes(|l| lack[l] - if target[l] + agility[l] * lift[l] > 0.0 { target[l] } else { 0.0 });
-            slope = lanes(|l| slope[l] + if target[l] + agility[l] * lift[l] > 0.0 { agility[l] } else { 0.0 });
+            let (target, agility) = (load(simd, target), load(simd, agility));
+            let used = (target + agility * lift).simd_gt(zero);
+            (lack, slope) = (lack - used.select(target, zero), slope + used.select(agility, zero));
         }
-        if (0..LANES).fold(true, |same, l| same & (slope[l] == before[l])) {
+        if slope.simd_eq(before).all_true() {
             break;
         }
-        before = slope;
-        lift = lanes(|l| if slope[l] > 0.0 { smaller(lack[l] / slope[l], lift[l]) } else { lift[l] });
+        (before, lift) = (slope, slope.simd_gt(zero).select(lift.min(lack / slope), lift));
     }
     lift
 }
 
 /// The lift at which the fractions sum to `need`. The caps at one spoil convexity, so this bisects.
 #[inline(always)]
-fn lift_to_need(target: &[Lanes], agility: &[Lanes], need: &Lanes) -> Lanes {
-    let (mut low, mut high) = ([1e15; LANES], [-1e15; LANES]);
+fn lift_to_need<S: Simd>(simd: S, target: &[Lanes], agility: &[Lanes], need: f32x16<S>) -> f32x16<S> {
+    let (mut low, mut high) = (splat(simd, 1e15), splat(simd, -1e15));
     for (target, agility) in target.iter().zip(agility) {
-        low = lanes(|l| if agility[l] > 0.0 { smaller(-target[l] / agility[l], low[l]) } else { low[l] });
-        high = lanes(|l| if agility[l] > 0.0 { larger((1.0 - target[l]) / agility[l], high[l]) } else { high[l] });
+        let (target, agility) = (load(simd, target), load(simd, agility));
+        low = agility.simd_gt(0.0).select(low.min(-target / agility), low);
+        high = agility.simd_gt(0.0).select(high.max((splat(simd, 1.0) - target) / agility), high);
     }
     for _ in 0..26 {
-        let (middle, mut sum) = (lanes(|l| 0.5 * (low[l] + high[l])), [0.0; LANES]);
+        let (middle, mut sum) = ((low + high) * 0.5, splat(simd, 0.0));
         for (target, agility) in target.iter().zip(agility) {
-            sum = lanes(|l| sum[l] + fraction(target[l], agility[l], middle[l]));
+            sum += fraction(simd, target, agility, middle);
         }
-        low = lanes(|l| if sum[l] < need[l] { middle[l] } else { low[l] });
-        high = lanes(|l| if sum[l] < need[l] { high[l] } else { middle[l] });
+        (low, high) = (sum.simd_lt(need).select(middle, low), sum.simd_lt(need).select(high, middle));
     }
     high
 }

@@ -239,8 +239,20 @@ impl<'a> Bound<'a> {
     }
 
     /// Gives each request slots on what it found, and carries the iterate over.
-    fn rebuild(&mut self, findings: Vec<Finding>) {
+    fn rebuild(&mut self, mut findings: Vec<Finding>) {
         let mut pools: Vec<Pool> = self.pools.teams.drain(..).flat_map(|team| team.pools).collect();
+        // Once half of all possible slots are wanted, having them all is cheaper than rebuilding again and again.
+        findings.iter_mut().for_each(|found| {
+            found.wanted.sort_unstable();
+            found.wanted.dedup();
+        });
+        let wanted: usize =
+            pools.iter().zip(&findings).map(|(pool, found)| pool.entries.len() + found.wanted.len()).sum();
+        if 2 * wanted > pools.len() * self.problem.resources.len() {
+            let arriving =
+                pools.iter().zip(&mut findings).filter(|(pool, _)| self.grounder.chance()[pool.request] > 0.0);
+            arriving.for_each(|(_, found)| found.wanted.extend(self.problem.resources.ids()));
+        }
         pools.par_iter_mut().zip(findings).for_each(|(pool, found)| widen(pool, found));
         let slots = pools.iter().flat_map(|pool| pool.entries.iter().map(|entry| (entry.edge, pool.request)));
         let members = Rows::grouped(self.problem.resources.len(), slots);

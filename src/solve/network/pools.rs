@@ -190,7 +190,7 @@ impl<'a> Team<'a> {
     }
 }
 
-thread_local! { static SWEEPS: usize = knob("SWEEPS", 2.0) as usize; static PERIOD: usize = knob("PERIOD", 4.0) as usize; }
+thread_local! { static SWEEPS: usize = knob("SWEEPS", 6.0) as usize; static PERIOD: usize = knob("PERIOD", 3.0) as usize; }
 
 #[derive(Clone)]
 pub struct Pools<'a> {
