@@ -45,11 +45,6 @@ impl<I: Id, T> Rows<I, T> {
         self.starts.push(self.items.len() as u32);
     }
 
-    pub fn clear(&mut self) {
-        self.starts.truncate(1);
-        self.items.clear();
-    }
-
     /// The number of rows.
     pub fn len(&self) -> usize {
         self.starts.len() - 1

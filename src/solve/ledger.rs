@@ -10,7 +10,7 @@ use crate::model::{
 use crate::verify;
 
 /// A smaller gap than this is rounding.
-pub const CLOSED: f64 = 1e-9;
+const CLOSED: f64 = 1e-9;
 
 pub struct Ledger<'a> {
     pub problem: &'a Problem,
@@ -21,7 +21,7 @@ pub struct Ledger<'a> {
     pub baseline_cost: f64,
     pub warnings: Vec<String>,
     /// The gap to work towards, which is never wider than the one asked for.
-    pub target: f64,
+    target: f64,
     mapping: Mapping,
     cost: f64,
     certificate: Certificate,
@@ -89,6 +89,26 @@ impl<'a> Ledger<'a> {
 
     pub fn lower(&self) -> f64 {
         self.lower.min(self.cost)
+    }
+
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// Works towards a gap of zero, or towards the gap that was asked for.
+    pub fn aim_at_optimum(&mut self, exactly: bool) {
+        self.target = if exactly { CLOSED } else { self.options.gap.max(CLOSED) };
+    }
+
+    /// Whether a step of this much work, which cannot be interrupted, should end in time. If not, the time is up.
+    pub fn has_time_for(&mut self, work: usize) -> bool {
+        const SLOW_WORK_PER_SECOND: f64 = 1e8;
+        const GRACE_SECONDS: f64 = 0.2;
+        let fits = work as f64 <= SLOW_WORK_PER_SECOND * (self.control.seconds_left() + GRACE_SECONDS);
+        if !fits {
+            self.control.deadline = Instant::now();
+        }
+        fits
     }
 
     /// Mappings that cost this much or more need not be looked at.

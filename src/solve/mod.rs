@@ -21,9 +21,7 @@ pub use control::{Control, Observer, Progress};
 use ledger::Ledger;
 
 use crate::graph::{Graph, Oracle};
-use crate::model::{
-    Algorithm, Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart,
-};
+use crate::model::{Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart};
 
 /// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is the caller's to apply.
 pub fn solve(
@@ -89,8 +87,14 @@ pub fn cheapest(
 }
 
 /// The paper's rent-or-buy algorithms, for metric facility location and multicut under independent demand.
-fn rent_or_buy(ledger: &mut Ledger, tidy: impl FnOnce(Mapping) -> Mapping) {
-    debug_assert_eq!(ledger.options.algorithm, Algorithm::RentOrBuy);
+fn run_rent_or_buy(ledger: &mut Ledger, tidy: impl FnOnce(Mapping) -> Mapping) {
     ledger.enter("rent_or_buy");
-    let _ = tidy;
+    let Some(chance) = ledger.distribution.independent_chances() else { return };
+    match rent_or_buy::run(ledger.problem, chance, ledger.options.seed, &ledger.control) {
+        Some((mapping, guarantee)) => ledger.complete(tidy(mapping), guarantee),
+        None if ledger.control.is_over() => {
+            ledger.warnings.push("time ran out before rent_or_buy had a mapping".into())
+        }
+        None => ledger.warnings.push("rent_or_buy did not run: its linear program would be too large; use auto".into()),
+    }
 }

@@ -6,6 +6,7 @@ use rand::SeedableRng;
 pub use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::Ledger;
+use crate::model::relative_gap;
 
 /// A generator for one chain of one round, so that no result depends on which thread ran it.
 pub fn random(seed: u64, round: usize, chain: usize) -> Random {
@@ -17,7 +18,8 @@ pub struct Pace {
     /// The work that each thread gives to one activity in this round.
     pub budget: usize,
     largest: usize,
-    spent: usize,
+    /// The budgets of all rounds so far.
+    pub spent: usize,
     /// The work spent, and the gap, when the gap last shrank by a noticeable part.
     last_progress: (usize, f64),
     patience: usize,
@@ -37,20 +39,25 @@ impl Pace {
     }
 
     /// Starts the next, longer round. False when nine tenths of all work so far have not narrowed the gap by 1%.
-    pub fn next(&mut self, ledger: &Ledger) -> bool {
+    pub fn next(&mut self, ledger: &mut Ledger) -> bool {
         let gap = ledger.cost() - ledger.lower();
-        self.spent += self.budget;
         if gap < 0.99 * self.last_progress.1 {
             self.last_progress = (self.spent, gap);
         }
         self.round += 1;
         self.budget = (self.budget + self.budget / 2).min(self.largest);
+        self.spent += self.budget;
+        if self.spent > 10_000_000 {
+            ledger.aim_at_optimum(false);
+        }
         self.spent < self.patience.max(10 * self.last_progress.0)
     }
-}
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    /// Whether rounds are long enough for a tree of nodes of this size. A narrow gap needs few nodes.
+    pub fn affords_branching(&self, size: usize, ledger: &Ledger) -> bool {
+        let gap = relative_gap(ledger.cost(), ledger.certified());
+        self.budget as f64 >= size as f64 * (20_000.0 * gap).clamp(5.0, 200.0)
+    }
 }
 
 /// Estimates what a bound has left to gain from what it gained lately.

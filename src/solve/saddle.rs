@@ -15,6 +15,11 @@ use crate::demand::{Blend, Ground, Label, Memory, Polytope};
 
 /// The requests' side: a projection on each request's ways of being served.
 pub trait Usage {
+    /// How far each step overshoots, from 0 to 1. A full reflection needs an exact projection.
+    const REFLECTION: f32;
+    /// Whether the step sizes follow the distances travelled, which an inexact projection distorts.
+    const REBALANCES: bool;
+
     /// The iterate, in any layout. [`Saddle::connect`] says where each slot lies.
     fn cells(&self) -> &[f32];
 
@@ -101,14 +106,7 @@ impl Saddle {
         let shards: Vec<Shard> = partition(work.clone(), threads).into_par_iter().map(shard).collect();
         let slots = shards.last().map_or(0, |shard| shard.slots.end);
         let size = work.sum::<usize>() + 2 * slots + 200;
-        Self {
-            shards,
-            extrapolated: vec![0.0; slots],
-            unit,
-            balance: super::pace::knob("BAL", 1.0) as f32,
-            size,
-            shares: vec![0.0; slots],
-        }
+        Self { shards, extrapolated: vec![0.0; slots], unit, balance: 1.0, size, shares: vec![0.0; slots] }
     }
 
     /// Each slot's fixed share and mobility, in units of [`Self::unit`].
@@ -161,11 +159,11 @@ impl Saddle {
     }
 
     /// Runs `steps` iterations, or fewer if time runs out, and restarts. Returns the work done.
-    pub fn epoch(&mut self, usage: &mut impl Usage, steps: usize, reflection: f32, control: &Control) -> usize {
+    pub fn epoch<U: Usage>(&mut self, usage: &mut U, steps: usize, control: &Control) -> usize {
         let (mut work, between_checks) = (0, 1 + 200_000 / self.size);
         for step in 1..steps {
             let kept = step as f32 / (step + 1) as f32;
-            let blend = Blend { fresh: kept * (1.0 + reflection), old: -kept * reflection, anchor: 1.0 - kept };
+            let blend = Blend { fresh: kept * (1.0 + U::REFLECTION), old: -kept * U::REFLECTION, anchor: 1.0 - kept };
             let extra = self.iterate(usage, blend);
             work += self.size + extra;
             if (step % between_checks == 0 || extra > 200_000) && control.is_over() {
@@ -173,12 +171,10 @@ impl Saddle {
             }
         }
         work += 3 * self.size + self.iterate(usage, Blend::PLAIN);
-        let ratio = (self.settle() / usage.anchor()).sqrt() as f32;
-        if ratio.is_normal() && reflection == 1.0 {
-            let pull = super::pace::knob("PULL", 0.5) as f32;
-            self.balance = (self.balance
-                * (ratio * super::pace::knob("BIAS", 1.0) as f32 / self.balance).clamp(0.1, 10.0).powf(pull))
-            .clamp(super::pace::knob("BMIN", 0.01) as f32, 100.0);
+        // Equal distances in both halves would be the textbook balance; smaller dual steps converged sooner.
+        let wanted = 0.5 * (self.settle() / usage.anchor()).sqrt() as f32;
+        if U::REBALANCES && wanted.is_normal() {
+            self.balance = (self.balance * wanted).sqrt().clamp(0.1, 10.0);
         }
         work
     }

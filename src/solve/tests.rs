@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::testing::{KINDS, all_hits, minimal_rows, optimum, plain_cost, random_distribution, random_problem};
 use super::*;
-use crate::model::{Demand, Kind, StopReason};
+use crate::model::{Algorithm, Demand, Kind, StopReason};
 use crate::verify;
 
 pub fn run(problem: &Problem, distribution: &Distribution, options: &Options, warm: Option<&WarmStart>) -> Solution {

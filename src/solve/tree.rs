@@ -79,16 +79,5 @@ impl<N: Node> Tree<N> {
             }
             ledger.prove(self.bound(ledger.cutoff()));
         }
-        if super::pace::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{:.3} tree explored {} open {} size {} bound {:.6} cost {:.6}",
-                ledger.control.started.elapsed().as_secs_f64(),
-                self.explored,
-                self.open.len(),
-                self.open.first().map_or(0, |n| n.0.size()),
-                ledger.lower(),
-                ledger.cost()
-            );
-        }
     }
 }

@@ -5,13 +5,13 @@ use rand::RngExt;
 use super::assignment::Assignment;
 use super::descent::Descent;
 use crate::solve::Control;
-use crate::solve::pace::{Random, knob};
+use crate::solve::pace::Random;
 
-/// Heats the state, cools it over about `budget` work, and leaves it at a local optimum.
-pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, control: &Control) {
+/// Heats the state to `heat` in `[0, 1]`, cools it over about `budget` work, and leaves it at a local optimum.
+pub fn search(state: &mut Assignment, budget: usize, heat: f64, random: &mut Random, control: &Control) {
     let table = state.table;
     let typical = (state.cost - table.constant) / state.picks.items().len() as f64;
-    let hottest = typical * knob("AHEAT", 1.0) * 0.05f64.powf(random.random());
+    let hottest = typical * heat;
     let (start, mut next_check, mut temperature) = (state.work, 0, hottest);
     'cooling: loop {
         for request in 0..table.requests.len() {
@@ -36,6 +36,6 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
             }
         }
     }
-    Descent::new(state).run_everywhere(state);
+    Descent::new(state, control).run_everywhere(state);
     state.journal.clear();
 }

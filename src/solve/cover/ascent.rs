@@ -7,15 +7,16 @@ use std::sync::Arc;
 
 use super::pricing::{Pricer, Violation};
 use super::reduce::Reduced;
-use super::relaxation::Relaxation;
+use super::relaxation::{ReducedCosts, Relaxation, reduced_costs};
 use super::table::{Fate, Table};
 use crate::demand::Workspace;
 use crate::model::Certificate;
 use crate::solve::Ledger;
-use crate::solve::pace::{Momentum, knob};
+use crate::solve::pace::Momentum;
 
 /// With no more options per request than this, all are active from the start.
 const FEW_OPTIONS: usize = 8;
+const ACTIVATED_PER_REQUEST: u32 = 5;
 
 pub struct Ascent<'a> {
     reduced: &'a Reduced,
@@ -31,6 +32,8 @@ pub struct Ascent<'a> {
     pub prices: Vec<f64>,
     pub bound: f64,
     pub momentum: Momentum,
+    /// The latest reduced costs, with the best bound at the time.
+    reduced_costs: Option<(f64, Arc<ReducedCosts>)>,
 }
 
 impl<'a> Ascent<'a> {
@@ -40,7 +43,7 @@ impl<'a> Ascent<'a> {
             Some(Certificate::Prices(prices)) => Some(reduced.prices(prices)),
             _ => None,
         };
-        let table = match whole.slots() <= knob("FEW", FEW_OPTIONS as f64) as usize * whole.requests.len() {
+        let table = match whole.slots() <= FEW_OPTIONS * whole.requests.len() {
             true => whole.clone(),
             false => Arc::new(whole.narrowed(&first_active(whole, warm.as_deref(), ledger))),
         };
@@ -58,6 +61,7 @@ impl<'a> Ascent<'a> {
             prices: vec![0.0; whole.requests.len()],
             bound: whole.constant,
             momentum: Momentum::default(),
+            reduced_costs: None,
             relaxation,
         };
         ledger.certify(ascent.bound, || reduced.certificate(&ascent.prices));
@@ -65,6 +69,23 @@ impl<'a> Ascent<'a> {
             ascent.record(ascent.relaxation.bound, ledger);
         }
         ascent
+    }
+
+    pub fn whole(&self) -> &'a Arc<Table> {
+        &self.reduced.table
+    }
+
+    /// Whether more epochs could raise the certified bound by more than `precision` times the cost.
+    pub fn is_worth_advancing(&self, precision: f64, ledger: &Ledger) -> bool {
+        let short = ledger.certified() < ledger.cost() * (1.0 - ledger.target());
+        short && self.momentum.estimate() > precision * ledger.cost() && !ledger.control.is_over()
+    }
+
+    /// The whole table's reduced costs, from prices that have since closed at most `staleness` of the gap.
+    pub fn reduced_costs(&mut self, staleness: f64, ledger: &Ledger) -> Arc<ReducedCosts> {
+        self.reduced_costs.take_if(|&mut (then, _)| self.bound - then > staleness * (ledger.cost() - then).max(0.0));
+        let fresh = || reduced_costs(&self.reduced.table, &self.prices, rayon::current_num_threads(), &ledger.control);
+        self.reduced_costs.get_or_insert_with(|| (self.bound, Arc::new(fresh()))).1.clone()
     }
 
     fn is_whole(&self) -> bool {
@@ -81,8 +102,7 @@ impl<'a> Ascent<'a> {
 
     /// Runs one epoch and one round of pricing. Returns the work done.
     pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
-        let steps = ((self.steps as f64 * knob("GROW", 0.25)) as usize)
-            .clamp(knob("MINSTEPS", 20.0) as usize, knob("MAXSTEPS", 400.0) as usize);
+        let steps = (self.steps / 4).clamp(20, 400);
         let mut work = self.relaxation.epoch(steps, &ledger.control);
         self.steps += steps;
         if self.is_whole() {
@@ -93,22 +113,9 @@ impl<'a> Ascent<'a> {
             work += self.pricing_work;
             // A rebuild is not worth it while the active options leave more to gain than the others do.
             let lost = self.relaxation.bound - bound;
-            if lost > 0.1 * ledger.target * ledger.cost() && !ledger.is_over() {
+            if lost > 0.1 * ledger.target() * ledger.cost() && !ledger.is_over() {
                 work += self.activate(&violations);
             }
-        }
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{:.4} steps {} slots {}/{} size {} active {:.7} bound {:.7} cost {:.7}",
-                ledger.control.started.elapsed().as_secs_f64(),
-                self.steps,
-                self.relaxation.table.slots(),
-                self.active.len(),
-                self.relaxation.size(),
-                self.relaxation.bound,
-                self.bound,
-                ledger.cost()
-            );
         }
         self.momentum.record(self.steps, self.bound, self.relaxation.bound);
         work
@@ -131,21 +138,24 @@ impl<'a> Ascent<'a> {
     /// Activates the worst violations, a few for each request, and retires slots that are far from use.
     fn activate(&mut self, violations: &[Violation]) -> usize {
         let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
-        let slack = knob("SLACK", 0.3);
+
         let mut fates = Vec::with_capacity(whole.slots());
         for (slot, (active, retired)) in self.active.iter().zip(&mut self.retired).enumerate() {
             let idle = active.map(|own| own as usize).is_some_and(|own| {
-                let far = relaxation.charge(own) > (1.0 + slack) * relaxation.prices[whole.request(slot)];
+                let far = relaxation.charge(own) > 1.5 * relaxation.prices[whole.request(slot)];
                 *retired < 2 && relaxation.usage[own] == 0.0 && far
             });
             *retired += u8::from(idle);
             fates.push(Fate::keep_if(active.is_some() && !idle));
         }
         let mut added = vec![0u32; whole.requests.len()];
-        let most = knob("ADD", 3.0) as u32;
+
         for violation in violations {
             let slots = violation.block.iter().map(|&j| whole.members.span(violation.resource).start + j as usize);
-            if slots.clone().any(|slot| self.active[slot].is_none() && added[whole.request(slot)] < most) {
+            if slots
+                .clone()
+                .any(|slot| self.active[slot].is_none() && added[whole.request(slot)] < ACTIVATED_PER_REQUEST)
+            {
                 for slot in slots {
                     added[whole.request(slot)] += u32::from(self.active[slot].is_none());
                     fates[slot] = Fate::Keep;
@@ -175,7 +185,7 @@ fn first_active(whole: &Table, prices: Option<&[f64]>, ledger: &Ledger) -> Vec<F
     }
     let mut fates = vec![Fate::Drop; whole.slots()];
     let (promising, incumbent) =
-        (whole.ranked(knob("FIRST", 4.0) as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
+        (whole.ranked(ACTIVATED_PER_REQUEST as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
     promising.items().iter().chain(incumbent.items()).for_each(|&slot| fates[slot as usize] = Fate::Keep);
     fates
 }

@@ -7,14 +7,18 @@
 use std::sync::Arc;
 
 use super::assignment::Assignment;
-use super::auto::offer;
+
 use super::descent::Descent;
-use super::relaxation::{Relaxation, reduced_costs};
+use super::relaxation::{ReducedCosts, Relaxation, reduced_costs};
 use super::table::{Fate, Table};
 use crate::demand::Workspace;
-use crate::solve::pace::knob;
+
 use crate::solve::tree::{Expansion, Node, Tree};
 use crate::solve::{Control, Ledger};
+
+/// How many splits are tried, each for one short epoch, before the best is kept.
+const TRIALS: usize = 3;
+const EPOCH_STEPS: usize = 30;
 
 pub struct Branching {
     root: Arc<Table>,
@@ -40,27 +44,29 @@ impl Branching {
 
     pub fn explore(&mut self, budget: usize, ledger: &mut Ledger) {
         let mut state = Assignment::new(&self.root, self.root.picks(ledger.mapping()));
-        let mut descent = Descent::new(&state);
+        let mut descent = Descent::new(&state, &ledger.control);
         self.tree.explore(budget, ledger, |mapping, ledger| {
             state.assign_all(&self.root.picks(&mapping));
             descent.run_everywhere(&mut state);
-            offer(&state, ledger);
+            if state.cost < ledger.cost() {
+                ledger.offer(self.root.mapping(state.picks.items()));
+            }
         });
     }
 }
 
 impl Branch {
-    /// Iterates until the node is cut off or its bound stops paying. Returns the work done.
-    fn tighten(&mut self, patience: f64, cutoff: f64, control: &Control) -> usize {
-        let (mut work, mut steps) = (0, knob("BSTEPS", 30.0) as usize);
+    /// Iterates until the node is cut off, or an epoch closes less than a tenth of what is left. Returns the work done.
+    fn tighten(&mut self, cutoff: f64, control: &Control) -> usize {
+        let (mut work, mut steps) = (0, EPOCH_STEPS);
         for epoch in 0..12 {
-            if self.bound >= cutoff || control.is_over() {
+            if self.bound >= cutoff || self.relaxation.table.requests.is_empty() || control.is_over() {
                 break;
             }
             let before = self.relaxation.bound;
             work += self.relaxation.epoch(steps, control);
             self.bound = self.bound.max(self.relaxation.bound);
-            if epoch > 0 && self.relaxation.bound - before < patience * (cutoff - self.relaxation.bound) {
+            if epoch > 0 && self.relaxation.bound - before < 0.1 * (cutoff - self.relaxation.bound) {
                 break;
             }
             steps += steps / 4;
@@ -68,30 +74,43 @@ impl Branch {
         work
     }
 
+    /// Drops the slots whose taking would lift the bound to the cutoff.
+    fn fates(&self, cutoff: f64, control: &Control) -> Vec<Fate> {
+        let Relaxation { table, prices, .. } = &self.relaxation;
+        let ReducedCosts { bound, rise } = reduced_costs(table, prices, 1, control);
+        let by_shares =
+            |slot: usize| self.relaxation.bound + self.relaxation.charge(slot) - prices[table.request(slot)];
+        (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect()
+    }
+
     /// The most promising splits, best first. None only if no slot is left.
     fn splits(&self, fates: &[Fate]) -> Vec<Split> {
-        let (table, usage, mut workspace) = (&self.relaxation.table, &self.relaxation.usage, Workspace::default());
-        let (mut loads, mut slots) = (Vec::new(), Vec::new());
+        let Relaxation { table, usage, prices, .. } = &self.relaxation;
+        let (mut workspace, mut splits) = (Workspace::default(), Vec::new());
         for (resource, ground) in table.grounds.iter().enumerate() {
             let span = table.members.span(resource);
-            if let Some((indecision, load)) =
-                ground.indecision(&usage[span.clone()], &mut workspace).filter(|&(i, _)| i > 1e-3)
+            if let Some((indecision, load)) = ground.indecision(&usage[span.clone()], &mut workspace)
+                && indecision > 1e-3
             {
-                loads.push((knob("LOADW", 2.0) * table.cost[resource] * indecision, Split::Load { resource, load }));
+                splits.push((2.0 * table.cost[resource] * indecision, Split::Load { resource, load }));
             }
-            let doubt = |slot: usize| f64::from(usage[slot] * (1.0 - usage[slot])).max(1e-9);
-            let stake = |slot: usize| match knob("STAKE", 0.0) as usize {
-                0 => self.relaxation.prices[table.request(slot)],
-                _ => table.alone(slot) - table.linear[slot],
-            };
-            let scored = span
-                .filter(|&slot| fates[slot] == Fate::Keep)
-                .map(|slot| (doubt(slot) * stake(slot), Split::Slot(slot)));
-            slots.extend(scored.max_by(|a, b| a.0.total_cmp(&b.0)));
+            let doubt =
+                |slot: usize| f64::from(usage[slot] * (1.0 - usage[slot])).max(1e-9) * prices[table.request(slot)];
+            let scored = span.filter(|&slot| fates[slot] == Fate::Keep).map(|slot| (doubt(slot), Split::Slot(slot)));
+            splits.extend(scored.max_by(|a, b| a.0.total_cmp(&b.0)));
         }
-        loads.append(&mut slots);
-        loads.sort_by(|a, b| b.0.total_cmp(&a.0));
-        loads.into_iter().take(knob("SB", 1.0) as usize).map(|(_, split)| split).collect()
+        splits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        splits.into_iter().take(TRIALS).map(|(_, split)| split).collect()
+    }
+
+    /// The node of `table`, after one short epoch.
+    fn child(&self, table: Table, work: &mut usize, control: &Control) -> Self {
+        let mut relaxation = self.relaxation.moved_to(Arc::new(table), 1);
+        *work += 30 * relaxation.size();
+        if !relaxation.table.requests.is_empty() {
+            *work += relaxation.epoch(EPOCH_STEPS, control);
+        }
+        Self { bound: self.bound.max(relaxation.bound), relaxation }
     }
 }
 
@@ -105,56 +124,31 @@ impl Node for Branch {
     }
 
     fn expand(mut self, cutoff: f64, control: &Control) -> Expansion<Self> {
-        let table = self.relaxation.table.clone();
-        let mut outcome = Expansion { children: Vec::new(), mapping: None, work: 0 };
-        if !table.requests.is_empty() {
-            outcome.work += self.tighten(knob("BPAT", 0.1), cutoff, control);
-        }
+        let mut work = self.tighten(cutoff, control) + 20 * self.size();
         if self.bound >= cutoff {
-            return outcome;
+            return Expansion { children: Vec::new(), mapping: None, work };
         }
-        outcome.mapping = Some(table.mapping(self.relaxation.rounded().items()));
-        if table.requests.is_empty() {
-            return outcome;
+        let (table, room) = (&self.relaxation.table, cutoff - self.bound);
+        let mapping = Some(table.mapping(self.relaxation.rounded().items()));
+        if control.is_over() {
+            return Expansion { children: vec![self], mapping, work };
         }
-        let (bound, rise) = reduced_costs(&table, &self.relaxation.prices, 1, control);
-        outcome.work += 20 * self.relaxation.size();
-        let by_shares = |slot: usize| {
-            self.relaxation.bound + self.relaxation.charge(slot) - self.relaxation.prices[table.request(slot)]
-        };
-        let fates: Vec<Fate> =
-            (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect();
-        let splits = self.splits(&fates);
-        let mut best: Option<(f64, Vec<Self>)> = None;
-        let trial = splits.len() > 1;
-        for split in splits {
-            let mut children = Vec::new();
-            let mut score = 1.0;
-            for side in [false, true] {
-                let mut gain = cutoff - self.bound;
-                if let Some(next) = split.apply(&table, fates.clone(), side) {
-                    let relaxation = self.relaxation.moved_to(Arc::new(next), 1);
-                    let mut child = Self { bound: self.bound.max(relaxation.bound), relaxation };
-                    outcome.work += 30 * child.relaxation.size();
-                    if trial && !child.relaxation.table.requests.is_empty() {
-                        outcome.work += child.relaxation.epoch(knob("SBSTEPS", 30.0) as usize, control);
-                        child.bound = child.bound.max(child.relaxation.bound);
-                    }
-                    gain = gain.min(child.relaxation.bound - self.relaxation.bound);
-                    children.extend((child.bound < cutoff).then_some(child));
-                }
-                score *= gain.max(0.0) + 0.01 * (cutoff - self.bound);
+        let fates = self.fates(cutoff, control);
+        let (mut children, mut best) = (Vec::new(), 0.0);
+        for split in self.splits(&fates) {
+            let sides = [false, true].into_iter().filter_map(|side| split.apply(table, fates.clone(), side));
+            let sides: Vec<Self> =
+                sides.map(|side| self.child(side, &mut work, control)).filter(|side| side.bound < cutoff).collect();
+            let gain = |side: &Self| (side.relaxation.bound - self.relaxation.bound).max(0.0) / room + 0.01;
+            let score = if sides.len() < 2 { f64::INFINITY } else { sides.iter().map(gain).product() };
+            if score > best {
+                (children, best) = (sides, score);
             }
-            let decisive = children.len() < 2;
-            if decisive || best.as_ref().is_none_or(|(top, _)| score > *top) {
-                best = Some((score, children));
-            }
-            if decisive {
+            if best.is_infinite() || control.is_over() {
                 break;
             }
         }
-        outcome.children = best.map(|(_, children)| children).unwrap_or_default();
-        outcome
+        Expansion { children, mapping, work }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::assignment::Assignment;
+use crate::solve::Control;
 
 pub const NO_RESOURCE: u32 = u32::MAX;
 
@@ -14,8 +15,9 @@ enum Change {
     Shrank = 1,
 }
 
-#[derive(Clone)]
-pub struct Descent {
+pub struct Descent<'a> {
+    control: Control<'a>,
+    next_check: usize,
     queue: VecDeque<(u32, Change)>,
     queued: Vec<[bool; 2]>,
     /// Gains below this are rounding.
@@ -26,10 +28,29 @@ pub struct Descent {
     pub held: u32,
 }
 
-impl Descent {
-    pub fn new(state: &Assignment) -> Self {
+impl<'a> Descent<'a> {
+    pub fn new(state: &Assignment, control: &Control<'a>) -> Self {
         let (queued, noise) = (vec![[false; 2]; state.served.len()], 1e-12 * state.cost.abs());
-        Self { queue: VecDeque::new(), queued, noise, barred: NO_RESOURCE, held: NO_RESOURCE }
+        Self {
+            control: *control,
+            next_check: state.work,
+            queue: VecDeque::new(),
+            queued,
+            noise,
+            barred: NO_RESOURCE,
+            held: NO_RESOURCE,
+        }
+    }
+
+    /// Looks at the clock only now and then.
+    pub fn is_late(&mut self, state: &Assignment) -> bool {
+        if state.work >= self.next_check + 200_000 {
+            if self.control.is_over() {
+                return true;
+            }
+            self.next_check = state.work;
+        }
+        false
     }
 
     fn note(&mut self, resource: u32, change: Change) {
@@ -68,7 +89,10 @@ impl Descent {
         while let Some((r, change)) = self.queue.pop_front() {
             self.queued[r as usize][change as usize] = false;
             let slots = state.table.members.span(r as usize);
-            if state.served[r as usize] == 0 && change == Change::Shrank || state.journal.len() > most_moves {
+            if state.served[r as usize] == 0 && change == Change::Shrank
+                || state.journal.len() > most_moves
+                || self.is_late(state)
+            {
                 continue;
             }
             state.work += 10 + 3 * slots.len();
@@ -92,7 +116,7 @@ impl Descent {
     }
 
     /// Sends everyone of resource `r` to their best alternative. Gives up once the cost must end above `limit`.
-    pub fn evict(&self, state: &mut Assignment, r: u32, limit: f64) -> bool {
+    pub fn evict(&mut self, state: &mut Assignment, r: u32, limit: f64) -> bool {
         let (table, start) = (state.table, state.cost);
         let mut added = 0.0;
         let linear: f64 =
@@ -104,7 +128,7 @@ impl Descent {
                     return false;
                 };
                 added += price;
-                if start + added - linear - table.cost[r as usize] > limit {
+                if start + added - linear - table.cost[r as usize] > limit || self.is_late(state) {
                     return false;
                 }
                 state.shift(slot, other);

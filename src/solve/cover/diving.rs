@@ -8,7 +8,7 @@ use super::relaxation::Relaxation;
 use super::table::{Fate, Table};
 use crate::model::Rows;
 use crate::solve::Control;
-use crate::solve::pace::{Random, knob};
+use crate::solve::pace::Random;
 
 /// Picks of `table`, which must have settled at least what `start` has, and the work done.
 pub fn dive(
@@ -19,11 +19,10 @@ pub fn dive(
 ) -> (Rows<usize, u32>, usize) {
     let mut relaxation = start.moved_to(table.clone(), 1);
     // Some dives settle the dearest requests first, others the surest.
-    let (importance, noise) =
-        (knob("DIMP", 0.4) * random.random::<f64>().powi(2), knob("DNOISE", 0.3) * random.random::<f64>());
+    let (importance, noise) = (0.4 * random.random::<f64>().powi(2), 0.3 * random.random::<f64>());
     let mut work = 0;
     let last = loop {
-        work += 30 * relaxation.size() + relaxation.epoch(knob("DSTEPS", 40.0) as usize, control);
+        work += 30 * relaxation.size() + relaxation.epoch(40, control);
         let (now, rounded) = (relaxation.table.clone(), relaxation.rounded());
         let mut fates = vec![Fate::Keep; now.slots()];
         let mood: Vec<f64> = now.resources.iter().map(|_| 1.0 + noise * random.random::<f64>()).collect();
@@ -37,7 +36,7 @@ pub fn dive(
         };
         let mut ranked: Vec<(f64, u32)> = unsure.iter().map(|&slot| (key(slot), slot)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut allowance = knob("DFRAC", 0.1) * unsure.iter().map(|&slot| price(slot)).sum::<f64>();
+        let mut allowance = 0.1 * unsure.iter().map(|&slot| price(slot)).sum::<f64>();
         for (_, slot) in ranked {
             fates[slot as usize] = Fate::Take;
             allowance -= price(slot);

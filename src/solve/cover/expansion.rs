@@ -9,7 +9,8 @@ use crate::demand::Workspace;
 use crate::solve::Control;
 
 /// Tries the move, and closing, on every resource once.
-pub fn sweep(state: &mut Assignment, descent: &mut Descent, control: &Control) {
+pub fn sweep(state: &mut Assignment, control: &Control) {
+    let mut descent = Descent::new(state, control);
     let (table, mut workspace) = (state.table, Workspace::until(control.deadline));
     let (mut offers, mut flow) = (Vec::new(), Vec::new());
     for r in 0..table.resources.len() {

@@ -75,6 +75,9 @@ impl Fractions {
 }
 
 impl Usage for Fractions {
+    const REFLECTION: f32 = 1.0;
+    const REBALANCES: bool = true;
+
     fn cells(&self) -> &[f32] {
         self.cells.as_flattened()
     }

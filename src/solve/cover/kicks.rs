@@ -7,22 +7,23 @@ use super::assignment::Assignment;
 use super::descent::{Descent, NO_RESOURCE};
 use crate::model::Rows;
 use crate::solve::Control;
-use crate::solve::pace::{Random, knob};
+use crate::solve::pace::Random;
 
-/// Spends about `budget` work, and returns the best picks seen. `state` is left where the search ended.
-pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, control: &Control) -> Rows<usize, u32> {
-    let mut descent = Descent::new(state);
+/// Spends about `budget` work, cooling from `heat` in `[0, 1]`, and returns the best picks seen. `state` is left where
+/// the search ended.
+pub fn search(
+    state: &mut Assignment,
+    budget: usize,
+    heat: f64,
+    random: &mut Random,
+    control: &Control,
+) -> Rows<usize, u32> {
+    let mut descent = Descent::new(state, control);
     let (mut best, mut best_cost, mut moved) = (state.picks.clone(), state.cost, Vec::new());
     let open = state.served.iter().filter(|&&served| served > 0).count().max(1);
-    let heat = (state.cost - state.table.constant) / open as f64 * knob("HEAT", 0.05) * 0.05f64.powf(random.random());
-    let (start, mut next_check, mut losers) = (state.work, state.work, Vec::new());
-    while state.work < start + budget {
-        if state.work >= next_check {
-            next_check = state.work + 500_000;
-            if control.is_over() {
-                break;
-            }
-        }
+    let heat = (state.cost - state.table.constant) / open as f64 * 0.6 * heat;
+    let (start, mut losers) = (state.work, Vec::new());
+    while state.work < start + budget && !descent.is_late(state) {
         let before = state.cost;
         state.journal.clear();
         kick(state, &mut descent, &mut losers, random);
@@ -59,7 +60,11 @@ fn kick(state: &mut Assignment, descent: &mut Descent, losers: &mut Vec<u32>, ra
         let eagerness = [0.0, 0.5, 1.0, 1.0][random.random_range(0..4)];
         for other in table.members.span(r as usize).filter(|_| eagerness > 0.0) {
             let pick = state.dearest_pick(table.request(other));
-            if !state.is_taken(other) && table.linear[other] <= state.price(pick) && random.random::<f64>() < eagerness
+            if descent.is_late(state) {
+                break;
+            } else if !state.is_taken(other)
+                && table.linear[other] <= state.price(pick)
+                && random.random::<f64>() < eagerness
             {
                 state.shift(pick, other);
             }

@@ -13,6 +13,7 @@ mod fractions;
 mod greedy;
 mod kicks;
 mod matching;
+mod portfolio;
 mod pricing;
 mod reduce;
 mod relaxation;
@@ -88,7 +89,7 @@ pub fn solve(cover: &Cover, ledger: &mut Ledger) {
         Algorithm::Auto | Algorithm::Matching if problem.kind == Kind::EdgeCover => {
             matching::solve(cover, &baseline, ledger)
         }
-        Algorithm::RentOrBuy => super::rent_or_buy(ledger, |mapping| mapping),
+        Algorithm::RentOrBuy => super::run_rent_or_buy(ledger, |mapping| mapping),
         _ => {}
     }
     if let Some(reduced) = Reduced::new(problem, cover, ledger.distribution, &baseline, &ledger.control) {
@@ -104,7 +105,7 @@ fn solve_reduced(reduced: &Reduced, ledger: &mut Ledger) {
     let table = &reduced.table;
     if table.requests.is_empty() {
         ledger.certify(table.constant, || reduced.certificate(&[]));
-        if !ledger.is_completed() && ledger.options.algorithm != Algorithm::RentOrBuy {
+        if !ledger.is_completed() {
             ledger.complete(table.mapping(&[]), None);
         }
         return;
@@ -126,11 +127,8 @@ fn solve_reduced(reduced: &Reduced, ledger: &mut Ledger) {
     // The mapping is final; what remains is to certify a bound beside it.
     ledger.enter("bound");
     let mut ascent = Ascent::new(reduced, ledger);
-    let precision = if ledger.options.algorithm == Algorithm::Auto { 0.2 * ledger.target.max(1e-6) } else { 1e-3 };
-    while !ledger.control.is_over()
-        && ascent.bound < ledger.cost() * (1.0 - ledger.target)
-        && ascent.momentum.estimate() > precision * ledger.cost()
-    {
+    let precision = if ledger.options.algorithm == Algorithm::Auto { 0.2 * ledger.target().max(1e-6) } else { 1e-3 };
+    while ascent.is_worth_advancing(precision, ledger) {
         ascent.advance(ledger);
     }
 }

@@ -77,7 +77,7 @@ impl Relaxation {
 
     /// Returns the work done.
     pub fn epoch(&mut self, steps: usize, control: &Control) -> usize {
-        let work = self.saddle.epoch(&mut self.fractions, steps, 1.0, control);
+        let work = self.saddle.epoch(&mut self.fractions, steps, control);
         self.usage.clear();
         self.usage.extend(self.fractions.by_slot());
         self.read_prices();
@@ -101,8 +101,13 @@ impl Relaxation {
     }
 }
 
-/// The bound that `prices` prove of `table`, and for each slot how much that bound rises once the slot is taken.
-pub fn reduced_costs(table: &Table, prices: &[f64], threads: usize, control: &Control) -> (f64, Vec<f64>) {
+/// The bound that some prices prove of a table, and for each slot how much that bound rises once the slot is taken.
+pub struct ReducedCosts {
+    pub bound: f64,
+    pub rise: Vec<f64>,
+}
+
+pub fn reduced_costs(table: &Table, prices: &[f64], threads: usize, control: &Control) -> ReducedCosts {
     let part = |resources: std::ops::Range<usize>| {
         let (mut workspace, mut offers, mut rises) = (Workspace::until(control.deadline), Vec::new(), Vec::new());
         let mut objection = 0.0;
@@ -117,5 +122,5 @@ pub fn reduced_costs(table: &Table, prices: &[f64], threads: usize, control: &Co
     let parts = partition(table.grounds.iter().map(|ground| 4 * ground.size()), threads);
     let parts: Vec<(f64, Vec<f64>)> = parts.into_par_iter().map(part).collect();
     let bound = table.paid(prices) + parts.iter().map(|(objection, _)| objection).sum::<f64>();
-    (bound, parts.into_iter().flat_map(|(_, rises)| rises).collect())
+    ReducedCosts { bound, rise: parts.into_iter().flat_map(|(_, rises)| rises).collect() }
 }

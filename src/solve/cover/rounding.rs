@@ -51,7 +51,7 @@ pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
     columns.add_picks(&table.picks(ledger.mapping()));
     columns.add_levels(&ascent.relaxation);
     // A small LP is solved exactly; a large one to the gap asked for.
-    let precision = if table.slots() < 2_000 { 1e-10 } else { ledger.target };
+    let precision = if table.slots() < 2_000 { 1e-10 } else { ledger.target() };
     let (center, control) = ((ascent.prices.clone(), ascent.bound), ledger.control);
     columns::solve(reduced, &mut columns, center, (precision, usize::MAX), &control, ledger)
         .filter(|lp| lp.optimal)

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::assignment::Assignment;
 use super::branching::Branching;
 use super::columns::Columns;
-use super::descent::Descent;
+
 use super::*;
 use crate::lp::Program;
 use crate::model::{Id, IdVec, Options, Structure};
@@ -96,7 +96,7 @@ fn the_greedy_and_the_roundings_keep_their_ratios_without_the_baseline() {
 #[test]
 fn branching_alone_finds_and_proves_the_optimum() {
     for_each_instance(100, |reduced, ledger, best| {
-        ledger.target = 1e-7;
+        ledger.aim_at_optimum(true);
         let ascent = Ascent::new(reduced, ledger);
         Branching::new((*reduced.table).clone(), 0.0, &ascent.relaxation).explore(1 << 40, ledger);
         assert!(ledger.is_closed() && ledger.lower() <= best + 1e-9 && ledger.cost() <= best * (1.0 + 1e-6), "{best}");
@@ -114,11 +114,11 @@ fn every_search_keeps_its_running_cost_true_and_never_ends_worse() {
             assert!(best - 1e-9 <= state.cost && state.cost <= last + 1e-9);
             last = state.cost;
         };
-        let mut descent = Descent::new(&state);
-        expansion::sweep(&mut state, &mut descent, &control);
+
+        expansion::sweep(&mut state, &control);
         confirm(&state);
         let mut other = state.clone();
-        annealing::search(&mut other, 5_000, random, &control);
+        annealing::search(&mut other, 5_000, 1.0, random, &control);
         state.fuse(&other.picks);
         assert!(state.cost <= other.cost + 1e-9);
         confirm(&state);
@@ -126,7 +126,7 @@ fn every_search_keeps_its_running_cost_true_and_never_ends_worse() {
             weighting::search(&mut state, 20_000, random, &control);
             assert!(state.cost <= best + 1e-9);
         }
-        let picks = kicks::search(&mut state, 20_000, random, &control);
+        let picks = kicks::search(&mut state, 20_000, 0.5, random, &control);
         state.assign_all(&picks);
         confirm(&state);
     });
@@ -150,9 +150,9 @@ fn the_integer_program_over_columns_combines_mappings() {
 /// Many options for each request, so that the active set, the core and the threads all come into play.
 fn wide_problem() -> (Problem, Distribution) {
     use rand::RngExt;
-    let (random, requests, resources) = (&mut pace::random(7, 0, 0), 120, 90);
+    let (random, requests, resources) = (&mut pace::random(7, 0, 0), 40, 60);
     let mut choices = |_| {
-        let holders = (0..resources).filter(|_| random.random_bool(0.15)).collect::<Vec<_>>();
+        let holders = (0..resources).filter(|_| random.random_bool(0.25)).collect::<Vec<_>>();
         holders.into_iter().map(|r| Choice { resource: Resource::new(r), distance: 0.0 })
     };
     let cover = Cover {

@@ -6,18 +6,22 @@
 
 use std::sync::Arc;
 
+use rand::RngExt;
 use rayon::prelude::*;
 
 use super::pools::{Entry, Pool, Pools, Rule, Team};
 use crate::demand::{Ground, Grounder, Label, Workspace};
 use crate::graph::Graph;
 use crate::model::{Certificate, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
-use crate::solve::pace::{Momentum, knob};
+use crate::solve::pace::{Momentum, Random};
 use crate::solve::saddle::{Saddle, partition};
 use crate::solve::{Control, Ledger};
 
 /// No slots are added past this work per iteration, which also caps memory at some hundred megabytes.
 const MOST_SIZE: usize = 24_000_000;
+
+/// Certified shares keep clear of their limits, or rounding on one very dear edge could outweigh the whole bound.
+const INSIDE: f64 = 1.0 - 1e-11;
 
 #[derive(Clone)]
 pub struct Bound<'a> {
@@ -52,6 +56,8 @@ impl<'a> Bound<'a> {
         let problem = ledger.problem;
         let unit = ledger.cost() / ledger.mapping().items().len().max(1) as f64;
         let pools = problem.requests.ids().map(|request| Pool { request, entries: Vec::new(), rows: Vec::new() });
+        // A cut takes longer to find than a path.
+        let period = if graph.separates() { 2 } else { 1 };
         let mut bound = Self {
             problem,
             graph,
@@ -59,12 +65,13 @@ impl<'a> Bound<'a> {
             members: problem.resources.ids().map(|_| []).collect(),
             grounds: vec![None; problem.resources.len()],
             saddle: Saddle::new(&[], unit, 1),
-            pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0 },
+            pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0, period },
             findings: Vec::new(),
             least: 0.0,
             pooled: 0.0,
             momentum: Momentum::default(),
         };
+        bound.saddle.balance = 1.5;
         let earlier = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
             Some(Certificate::Shares(shares)) => Some(shares),
             _ => None,
@@ -97,33 +104,32 @@ impl<'a> Bound<'a> {
         self.pools.iter().map(|pool| heaviest(pool).unwrap_or_default()).collect()
     }
 
+    /// A row of each pool, drawn by weight.
+    pub fn drawn(&self, random: &mut Random) -> Mapping {
+        let mut draw = |pool: &Pool| {
+            let mut left = random.random::<f32>();
+            let row = pool.rows.iter().find(|row| {
+                left -= row.weight;
+                left < 0.0
+            });
+            row.or(pool.rows.first()).map(|row| pool.edges(row)).unwrap_or_default()
+        };
+        self.pools.iter().map(&mut draw).collect()
+    }
+
     /// Runs one epoch and one round of pricing. Returns the work done.
     pub fn advance(&mut self, ledger: &mut Ledger) -> usize {
         // The first rounds only find out where shares are needed.
-        let steps = ((self.pools.steps as f64 * knob("NGROW", 0.15)) as usize)
-            .clamp(1 + self.pools.steps.min(knob("NMIN", 10.0) as usize), knob("NMAX", 100.0) as usize);
+        let steps = (self.pools.steps * 3 / 10).clamp(1 + self.pools.steps.min(10), 200);
         let work = self.epoch(steps, &ledger.control);
-        ledger.certify(self.least, || self.certificate());
+        ledger.certify(INSIDE * self.least, || self.certificate());
         self.momentum.record(self.pools.steps, ledger.certified(), self.pooled);
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{:.4} steps {} slots {} rows {} balance {:.3} pooled {:.6} least {:.6} cost {:.6}",
-                ledger.control.started.elapsed().as_secs_f64(),
-                self.pools.steps,
-                self.pools.cells.len(),
-                self.pools.iter().map(|p| p.rows.len()).sum::<usize>(),
-                self.saddle.balance,
-                self.pooled,
-                self.least,
-                ledger.cost()
-            );
-        }
         work
     }
 
     pub fn epoch(&mut self, steps: usize, control: &Control) -> usize {
         let mut work = self.take_in_findings();
-        work += self.saddle.epoch(&mut self.pools, steps, knob("REFLECT", 0.8) as f32, control);
+        work += self.saddle.epoch(&mut self.pools, steps, control);
         self.findings = self.price(control);
         (self.least, self.pooled) =
             self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
@@ -189,7 +195,7 @@ impl<'a> Bound<'a> {
     }
 
     fn certificate(&self) -> Certificate {
-        let share = |entry: &Entry| (entry.edge, self.saddle.shares[entry.slot as usize]);
+        let share = |entry: &Entry| (entry.edge, INSIDE * self.saddle.shares[entry.slot as usize]);
         Certificate::Shares(
             self.pools.iter().map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0)).collect(),
         )
@@ -199,7 +205,7 @@ impl<'a> Bound<'a> {
     fn price(&mut self, control: &Control) -> Vec<Finding> {
         let (shares, cost, chance) = (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
         let (members, most_wanted) = (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
-        let hope = knob("HOPE", 0.3);
+
         let price_team = |team: &mut Team| {
             let Team { pools, oracle, price, .. } = team;
             let find = |pool: &Pool| {
@@ -216,7 +222,7 @@ impl<'a> Bound<'a> {
                 found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
                 if !found.wanted.is_empty() {
                     // What a new slot might get, if it shared the edge with those who have slots there already.
-                    let hoped = |edge| hope * cost[edge] * chance[u] / (1.0 + chance[u] * members[edge].len() as f64);
+                    let hoped = |edge| 0.3 * cost[edge] * chance[u] / (1.0 + chance[u] * members[edge].len() as f64);
                     let guess = |edge: Resource| if price[edge].is_nan() { hoped(edge) } else { price[edge] };
                     let (mut row, mut witness) = (Vec::new(), Vec::new());
                     oracle.cheapest(u, guess, found.pooled, &mut row);

@@ -1,22 +1,20 @@
 //! Multicut and Steiner tree. Both run on the same code, which knows a problem only through [`Oracle`].
 
+mod auto;
 mod bound;
 mod branching;
 mod hubs;
+mod junctions;
 mod pools;
 mod search;
 
 use rayon::prelude::*;
 
-use super::pace::{self, Pace};
-use super::tree::Tree;
 use super::{Ledger, guarantee};
 use crate::graph::{Graph, Oracle};
 use crate::model::{Algorithm, Id, Mapping, Problem, Request, Resource};
 use crate::verify;
 use bound::Bound;
-use branching::Branch;
-use search::Search;
 
 /// A mapping found without searching. For Steiner trees it is the baseline.
 pub fn first_mapping(problem: &Problem, graph: &Graph) -> Mapping {
@@ -77,7 +75,7 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         ledger.control = control.portion(0.9);
     }
     match ledger.options.algorithm {
-        Algorithm::Auto => auto(graph, ledger),
+        Algorithm::Auto => auto::solve(graph, ledger),
         Algorithm::Greedy => {
             ledger.enter("greedy");
             match hubs::mapping(problem, graph, ledger.distribution, &ledger.control.portion(0.9)) {
@@ -90,7 +88,7 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         }
         _ => {
             let first = ledger.mapping().clone();
-            super::rent_or_buy(ledger, |mapping| tidied(graph, &mapping, &first));
+            super::run_rent_or_buy(ledger, |mapping| tidied(graph, &mapping, &first));
             certify(graph, ledger);
         }
     }
@@ -113,61 +111,5 @@ fn certify(graph: &Graph, ledger: &mut Ledger) {
     let mut bound = Bound::new(graph, ledger);
     while !ledger.is_over() && bound.momentum.estimate() > 1e-2 * ledger.cost() {
         bound.advance(ledger);
-    }
-}
-
-/// Rounds of bounding and searching, each longer than the last.
-fn auto(graph: &Graph, ledger: &mut Ledger) {
-    let (problem, threads, seed) = (ledger.problem, rayon::current_num_threads(), ledger.options.seed);
-    ledger.enter("descend");
-    let mut first = Search::new(problem, graph, ledger.distribution, ledger.mapping());
-    first.descend(&ledger.control.portion(0.3));
-    ledger.offer(first.mapping());
-    if ledger.is_over() {
-        return;
-    }
-    let mut chains = vec![first; threads];
-    let mut bound = Bound::new(graph, ledger);
-    let mut pace = Pace::new(bound.size() + 10 * problem.requests.len());
-    let (mut bounding, mut polishing, mut idle, mut tree) = (0, 0, 0, None);
-    while !ledger.is_over() {
-        let until = bounding + 2 * pace.budget * threads;
-        while bounding < until && !bound.momentum.is_spent(ledger.cost()) && !ledger.is_over() {
-            ledger.enter("bound");
-            bounding += bound.advance(ledger);
-            if 8 * polishing < bounding && !ledger.is_over() {
-                chains[0].load(&bound.rounded());
-                polishing += chains[0].descend(&ledger.control);
-                ledger.offer(chains[0].mapping());
-            }
-        }
-        if (bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified()) || bounding > 100_000_000)
-            && !ledger.is_over()
-        {
-            ledger.enter("search");
-            let (before, control, best, rounded) = (ledger.cost(), ledger.control, ledger.mapping(), bound.rounded());
-            let run = |(chain, search): (usize, &mut Search)| {
-                // When the best mapping has stopped improving, some chains start afresh from the relaxation.
-                search.load(if idle > 1 && (pace.round + chain) % 2 == 0 { &rounded } else { best });
-                search.improve(pace.budget, &mut pace::random(seed, pace.round, chain), &control)
-            };
-            for mapping in chains.par_iter_mut().enumerate().map(run).collect::<Vec<_>>() {
-                ledger.offer(mapping);
-            }
-            idle = if ledger.cost() < before { 0 } else { idle + 1 };
-        }
-        let gap = ledger.cost() - ledger.certified();
-        if bound.momentum.estimate() < 0.1 * gap && pace.budget > 100 * bound.footprint() && !ledger.is_over() {
-            ledger.enter("branch");
-            let tree = tree.get_or_insert_with(|| Tree::new(Branch::root(&bound, ledger.certified())));
-            tree.explore(pace.budget, ledger, |mapping, ledger| {
-                chains[0].load(&mapping);
-                chains[0].descend(&ledger.control);
-                ledger.offer(chains[0].mapping());
-            });
-        }
-        if !pace.next(ledger) {
-            break;
-        }
     }
 }

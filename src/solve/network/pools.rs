@@ -8,8 +8,11 @@ use std::ops::Range;
 use crate::demand::Blend;
 use crate::graph::{Graph, Oracle};
 use crate::model::{IdVec, Request, Resource};
-use crate::solve::pace::knob;
+
 use crate::solve::saddle::{Usage, in_parts};
+
+/// How often a step moves weight to a pool's cheapest row. With fewer, the projection is too rough to converge.
+const SWEEPS: usize = 6;
 
 /// One request's view of one edge.
 #[derive(Clone, Copy, Default)]
@@ -126,6 +129,7 @@ impl<'a> Team<'a> {
     fn step(&mut self, index: usize, cells: &mut [f32], shares: &[f32], size: f32, blend: Blend, consult: bool) {
         let (pool, gradient, stiffness) = (&mut self.pools[index], &mut self.gradient, 1.0 / size);
         gradient.clear();
+        self.work += 6 * cells.len();
         let pull = |(e, &now): (&Entry, &f32)| match e.rule {
             Rule::Paid => 0.0,
             _ => shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now),
@@ -151,13 +155,9 @@ impl<'a> Team<'a> {
             pool.entries.iter().for_each(|entry| self.price[entry.edge] = f64::NAN);
         }
         self.in_best.resize(self.in_best.len().max(pool.entries.len()), false);
-        for _ in 0..if pool.rows.len() > 1 {
-            self.work += 0;
-            SWEEPS.with(|s| *s)
-        } else {
-            0
-        } {
+        for _ in 0..if pool.rows.len() > 1 { SWEEPS } else { 0 } {
             let best = cheapest(pool, gradient).0;
+            self.work += pool.rows.iter().map(|row| row.places.len()).sum::<usize>();
             pool.rows.swap(0, best);
             let [best, others @ ..] = &mut pool.rows[..] else { break };
             best.places.iter().for_each(|&place| self.in_best[place as usize] = true);
@@ -190,14 +190,14 @@ impl<'a> Team<'a> {
     }
 }
 
-thread_local! { static SWEEPS: usize = knob("SWEEPS", 6.0) as usize; static PERIOD: usize = knob("PERIOD", 3.0) as usize; }
-
 #[derive(Clone)]
 pub struct Pools<'a> {
     pub teams: Vec<Team<'a>>,
     /// The entries of all pools, end to end.
     pub cells: Vec<f32>,
     pub steps: usize,
+    /// A request consults the oracle once in this many steps.
+    pub period: usize,
 }
 
 impl Pools<'_> {
@@ -215,26 +215,22 @@ impl Pools<'_> {
 }
 
 impl Usage for Pools<'_> {
+    const REFLECTION: f32 = 0.4;
+    const REBALANCES: bool = false;
+
     fn cells(&self) -> &[f32] {
         &self.cells
     }
 
     fn step(&mut self, shares: &[f32], size: f32, blend: Blend) -> usize {
         self.steps += 1;
-        let steps = self.steps;
+        let (steps, period) = (self.steps, self.period);
         in_parts(&mut self.teams, &mut self.cells, &Team::cells, &|team, cells| {
             let mut span: Range<usize> = 0..0;
             for index in 0..team.pools.len() {
                 span = span.end..span.end + team.pools[index].entries.len();
                 // Requests take turns at the oracle, so that steps cost about the same.
-                team.step(
-                    index,
-                    &mut cells[span.clone()],
-                    shares,
-                    size,
-                    blend,
-                    (steps + index) % PERIOD.with(|p| *p) == 0,
-                );
+                team.step(index, &mut cells[span.clone()], shares, size, blend, (steps + index) % period == 0);
             }
         });
         self.take_work()

@@ -9,7 +9,7 @@ use crate::demand::Overlap;
 use crate::graph::{Graph, Oracle};
 use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
 use crate::solve::Control;
-use crate::solve::pace::{Random, knob};
+use crate::solve::pace::Random;
 
 #[derive(Clone)]
 pub struct Search<'a> {
@@ -56,6 +56,10 @@ impl<'a> Search<'a> {
 
     pub fn mapping(&self) -> Mapping {
         self.overlap.rows().iter().map(|row| row.iter().copied()).collect()
+    }
+
+    pub fn arriving(&self) -> &[Request] {
+        &self.arriving
     }
 
     fn work(&self) -> usize {
@@ -118,7 +122,7 @@ impl<'a> Search<'a> {
     pub fn improve(&mut self, budget: usize, random: &mut Random, control: &Control) -> Mapping {
         let (mut best, mut best_cost, start) = (self.mapping(), self.cost, self.work());
         let typical = self.typical_price(random);
-        let heat = typical * knob("NHEAT", 0.3) * 0.1f64.powf(random.random());
+        let heat = typical * 0.03f64.powf(random.random());
         let (mut group, mut undo) = (Vec::new(), Vec::new());
         while self.work() < start + budget && !self.arriving.is_empty() && !control.is_over() {
             let before = self.cost;
@@ -185,7 +189,7 @@ impl<'a> Search<'a> {
         group.sort_unstable();
         group.dedup();
         group.shuffle(random);
-        if group.len() > 12 && random.random_bool(knob("NCUT", 0.7)) {
+        if group.len() > 12 && random.random_bool(0.7) {
             group.truncate(random.random_range(2..12));
         }
     }
@@ -202,7 +206,7 @@ impl<'a> Search<'a> {
         }
         // Edges that only part of the group used will mostly be needed again, so they should not scare off the first.
         let loyalty = random.random::<f64>();
-        let noise = knob("NNOISE", 0.5) * random.random::<f64>();
+        let noise = 0.5 * random.random::<f64>();
         let mut former: Vec<Resource> = undo.iter().flat_map(|(_, row)| row).copied().collect();
         former.sort_unstable();
         for uses in former.chunk_by(|a, b| a == b) {
