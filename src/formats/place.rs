@@ -55,6 +55,11 @@ impl<'a> Place<'a> {
         self.faults.halted.get()
     }
 
+    /// Whether a fault has been found, anywhere in the document.
+    pub fn any_fault(&self) -> bool {
+        !self.faults.found.borrow().is_empty()
+    }
+
     #[cold]
     pub fn fault(&self, detail: impl Into<String>) {
         if !self.halted() {

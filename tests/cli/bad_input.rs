@@ -25,7 +25,8 @@ fn assert_each_refused(name: &str, changes: &[(&str, Value, &str)]) {
 fn broken_json() {
     let job = example("lab-panels.json").to_string();
     assert_refused("", "empty");
-    assert_refused("[1]", "expected an object");
+    assert_refused("[{}]", "expected an object");
+    assert_refused(&format!("// mine\n{job}"), "not valid JSON: expected value at line 1");
     assert_refused(&job[..60], "not valid JSON");
     assert_refused(&format!("{job} {job}"), "trailing characters");
     assert_refused(&job.replacen(":9,", ":NaN,", 1), "/problem/sets/0/cost: not valid JSON");

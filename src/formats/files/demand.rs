@@ -115,9 +115,9 @@ impl<'a> Items<'a> {
             return Ok(());
         }
         let mend = if self.found > 0 {
-            "Add them to it, or leave them out with --drop-unknown"
+            "Mend the problem, or leave such items out with --drop-unknown"
         } else {
-            "It has none of them"
+            "No item of this file is in the problem"
         };
         Err(InputError::invalid(format!("the problem lacks {count} {items}: {list}. {mend}{}", self.advice)))
     }
@@ -199,7 +199,11 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
         let word = plain(cell);
         items.get(cell).is_none() && (word == "sep" || ITEM.rank(word.trim_end_matches(char::is_numeric)).is_some())
     };
-    let headings = grid.rows().take_while(|row| row.cells().all(is_heading)).count();
+    let is_comment = |cell: &str| (cell == "#" || cell.starts_with("# ")) && items.get(cell).is_none();
+    let headings = grid.rows().take_while(|row| is_comment(row.cell(0)) || row.cells().all(is_heading)).count();
+    if headings > 0 {
+        context.note(format!("skipped the heading, down to line {}", grid.row(headings - 1).line));
+    }
     let (mut log, mut basket) = (Rows::default(), Vec::new());
     for row in grid.rows().skip(headings) {
         for item in row.cells().filter(|cell| !cell.is_empty()) {

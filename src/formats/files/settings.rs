@@ -14,7 +14,7 @@ pub struct ConvertSettings {
     #[arg(long, value_name = "FORMAT")]
     pub(super) demand_format: Option<DemandFormat>,
     /// Which column of a table plays a role, such as order=Invoice or item=SKU; may be repeated
-    #[arg(long, value_name = "ROLE=HEADER", value_parser = parse_column)]
+    #[arg(long, value_name = "ROLE=HEADER", value_delimiter = ';', value_parser = parse_column)]
     pub(super) column: Vec<(String, String)>,
     /// Leave out items of the demand that the problem lacks, and count them
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -87,7 +87,7 @@ impl ConvertSettings {
 
 fn parse_column(text: &str) -> Result<(String, String), String> {
     let (role, header) = text.split_once('=').ok_or("write ROLE=HEADER, such as item=SKU")?;
-    let roles = ROLES.map(|role| role.name);
+    let (role, roles) = (role.trim(), ROLES.map(|role| role.name));
     if !roles.contains(&role) {
         return Err(unknown("role", role, &roles));
     }

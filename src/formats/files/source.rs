@@ -27,8 +27,17 @@ pub fn within(count: usize, cap: Cap) -> Result<(), InputError> {
     if count > cap.most { Err(InputError::new(InputErrorKind::TooLarge, cap.refusal())) } else { Ok(()) }
 }
 
+/// True of broken JSON too, so that the message is about JSON; but not of a table that opens with a `{GUID}`.
 pub fn looks_like_json(text: &str) -> bool {
-    text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '\'', '}', '/']))
+    let mut text = text.trim_start();
+    while text.starts_with("//") || text.starts_with("/*") || text.starts_with("```") {
+        text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
+    }
+    match text.split_at_checked(1) {
+        Some(("{", rest)) => rest.split_once('}').is_none_or(|(inside, _)| inside.len() != 36 || inside.contains(':')),
+        Some(("[", rest)) => rest.trim_start().starts_with(['{', '[', '"', ']']),
+        _ => false,
+    }
 }
 
 impl<'a> Source<'a> {

@@ -1,6 +1,6 @@
 //! Edges and pairs, and the two network problems.
 
-use super::{DEFAULT_COST, define, intern, pad, unread_vertex};
+use super::{DEFAULT_COST, FILLER, define, intern, pad, unread_vertex};
 use crate::formats::Limits;
 use crate::formats::error::{quoted, suggestion};
 use crate::formats::json::Value;
@@ -61,8 +61,8 @@ impl<I: Id + Default> Links<I> {
 
 fn find<V: Id>(at: &Place, known: &Names<V>, name: &str, complaint: &str) -> Option<V> {
     let found = known.get(name);
-    // An empty name has had its fault already.
-    if found.is_none() && !name.is_empty() && !at.halted() {
+    let has_had_its_fault = at.any_fault() && (name.is_empty() || name.starts_with(FILLER));
+    if found.is_none() && !has_had_its_fault && !at.halted() {
         at.fault(format!("{} {complaint}{}", quoted(name), suggestion(name, known.iter()).unwrap_or_default()));
     }
     found

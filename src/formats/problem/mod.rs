@@ -18,6 +18,9 @@ use crate::model::{Id, Kind, Names, Problem, Vertex};
 
 const DEFAULT_COST: f64 = 1.0;
 
+/// Opens the stand-in for an id that is missing or a duplicate.
+const FILLER: char = '\0';
+
 const FIELDS: &[&str] = &[
     "type",
     "sets",
@@ -117,7 +120,7 @@ fn pad<I: Id>(at: &Place, names: &mut Names<I>, entries: usize, cap: Cap) {
     at.admits(entries, cap);
     let mut filler = String::new();
     while names.len() < entries {
-        filler = format!("{filler}#{}", entries - 1);
+        filler = format!("{filler}{FILLER}{entries}");
         names.insert(&filler);
     }
 }

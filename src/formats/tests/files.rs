@@ -27,6 +27,9 @@ fn tables_become_problems() {
     let twins = problem("City,State,x,y\nSalem,OR,0,1\nSalem,MA,2,3", &["facility_cost=7"]);
     assert_eq!(twins["facilities"][1], json!({"id": "Salem, MA", "cost": 7.0, "x": 2.0, "y": 3.0}));
 
+    let typed = problem("id,Type,x,y\nd,Depot,0,0\nc,Customer,1,1", &[]);
+    assert_eq!([&typed["facilities"], &typed["clients"]].map(|sites| sites.as_array().unwrap().len()), [1, 1]);
+
     assert_eq!(problem(EDGES, &[])["pairs"], json!([{"id": "a-c", "from": "a", "to": "c"}]));
     let edges = "Source,Target,Weight\nb,a,2\nb,c,3";
     assert_eq!(problem(edges, &[])["type"], "edge_cover");
@@ -102,9 +105,11 @@ fn resaved_table(text: &str, has_header: bool) -> Vec<Vec<u8>> {
         text.replace('\n', ",,\n,,,\n"),
         text.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
     ];
+    forms.push(format!("# Exported in May\n{text}"));
     if let Some((header, rows)) = text.split_once('\n').filter(|_| has_header) {
         forms.push(format!("sep=,\nQuarterly report, by site\n\n {} \n{rows}", header.to_uppercase()));
         forms.push(format!("{text}{header}\n"));
+        forms.push(format!("{text}Total,,12\n"));
     }
     forms.into_iter().map(Vec::from).chain(resaved(text)).chain([workbook(&[sheet(text).as_bytes()])]).collect()
 }
@@ -173,6 +178,16 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("item,probability\nb,0.1\nb,0.2", "line 3: \"b\" is on line 2 too"),
     ] {
         assert!(refusal(SETS, Some(text)).contains(message), "{text:?}: {}", refusal(SETS, Some(text)));
+    }
+}
+
+#[test]
+fn ids_that_look_alike_stay_apart_with_a_note() {
+    for other in ["CAFÉ", "Café.", "Cafe\u{301}", "Ｃafé"] {
+        let table = format!("set,item\nCafé,x\n{other},y");
+        let notes = convert(upload(table.as_bytes(), None, &[]), &Limits::default()).unwrap().notes;
+        assert!(notes.iter().any(|note| note.contains("(line 3) look alike")), "{notes:?}");
+        assert_eq!(problem(&table, &[])["sets"][1]["id"], other);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tables with a header: finding it under any title and delimiter, and reading ids and numbers below it.
 
+mod lookalikes;
 mod numbers;
 pub mod problems;
 pub mod roles;
@@ -28,6 +29,8 @@ pub type Shape<T> = (T, &'static [&'static Role]);
 pub struct Table<'a> {
     grid: Cow<'a, Grid>,
     header: usize,
+    /// Where the rows end, before any total.
+    end: usize,
     context: &'a Context<'a>,
 }
 
@@ -81,9 +84,25 @@ impl<'a> Table<'a> {
                 }
             }
         };
-        let table = Self { grid, header, context };
+        let mut table = Self { end: grid.len(), grid, header, context };
+        table.drop_total();
         table.check_rows()?;
         Ok(Some((kind, table)))
+    }
+
+    /// Leaves out a last row that sums the others.
+    fn drop_total(&mut self) {
+        let last = self.grid.row(self.end - 1);
+        let Some((column, label)) = last.cells().enumerate().find(|(_, cell)| !cell.is_empty()) else { return };
+        let is_sum =
+            |cell: &str| [Decimal::Point, Decimal::Comma].iter().any(|&mark| numbers::parse(cell, mark).is_some());
+        if ["total", "totals", "grandtotal", "sum"].contains(&&*plain(label))
+            && last.cells().skip(column + 1).all(|cell| cell.is_empty() || is_sum(cell))
+            && self.rows().filter(|row| row.cell(column) == label).count() == 1
+        {
+            self.context.note(format!("line {}: skipped as a total", last.line));
+            self.end -= 1;
+        }
     }
 
     fn check_rows(&self) -> Result<(), InputError> {
@@ -107,7 +126,7 @@ impl<'a> Table<'a> {
 
     /// Without repeats of the header, which joined files have.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        self.grid.rows().skip(self.header + 1).filter(|row| !row.cells().eq(self.header().cells()))
+        self.grid.rows().take(self.end).skip(self.header + 1).filter(|row| !row.cells().eq(self.header().cells()))
     }
 
     pub fn optional(&self, role: &Role) -> Result<Option<usize>, InputError> {

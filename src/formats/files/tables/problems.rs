@@ -23,17 +23,17 @@ enum Layout {
 }
 
 const SHAPES: [Shape<Layout>; 4] = [
-    (Layout::Edges, &[&FROM, &TO]),
     (Layout::Sets, &[&SET, &ELEMENT]),
     (Layout::Globe, &[&LAT, &LON]),
     (Layout::Plane, &[&X, &Y]),
+    (Layout::Edges, &[&FROM, &TO]),
 ];
 
 pub fn read(source: &Source, format: Option<Format>, context: &Context) -> Result<ProblemBody, InputError> {
     let shapes = match format {
-        Some(Format::Graph(_)) => &SHAPES[..1],
-        Some(Format::Sets) => &SHAPES[1..2],
-        Some(Format::Sites) => &SHAPES[2..],
+        Some(Format::Sets) => &SHAPES[..1],
+        Some(Format::Sites) => &SHAPES[1..3],
+        Some(Format::Graph(_)) => &SHAPES[3..],
         _ => &SHAPES,
     };
     let Some((layout, table)) = Table::find(source, context.settings.sheet.as_deref(), shapes, context)? else {
@@ -95,14 +95,31 @@ fn sets(table: &Table) -> Result<ProblemBody, InputError> {
     }
     let what = format!("{} sets{}", sets.len(), if cost.is_none() { ", each at cost 1," } else { "" });
     table.describe(&what, &[Some(set), Some(element), cost, need]);
+    table.note_lookalikes(&[set]);
+    table.note_lookalikes(&[element]);
     let coverage = coverage.into_iter().filter_map(|(element, need)| Some((element.into(), need? as u32))).collect();
     Ok(ProblemBody::SetCover { sets: sets.into_values().map(|(_, set)| set).collect(), coverage })
+}
+
+const SITE_ROLES: [&str; 3] = ["both", "facility", "client"];
+const EDGE_ROLES: [&str; 4] = ["edge", "pair", "terminal", "vertex"];
+
+/// The `role` column, or one called `type` or `kind` that holds nothing but roles.
+fn role_column(table: &Table, roles: &[&'static str]) -> Result<Option<usize>, InputError> {
+    let named = table.header().cells().position(|header| matches!(&*plain(header), "type" | "kind"));
+    Ok(table.optional(&KIND)?.or(named.filter(|_| table.rows().all(|row| role_of(row, named, roles).is_ok()))))
 }
 
 /// The row's `role` cell, as one of `roles`; the first of them if it is empty.
 fn role_of(row: Row, column: Option<usize>, roles: &[&'static str]) -> Result<&'static str, InputError> {
     let cell = column.map_or("", |column| row.cell(column));
-    let found = roles.iter().find(|&&role| cell.is_empty() || role == plain(cell));
+    let word = plain(cell);
+    let word = match &*word {
+        "depot" | "warehouse" => "facility",
+        "customer" => "client",
+        word => word,
+    };
+    let found = roles.iter().find(|&&role| cell.is_empty() || role == word);
     found.copied().ok_or_else(|| row.error(unknown("role", cell, roles)))
 }
 
@@ -116,7 +133,7 @@ fn claim(lines: &mut HashMap<String, usize>, id: &str, row: Row) -> Result<(), I
 
 fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
     let settings = table.context.settings;
-    let (id, cost, role) = (table.column(&ID)?, table.optional(&COST)?, table.optional(&KIND)?);
+    let (id, cost, role) = (table.column(&ID)?, table.optional(&COST)?, role_column(table, &SITE_ROLES)?);
     let [(a, a_most), (b, b_most)] =
         if on_globe { [(&LAT, 90.0), (&LON, 360.0)] } else { [(&X, MAX_AMOUNT), (&Y, MAX_AMOUNT)] };
     let (a, b) = (table.column(a)?, table.column(b)?);
@@ -134,8 +151,7 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
         }
         let price = given_cost.or(settings.facility_cost);
         let lacks_cost = cost.is_some() && price.is_none();
-        let role =
-            if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &["both", "facility", "client"])? };
+        let role = if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &SITE_ROLES)? };
         if role != "client" {
             if lacks_cost {
                 return Err(row.error(format!("the facility {} has no cost", quoted(&site.id))));
@@ -182,11 +198,10 @@ struct Graph {
 
 fn graph_rows(table: &Table) -> Result<Graph, InputError> {
     let (from, to) = (table.column(&FROM)?, table.column(&TO)?);
-    let (id, cost, role) = (table.optional(&ID)?, table.optional(&COST)?, table.optional(&KIND)?);
+    let (id, cost, role) = (table.optional(&ID)?, table.optional(&COST)?, role_column(table, &EDGE_ROLES)?);
     let (mut graph, mut lines) = (Graph::default(), HashMap::<&str, HashMap<String, usize>>::new());
     for (row, cost) in table.rows().zip(table.numbers(cost, AMOUNTS)?) {
-        let (role, from) =
-            (role_of(row, role, &["edge", "pair", "terminal", "vertex"])?, table.id(row, from)?.to_owned());
+        let (role, from) = (role_of(row, role, &EDGE_ROLES)?, table.id(row, from)?.to_owned());
         let lines = lines.entry(role).or_default();
         if let "terminal" | "vertex" = role {
             claim(lines, &from, row)?;
@@ -211,6 +226,7 @@ fn graph_rows(table: &Table) -> Result<Graph, InputError> {
         }
     }
     table.describe(&format!("{} edges", graph.edges.len()), &[Some(from), Some(to), id, cost, role]);
+    table.note_lookalikes(&[from, to]);
     Ok(graph)
 }
 
