@@ -26,9 +26,10 @@ pub fn summary(result: &ResultBody) -> String {
         gap if gap <= 1e-9 => "no mapping costs less".to_owned(),
         gap => format!("no mapping saves more than another {}", percent((gap * 1e4).ceil() / 1e4)),
     };
+    let scope = if result.estimate.is_some() { " on the samples that were fitted" } else { "" };
     let mut lines = vec![
         format!("expected cost  {}, {}", figure(cost), against_baseline(cost, result.baseline_cost)),
-        format!("lower bound    {}: {proof}", figure(result.lower_bound)),
+        format!("lower bound    {}: {proof}{scope}", figure(result.lower_bound)),
     ];
     if let Some(estimate) = &result.estimate {
         let (mean, saving) = (figure(estimate.mean), against_baseline(estimate.mean, estimate.baseline_mean));

@@ -20,13 +20,13 @@ fn two_tables_become_a_looked_up_answer_in_two_commands() {
 
 #[test]
 fn submit_passes_its_flags_and_lookup_encodes_its_ids() {
-    let server = Server::start(&[("PREMAP_API_KEY", "a key for the tests")]);
+    let server = Server::start(&[("PREMAP_API_KEY", "a-key-for-the-tests")]);
     let client = |arguments: &[&str], stdin: &str| {
         run(
             command(PREMAP)
                 .args(arguments)
                 .args(["--server", &server.address])
-                .env("PREMAP_API_KEY", "a key for the tests"),
+                .env("PREMAP_API_KEY", "a-key-for-the-tests"),
             stdin,
         )
     };
