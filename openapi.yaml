@@ -108,6 +108,28 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/JobRequest'
+            example:
+              problem:
+                type: set_cover
+                sets:
+                - id: lipid
+                  cost: 9
+                  elements:
+                  - ldl
+                  - hdl
+                - id: ldl-alone
+                  cost: 6
+                  elements:
+                  - ldl
+                - id: hdl-alone
+                  cost: 6
+                  elements:
+                  - hdl
+              distribution:
+                type: independent
+                probabilities:
+                  ldl: 0.9
+                  hdl: 0.8
           multipart/form-data:
             schema:
               $ref: '#/components/schemas/JobFiles'

@@ -49,7 +49,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let outcome = match Cli::parse().command {
-        Command::Service(command) => return service::run(command),
+        Command::Service(command) => service::run(command),
         Command::Solve(arguments) => solve::run(arguments, started),
         Command::Verify(arguments) => check::verify(&arguments),
         Command::Evaluate(arguments) => check::evaluate(&arguments),

@@ -2,7 +2,6 @@
 
 use std::io::IsTerminal;
 use std::net::{Ipv4Addr, Ipv6Addr};
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,6 +12,7 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use super::console::Failure;
 use crate::config::{Config, LogFormat, LogLevel, Settings};
 use crate::store::Store;
 use crate::worker::Context;
@@ -35,22 +35,17 @@ pub enum ServiceCommand {
     SolverProcess,
 }
 
-pub fn run(command: ServiceCommand) -> ExitCode {
-    let (config, task): (_, fn(Config) -> Result<(), String>) = match command {
-        ServiceCommand::Serve(settings) => (settings.resolve().and_then(Config::for_server), |all| operate(all, true)),
-        ServiceCommand::Worker(settings) => {
-            (settings.resolve().and_then(Config::for_worker), |all| operate(all, false))
+pub fn run(command: ServiceCommand) -> Result<(), Failure> {
+    use Failure::BadInput;
+    let outcome = match command {
+        ServiceCommand::Serve(given) => operate(given.resolve().and_then(Config::for_server).map_err(BadInput)?, true),
+        ServiceCommand::Worker(given) => {
+            operate(given.resolve().and_then(Config::for_worker).map_err(BadInput)?, false)
         }
-        ServiceCommand::Probe(settings) => (settings.resolve(), probe),
-        ServiceCommand::SolverProcess => return worker::run_child(),
+        ServiceCommand::Probe(given) => probe(given.resolve().map_err(BadInput)?),
+        ServiceCommand::SolverProcess => worker::run_child().map_err(|error| format!("no worker listens: {error}")),
     };
-    let (error, code) = match config.map(task) {
-        Ok(Ok(())) => return ExitCode::SUCCESS,
-        Ok(Err(error)) => (error, 1),
-        Err(bad_setting) => (bad_setting, 2),
-    };
-    eprintln!("error: {error}");
-    ExitCode::from(code)
+    outcome.map_err(Failure::Failed)
 }
 
 fn operate(config: Config, serves: bool) -> Result<(), String> {

@@ -51,6 +51,17 @@ enum Submitted {
     DryRun(Validation),
 }
 
+fn example() -> serde_json::Value {
+    serde_json::json!({
+        "problem": {"type": "set_cover", "sets": [
+            {"id": "lipid", "cost": 9, "elements": ["ldl", "hdl"]},
+            {"id": "ldl-alone", "cost": 6, "elements": ["ldl"]},
+            {"id": "hdl-alone", "cost": 6, "elements": ["hdl"]},
+        ]},
+        "distribution": {"type": "independent", "probabilities": {"ldl": 0.9, "hdl": 0.8}},
+    })
+}
+
 /// Submit a job
 ///
 /// The job is durable once this answers. The body may be compressed with `Content-Encoding: gzip` or `zstd`.
@@ -58,7 +69,8 @@ enum Submitted {
     params(SubmitQuery,
            ("Idempotency-Key" = Option<String>, Header, nullable = false, pattern = "^[ -~]{1,255}$",
             description = "Sent again with the same job, returns the first one instead of making another.")),
-    request_body(content((JobRequest = "application/json"), (JobFiles = "multipart/form-data"))),
+    request_body(content((JobRequest = "application/json", example = json!(example())),
+                         (JobFiles = "multipart/form-data"))),
     responses((status = 202, description = "Stored.", body = JobRecord, headers(("Location" = String))),
               (status = 200, description = "The job has ended within `wait`, or this was a dry run.", body = Submitted),
               (status = 422)))]

@@ -74,8 +74,8 @@ impl Store {
 
     /// Renews the lease, and stores the history unless that is empty.
     pub async fn heartbeat(&self, claim: &Claim, lease: Duration, history: &[Progress]) -> Result<Lease> {
-        let renew =
-            "UPDATE jobs SET lease_until = {now} + $5, progress = COALESCE($3, progress), history = COALESCE($4, history)
+        let renew = "UPDATE jobs SET lease_until = {now} + $5,
+                             progress = COALESCE($3, progress), history = COALESCE($4, history)
              WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING stop_requested";
         let renew = self.fenced(renew, claim, history).bind(lease.as_millis() as i64);
         let row = self.writer().await?.optional(renew).await?;

@@ -2,7 +2,9 @@
 
 use std::error::Error;
 use std::io::{self, Read};
-use std::process::ExitCode;
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
@@ -17,16 +19,17 @@ use crate::model::{Job, Solution, WarmStart, relative_gap};
 use crate::solve::{self, Control, Observer};
 use crate::store::{Packed, Progress, Table};
 
+static WORKER: LazyLock<UnixStream> =
+    LazyLock::new(|| io::stdin().as_fd().try_clone_to_owned().expect("standard input is open").into());
 static STOP: AtomicBool = AtomicBool::new(false);
 
-pub fn run() -> ExitCode {
-    let reported = solve_one().or_else(|error| report(&Report::Failed(error.to_string())));
-    if reported.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+pub fn run() -> io::Result<()> {
+    solve_one().or_else(|error| report(&Report::Failed(error.to_string())))
 }
 
 fn solve_one() -> Result<(), Box<dyn Error>> {
     let started = Instant::now();
-    let setup: Setup = serde_json::from_slice(&protocol::read(&mut io::stdin())?)?;
+    let setup: Setup = serde_json::from_slice(&protocol::read(&*WORKER)?)?;
     STOP.store(setup.stop, Ordering::Relaxed);
     confine(setup.max_solve_mb)?;
     let (job, warm_start) = read_job()?;
@@ -61,7 +64,7 @@ fn confine(max_solve_mb: u64) -> io::Result<()> {
 }
 
 fn read_job() -> Result<(Job, Option<WarmStart>), Box<dyn Error>> {
-    let next = || protocol::read(&mut io::stdin());
+    let next = || protocol::read(&*WORKER);
     let (input, table, certificate) = (Packed(next()?), protocol::optional(next()?), Packed(next()?));
     std::thread::spawn(obey_worker);
     let job = formats::read_job(&input.unpack()?, &NO_LIMITS)?.job;
@@ -70,9 +73,9 @@ fn read_job() -> Result<(Job, Option<WarmStart>), Box<dyn Error>> {
     Ok((job, Some(warm_start)))
 }
 
-/// The pipe closes however the worker dies, so no child outlives it.
+/// The socket closes however the worker dies, so no child outlives it.
 fn obey_worker() {
-    while io::stdin().read_exact(&mut [0]).is_ok() {
+    while (&*WORKER).read_exact(&mut [0]).is_ok() {
         STOP.store(true, Ordering::Relaxed);
     }
     // Not `exit`, which would run HiGHS's destructors under the threads that still use it.
@@ -84,7 +87,7 @@ enum Event {
     Snapshot(Box<Solution>),
 }
 
-/// Passes events to another thread, so that the solver never waits for encoding or for the pipe.
+/// Passes events to another thread, so that the solver never waits for encoding or for the socket.
 struct Relay(Sender<Event>);
 
 impl Observer for Relay {
@@ -128,13 +131,9 @@ fn report_answer(Job { problem, options, .. }: &Job, solution: &Solution, is_fin
     let certificate = Packed::new(&formats::certificate_json(problem, &solution.certificate));
     let solved = solution.solved.as_ref().map(|solved| Packed::new(&formats::scenarios_json(problem, solved)).0);
     report(&Report::Answer { result: Box::new(ResultBody::new(solution, options.algorithm)), is_final })?;
-    [table.0, certificate.0, solved.unwrap_or_default()].iter().try_for_each(|frame| write_frame(frame))
+    [table.0, certificate.0, solved.unwrap_or_default()].iter().try_for_each(|frame| protocol::write(&*WORKER, frame))
 }
 
 fn report(report: &Report) -> io::Result<()> {
-    write_frame(&serde_json::to_vec(report)?)
-}
-
-fn write_frame(frame: &[u8]) -> io::Result<()> {
-    protocol::write(&mut io::stdout().lock(), frame)
+    protocol::write(&*WORKER, &serde_json::to_vec(report)?)
 }

@@ -1,8 +1,9 @@
-//! What a worker and its child say to each other over the child's standard input and output.
+//! What a worker and its child say to each other, over a socket that is the child's standard input. Standard output
+//! would not do for the replies, since any library may print to it.
 //!
 //! Everything is a frame: a length of eight bytes, then that many bytes. An absent document is an empty frame.
 //! The worker sends a [`Setup`] and three documents: the input, and a warm start's table and certificate. Any byte
-//! after that asks the child to stop, and the end of the pipe ends the child. The child sends [`Report`]s.
+//! after that asks the child to stop, and the end of the stream ends the child. The child sends [`Report`]s.
 
 use std::io::{self, Read, Write};
 use std::time::Duration;
@@ -37,7 +38,7 @@ pub(super) fn optional(frame: Vec<u8>) -> Option<Packed> {
     (!frame.is_empty()).then_some(Packed(frame))
 }
 
-pub(super) fn read(input: &mut impl Read) -> io::Result<Vec<u8>> {
+pub(super) fn read(mut input: impl Read) -> io::Result<Vec<u8>> {
     let mut length = [0; 8];
     input.read_exact(&mut length)?;
     let mut frame = vec![0; checked(u64::from_be_bytes(length))?];
@@ -45,10 +46,9 @@ pub(super) fn read(input: &mut impl Read) -> io::Result<Vec<u8>> {
     Ok(frame)
 }
 
-pub(super) fn write(output: &mut impl Write, frame: &[u8]) -> io::Result<()> {
+pub(super) fn write(mut output: impl Write, frame: &[u8]) -> io::Result<()> {
     output.write_all(&(frame.len() as u64).to_be_bytes())?;
-    output.write_all(frame)?;
-    output.flush()
+    output.write_all(frame)
 }
 
 pub(super) async fn receive(input: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {
@@ -62,7 +62,7 @@ pub(super) async fn send(output: &mut (impl AsyncWrite + Unpin), frame: &[u8]) -
     output.write_all(frame).await
 }
 
-/// Neither database stores a larger value, and stray output must not be taken for a huge length.
+/// Neither database stores a larger value.
 fn checked(length: u64) -> io::Result<usize> {
     const MAX_FRAME: u64 = 1_000_000_000;
     if length > MAX_FRAME { Err(io::Error::other("a message is too long")) } else { Ok(length as usize) }

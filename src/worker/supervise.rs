@@ -1,12 +1,15 @@
 //! Runs one child to its end, or ends it, keeping the best answer that it has sent.
 
 use std::io;
+use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::process::Stdio;
 use std::time::Duration;
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command};
+use tokio::net::UnixStream;
+use tokio::net::unix::{ReadHalf, WriteHalf};
+use tokio::process::{Child, ChildStderr, Command};
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
@@ -31,12 +34,9 @@ type Ending = Result<Box<Answer>, JobError>;
 /// Dropping the future kills the child.
 pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, history: &History) -> Ending {
     let (started, &Setup { time_limit, max_solve_mb, .. }) = (Instant::now(), &assignment.setup);
-    let mut child = spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
-    let (Some(mut input), Some(output), Some(errors)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
-    else {
-        unreachable!("all three are piped")
-    };
-    let last_words = tokio::spawn(first_lines(errors));
+    let (mut child, mut socket) = spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
+    let last_words = tokio::spawn(first_lines(child.stderr.take().expect("it is piped")));
+    let (output, mut input) = socket.split();
     let best = watch::Sender::new(None);
     let orders = async {
         // A child that does not read has died, which its output will show.
@@ -71,7 +71,7 @@ pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, hist
     }
 }
 
-fn spawn() -> io::Result<Child> {
+fn spawn() -> io::Result<(Child, UnixStream)> {
     // On Linux this is the running program even after an upgrade has replaced its file, so both speak one protocol.
     let program = if cfg!(target_os = "linux") { PathBuf::from("/proc/self/exe") } else { std::env::current_exe()? };
     let mut command = Command::new(program);
@@ -79,10 +79,13 @@ fn spawn() -> io::Result<Child> {
     command.env_clear().envs(std::env::vars_os().filter(|(name, _)| !is_setting(name)));
     // In a group of its own, so that Ctrl-C reaches the worker alone, which hands the job back.
     command.arg0("premap").arg("solver-process").process_group(0).kill_on_drop(true);
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
+    let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
+    ours.set_nonblocking(true)?;
+    let child = command.stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    Ok((child, UnixStream::from_std(ours)?))
 }
 
-async fn instruct(input: &mut ChildStdin, assignment: Assignment, stop: &CancellationToken) -> io::Result<()> {
+async fn instruct(input: &mut WriteHalf<'_>, assignment: Assignment, stop: &CancellationToken) -> io::Result<()> {
     protocol::send(input, &serde_json::to_vec(&assignment.setup)?).await?;
     for document in assignment.documents {
         protocol::send(input, &document.map(|packed| packed.0).unwrap_or_default()).await?;
@@ -93,7 +96,7 @@ async fn instruct(input: &mut ChildStdin, assignment: Assignment, stop: &Cancell
 
 /// Fails if the child goes before its last report.
 async fn listen(
-    output: ChildStdout,
+    output: ReadHalf<'_>,
     best: &watch::Sender<Option<Box<Answer>>>,
     history: &History,
 ) -> io::Result<Ending> {
