@@ -1,0 +1,26 @@
+#!/bin/sh
+# Runs Schemathesis (from PyPI) against a throwaway server on loopback. Usage: schemathesis.sh [BINARY] [ITS OPTIONS]
+set -eu
+root=$(cd "$(dirname "$0")/../.." && pwd)
+premap=$(realpath "${1:-$root/target/release/premap}")
+[ $# -eq 0 ] || shift
+folder=$(mktemp -d)
+cd "$folder"
+
+# No host is allowed, so the server calls none of the URLs that are generated.
+env -i "$premap" serve --listen 127.0.0.1:0 --api-key fuzz --max-time-limit-s 1 2> log &
+server=$!
+trap 'kill $server; wait $server; rm -r "$folder"' EXIT
+until url=$(grep -o 'http://127.0.0.1:[0-9]*' log); do
+    kill -0 $server
+    sleep 0.1
+done
+
+# A real job, so that the routes under /jobs/{id} get past their 404.
+JOB=$(curl --silent --fail --header 'Authorization: Bearer fuzz' --data-binary "@$root/examples/lab-panels.json" \
+    "$url/jobs?wait=60" | cut -d '"' -f 4)
+curl --silent --fail --header 'Authorization: Bearer fuzz' --request PUT --data "{\"job\": \"$JOB\"}" \
+    --output /dev/null "$url/mappings/default"
+export JOB
+schemathesis --config-file "$root/tests/service/schemathesis.toml" run "$root/openapi.yaml" --url "$url" \
+    --header 'Authorization: Bearer fuzz' "$@"
