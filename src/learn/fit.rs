@@ -7,6 +7,7 @@ use super::task::Task;
 use super::validate::{self, Verdict};
 use crate::model::{Distribution, Estimate, Mapping, Scenarios, Solution, StopReason};
 use crate::solve::{self, Control, Observer, Progress};
+use crate::verify;
 
 const VALIDATION_TIME: f64 = 0.4;
 /// Of the time left, for a bound to set beside the baseline.
@@ -16,39 +17,45 @@ const FEW_SAMPLES: usize = 30;
 /// The share of the solved distribution above which lone arrivals earn a warning.
 const NOTABLE_LONE_SHARE: f64 = 0.1;
 
-pub fn fit(task: Task, training: &Log, held_out: &Log, control: &Control) -> Solution {
-    let fitter = Fitter { task, training, held_out, baseline: solve::baseline(task.problem) };
-    fitter.announce(control);
-    let mut solution = match validate::choose(task, training, &fitter.baseline, &control.portion(VALIDATION_TIME)) {
-        Verdict::Fit { prior, start } => fitter.regularised(prior, start.as_deref(), control),
-        Verdict::Baseline => fitter.unfitted(&control.portion(BOUND_TIME)),
-    };
-    solution.solve_seconds = control.started.elapsed().as_secs_f64();
-    solution
-}
-
-struct Fitter<'a> {
+pub struct Fitter<'a> {
     task: Task<'a>,
-    training: &'a Log,
-    held_out: &'a Log,
+    /// At least one sample.
+    pub training: Log,
+    /// Used for the estimate and nothing else.
+    pub held_out: Log,
     baseline: Mapping,
 }
 
-impl Fitter<'_> {
-    /// Validation is silent, so first give the observer an answer that stands meanwhile.
-    fn announce(&self, control: &Control) {
-        let costs = self.task.costs(&self.baseline, self.training);
-        let cost = costs.iter().sum::<f64>() / costs.len() as f64;
-        let seconds = control.started.elapsed().as_secs_f64();
+impl<'a> Fitter<'a> {
+    pub fn new(task: Task<'a>, training: Log, held_out: Log) -> Self {
+        Self { task, training, held_out, baseline: solve::baseline(task.problem) }
+    }
+
+    pub fn fit(&self, control: &Control) -> Solution {
+        let verdict = validate::choose(self.task, &self.training, &self.baseline, &control.portion(VALIDATION_TIME));
+        let solution = match verdict {
+            Verdict::Fit { prior, start } => self.regularised(prior, start.as_deref(), control),
+            Verdict::Baseline => self.unfitted(&control.portion(BOUND_TIME)),
+        };
+        Solution { solve_seconds: control.started.elapsed().as_secs_f64(), ..solution }
+    }
+
+    /// Validation is silent, so before the first fit give the observer an answer that stands meanwhile.
+    pub fn announce(&self, control: &Control) {
+        let (cost, seconds) = (self.training_cost(&self.baseline), control.started.elapsed().as_secs_f64());
         control.observer.progress(Progress { phase: "validation", cost, bound: 0.0, seconds });
         if control.observer.wants_snapshots() {
             control.observer.snapshot(&self.unfitted(&control.portion(0.0)));
         }
     }
 
+    pub fn training_cost(&self, mapping: &Mapping) -> f64 {
+        self.task.costs(mapping, &self.training).iter().sum::<f64>() / self.training.len() as f64
+    }
+
     fn regularised(&self, prior: Prior, start: Option<&Solution>, control: &Control) -> Solution {
         let Task { problem, options, warm } = self.task;
-        let solved = prior.blend(problem.requests.len(), self.training);
+        let solved = prior.blend(problem.requests.len(), &self.training);
         let seen = solved.containing().iter().filter(|scenarios| !scenarios.is_empty()).count();
         let lone_share = 1.0 - self.training.len() as f64 / (self.training.len() as f64 + prior.lone * seen as f64);
         let complete = |mut solution: Solution| {
@@ -72,10 +79,11 @@ impl Fitter<'_> {
     /// A mapping that owes nothing to these samples, with its cost and a true bound on them.
     fn unfitted(&self, control: &Control) -> Solution {
         let Task { problem, options, warm } = self.task;
-        let solved = Prior::NONE.blend(problem.requests.len(), self.training);
+        let solved = Prior::NONE.blend(problem.requests.len(), &self.training);
         let demand = Distribution::Scenarios(solved.clone());
         let mut solution = self.task.trial(&demand, 0.0, None, control);
         let fitted_cost = solution.expected_cost;
+        solution.baseline_cost = verify::expected_cost(problem, &demand, &self.baseline);
 
         // Given no time, the solver only mends the warm start, and keeps it if it is cheaper than the baseline.
         let no_time = Control { observer: &(), ..control.portion(0.0) };
@@ -107,8 +115,8 @@ impl Fitter<'_> {
     fn completed(&self, mut solution: Solution, solved: Scenarios) -> Solution {
         solution.solved = Some(solved);
         let samples = self.held_out.len();
-        let costs = self.task.costs(&solution.mapping, self.held_out);
-        let baseline_costs = self.task.costs(&self.baseline, self.held_out);
+        let costs = self.task.costs(&solution.mapping, &self.held_out);
+        let baseline_costs = self.task.costs(&self.baseline, &self.held_out);
         let (Some(cost), Some(baseline), Some(saving)) =
             (Mean::of(&costs), Mean::of(&baseline_costs), Mean::of_differences(&baseline_costs, &costs))
         else {

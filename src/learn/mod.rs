@@ -23,6 +23,7 @@ pub use hosts::AllowedHosts;
 
 use crate::model::{Demand, Distribution, Job, Problem, Scenarios, Solution, WarmStart};
 use crate::solve::{self, Control};
+use fit::Fitter;
 use prior::Prior;
 use sampler::RemoteSampler;
 use task::Task;
@@ -46,7 +47,9 @@ pub fn run(job: &Job, warm: Option<&WarmStart>, hosts: &AllowedHosts, control: &
         Demand::Known(distribution) => Ok(solve::solve(&job.problem, distribution, &job.options, warm, control)),
         Demand::Samples { log, holdout } => {
             let (training, held_out) = log::split(&job.problem.requests, log, *holdout, job.options.seed);
-            Ok(fit::fit(task, &training, &held_out, control))
+            let fitter = Fitter::new(task, training, held_out);
+            fitter.announce(control);
+            Ok(fitter.fit(control))
         }
         Demand::Oracle { url, max_samples, tolerance } => {
             hosts.check(url).map_err(Failure::NotAllowed)?;

@@ -5,7 +5,7 @@
 //! batch, less that bound, on average overstates its true distance from the optimum.
 
 use super::Failure;
-use super::fit::fit;
+use super::fit::Fitter;
 use super::log::{self, Log};
 use super::prior::Prior;
 use super::sampler::RemoteSampler;
@@ -29,16 +29,17 @@ const LAST_FIT_TIME: f64 = 0.45;
 pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &Control) -> Result<Solution, Failure> {
     let reserve = LAST_FIT_TIME * control.seconds_left();
     let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
-    let mut samples = Samples::default();
-    samples.add(&sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
-    if samples.training.is_empty() {
+    let mut fitter = Fitter::new(task, Log::default(), Log::default());
+    add(&mut fitter, &sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
+    if fitter.training.is_empty() {
         return Err(Failure::NoSamples);
     }
+    fitter.announce(control);
 
     let mut optimum = None;
     let mut last = None;
     while sampler.left() >= REPLICATIONS * batch && control.seconds_left() > reserve && !control.is_over() {
-        let mut candidate = fit(task, &samples.training, &samples.held_out, &control.portion(STEP_TIME));
+        let mut candidate = refit(&fitter, last, &control.portion(STEP_TIME));
         let (cost, bound, seconds) = (candidate.expected_cost, candidate.lower_bound, candidate.solve_seconds);
         control.observer.progress(Progress { phase: "sampling", cost, bound, seconds });
         let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
@@ -53,29 +54,31 @@ pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &C
         }
         optimum = test.map(|test| test.optimum).or(optimum);
         last = Some(candidate);
-        samples.add(&fresh, 0);
+        add(&mut fitter, &fresh, 0);
         batch *= GROWTH;
         let wanted = batch.min(sampler.left() / (REPLICATIONS + 1));
-        samples.add(&sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
+        add(&mut fitter, &sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
     }
-    if let (Some(candidate), Some(reason)) = (last, control.interruption()) {
+    if let Some(reason) = control.interruption()
+        && let Some(candidate) = last
+    {
         return Ok(ended(candidate, reason, control));
     }
 
     let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
-    samples.add(&rest, rest.len() / REPLICATIONS);
-    let mut solution = fit(task, &samples.training, &samples.held_out, control);
+    add(&mut fitter, &rest, rest.len() / REPLICATIONS);
+    let mut solution = refit(&fitter, last, control);
     // The last test's samples are now in the fit, but its limit on the optimum holds for any mapping.
     let gap = solution.estimate.as_mut().and_then(|estimate| {
         estimate.optimality_gap = optimum.map(|optimum| relative_gap(estimate.high, optimum));
         estimate.optimality_gap
     });
-    if gap.is_none_or(|gap| gap > tolerance) {
+    if gap.is_none_or(|gap| gap > tolerance) && solution.stop_reason != StopReason::Stopped {
         let spent = if sampler.left() == 0 { "samples" } else { "time" };
         solution.warnings.push(format!(
             "the {spent} ran out before the optimality gap was shown to be within the tolerance of {tolerance}; {} \
              samples were drawn",
-            samples.training.len() + samples.held_out.len()
+            fitter.training.len() + fitter.held_out.len()
         ));
     }
     Ok(solution)
@@ -85,21 +88,23 @@ fn ended(solution: Solution, stop_reason: StopReason, control: &Control) -> Solu
     Solution { stop_reason, solve_seconds: control.started.elapsed().as_secs_f64(), ..solution }
 }
 
-#[derive(Default)]
-struct Samples {
-    training: Log,
-    /// Used for the estimate and nothing else.
-    held_out: Log,
+/// A stop may cut a fit short while it is still worse than the one before.
+fn refit(fitter: &Fitter, last: Option<Solution>, control: &Control) -> Solution {
+    let solution = fitter.fit(control);
+    let stopped = control.interruption() == Some(StopReason::Stopped);
+    match last.filter(|last| stopped && fitter.training_cost(&last.mapping) < fitter.training_cost(&solution.mapping)) {
+        Some(last) => ended(last, StopReason::Stopped, control),
+        None => solution,
+    }
 }
 
-impl Samples {
-    /// Holds out up to `hold` of the samples, but never so many that they outnumber the training samples.
-    fn add(&mut self, drawn: &Log, hold: usize) {
-        let most = ((self.training.len() + self.held_out.len() + drawn.len()) / 2).saturating_sub(self.held_out.len());
-        for (index, sample) in drawn.enumerate() {
-            let side = if index < hold.min(most) { &mut self.held_out } else { &mut self.training };
-            side.push(sample.iter().copied());
-        }
+/// Holds out up to `hold` of the samples, but never so many that they outnumber the training samples.
+fn add(fitter: &mut Fitter, drawn: &Log, hold: usize) {
+    let Fitter { training, held_out, .. } = fitter;
+    let most = ((training.len() + held_out.len() + drawn.len()) / 2).saturating_sub(held_out.len());
+    for (index, sample) in drawn.enumerate() {
+        let side = if index < hold.min(most) { &mut *held_out } else { &mut *training };
+        side.push(sample.iter().copied());
     }
 }
 

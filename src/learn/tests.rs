@@ -144,8 +144,8 @@ fn the_held_out_samples_do_not_touch_the_mapping() {
     let (task, stop) = (Task { problem: &problem, options: &Options::default(), warm: None }, AtomicBool::new(false));
     let control = Control::new(Instant::now(), 600.0, &stop, &());
     let training = repeated(&[&[0, 1], &[2, 3]], 20);
-    let agreeing = fit::fit(task, &training, &training, &control);
-    let opposing = fit::fit(task, &training, &repeated(&[&[0, 2], &[1, 3]], 500), &control);
+    let agreeing = Fitter::new(task, training.clone(), training.clone()).fit(&control);
+    let opposing = Fitter::new(task, training, repeated(&[&[0, 2], &[1, 3]], 500)).fit(&control);
     assert_eq!(agreeing.mapping, opposing.mapping);
     assert!(agreeing.warnings.is_empty() && warns(&opposing, "costs more than the baseline"));
     let estimate = opposing.estimate.unwrap();
