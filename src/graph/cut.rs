@@ -2,6 +2,8 @@
 //!
 //! Most cheap cuts lie near one end. Growing the smaller side first finds them without visiting the whole graph.
 
+use rustworkx_core::petgraph::unionfind::UnionFind;
+
 use super::{Graph, Link};
 use crate::model::{IdVec, Resource, Vertex};
 
@@ -46,11 +48,13 @@ impl Search {
         visited: &mut usize,
     ) -> f64 {
         self.priced.drain(..).for_each(|e| self.room[2 * e.0 as usize..][..2].fill(f64::NAN));
-        let mut flow = 0.0;
+        // Wide paths first, so that few are needed; the last stage takes any.
+        let (mut flow, mut width) = (0.0, if limit.is_finite() { limit / 4.0 } else { 0.0 });
         let closed = loop {
-            match self.augmenting_path(graph, pair, &price, visited) {
+            match self.augmenting_path(graph, pair, width, &price, visited) {
                 Ok(()) => flow += self.augment(),
-                Err(side) => break side,
+                Err(side) if width == 0.0 => break side,
+                Err(_) => width = if width > limit / 40.0 { width / 4.0 } else { 0.0 },
             }
             if flow >= limit {
                 return f64::INFINITY;
@@ -67,11 +71,12 @@ impl Search {
         flow
     }
 
-    /// Leaves a path in `arcs`, or names the side that has nowhere left to go.
+    /// Leaves a path wider than `width` in `arcs`, or names the side that has nowhere left to go.
     fn augmenting_path(
         &mut self,
         graph: &Graph,
         pair: [Vertex; 2],
+        width: f64,
         price: &impl Fn(Resource) -> f64,
         visited: &mut usize,
     ) -> Result<(), usize> {
@@ -98,7 +103,7 @@ impl Search {
                         self.room[arc as usize & !1..][..2].fill(price(link.edge()));
                         self.priced.push(link.edge());
                     }
-                    if self.room[arc as usize] <= 0.0 {
+                    if self.room[arc as usize] <= width {
                         continue;
                     } else if self.mark[link.to] >= self.epoch {
                         self.trace_back(pair, arc, [at, link.to]);
@@ -142,26 +147,58 @@ impl Search {
     }
 
     /// Keeps the boundary edges that the far end can reach. Both sides are then connected, so the cut is minimal.
+    ///
+    /// Searches spread from the far end and from every boundary edge, and merge as they meet. Once only one with a
+    /// boundary edge can still spread, the far end must be in it, so most of a large graph is never seen.
     fn keep_needed(&mut self, graph: &Graph, side: usize, far_end: Vertex, row: &mut Vec<Resource>) -> usize {
-        let (closed, seen, boundary) = (self.epoch + side as u64, self.epoch + 2, row.len());
-        self.epoch = seen;
-        let queue = &mut self.sides[1 - side];
+        if graph.part[far_end] != graph.part[self.sides[side][0]] {
+            row.clear();
+            return 0;
+        }
+        let (closed, first) = (self.epoch + side as u64, self.epoch + 2);
+        let outside =
+            |edge: Resource| graph.network.ends[edge][usize::from(self.mark[graph.network.ends[edge][0]] == closed)];
+        let seeds: Vec<Vertex> = std::iter::once(far_end).chain(row.iter().map(|&edge| outside(edge))).collect();
+        self.epoch = first + seeds.len() as u64;
+        let (queue, mut groups) = (&mut self.sides[1 - side], UnionFind::new(seeds.len()));
+        // For each group: its vertices still queued, and whether it has a boundary edge.
+        let mut state = vec![(0usize, false); seeds.len()];
         queue.clear();
-        queue.push(far_end);
-        self.mark[far_end] = seen;
-        row.clear();
+        for (number, &seed) in seeds.iter().enumerate() {
+            if self.mark[seed] < first {
+                (self.mark[seed], state[number].0) = (first + number as u64, 1);
+                queue.push(seed);
+            }
+            state[(self.mark[seed] - first) as usize].1 |= number > 0;
+        }
+        let mut spreading = state.iter().filter(|&&(queued, bordering)| queued > 0 && bordering).count();
         let (mut next, mut visited) = (0, 0);
-        while next < queue.len() && row.len() < boundary {
-            visited += graph.links[queue[next]].len();
-            for link in &graph.links[queue[next]] {
-                if self.mark[link.to] == closed {
-                    row.push(link.edge());
-                } else if std::mem::replace(&mut self.mark[link.to], seen) != seen {
+        while spreading > 1 && state[groups.find_mut(0)].0 > 0 {
+            let mut own = groups.find_mut((self.mark[queue[next]] - first) as usize);
+            visited += 2 + graph.links[queue[next]].len();
+            for link in graph.links[queue[next]].iter() {
+                let mark = self.mark[link.to];
+                if mark < first && mark != closed {
+                    self.mark[link.to] = first + own as u64;
+                    state[own].0 += 1;
                     queue.push(link.to);
+                } else if mark >= first && !groups.equiv(own, (mark - first) as usize) {
+                    let (ours, theirs) = (state[own], state[groups.find_mut((mark - first) as usize)]);
+                    groups.union(own, (mark - first) as usize);
+                    own = groups.find_mut(own);
+                    state[own] = (ours.0 + theirs.0, ours.1 || theirs.1);
+                    spreading -= usize::from(ours.1 && theirs.1);
                 }
             }
-            next += 1;
+            (next, state[own].0) = (next + 1, state[own].0 - 1);
+            spreading -= usize::from(state[own] == (0, true));
         }
+        let far = groups.find_mut(0);
+        let mut needed = seeds[1..].iter().map(|&seed| {
+            let group = groups.find_mut((self.mark[seed] - first) as usize);
+            group == far || state[far].0 > 0 && state[group].0 > 0
+        });
+        row.retain(|_| needed.next() == Some(true));
         visited
     }
 }

@@ -3,6 +3,8 @@
 mod cut;
 mod path;
 
+use rustworkx_core::petgraph::unionfind::UnionFind;
+
 use crate::model::{IdVec, Kind, Network, Problem, Request, Resource, Rows, Vertex};
 
 /// An edge, seen from one of its ends.
@@ -28,6 +30,8 @@ pub struct Graph<'a> {
     remoteness: IdVec<Vertex, f64>,
     /// The first edge of each vertex's cheapest way to the root.
     homeward: IdVec<Vertex, Option<Link>>,
+    /// Each vertex's connected part.
+    part: IdVec<Vertex, u32>,
 }
 
 impl<'a> Graph<'a> {
@@ -45,7 +49,18 @@ impl<'a> Graph<'a> {
             true => Default::default(),
             false => path::tree(&arcs(!network.directed, true), network.pairs[Request(0)][0], &problem.cost),
         };
-        Self { network, separates, links: arcs(true, !network.directed), remoteness, homeward }
+        let mut parts = UnionFind::new(network.vertices.len());
+        for [from, to] in network.ends.iter() {
+            parts.union(from.0, to.0);
+        }
+        Self {
+            network,
+            separates,
+            part: parts.into_labeling().into(),
+            links: arcs(true, !network.directed),
+            remoteness,
+            homeward,
+        }
     }
 
     pub fn separates(&self) -> bool {

@@ -52,6 +52,13 @@ impl<'a> Control<'a> {
         self.deadline.saturating_duration_since(Instant::now()).as_secs_f64()
     }
 
+    /// Whether this much work would end about in time, even on a slow machine.
+    pub fn allows(&self, work: usize) -> bool {
+        const SLOW_WORK_PER_SECOND: f64 = 1e8;
+        const GRACE_SECONDS: f64 = 0.2;
+        work as f64 <= SLOW_WORK_PER_SECOND * (self.seconds_left() + GRACE_SECONDS)
+    }
+
     /// Why the run must end now, if it must.
     pub fn interruption(&self) -> Option<StopReason> {
         if self.stop.load(Ordering::Relaxed) {

@@ -102,9 +102,7 @@ impl<'a> Ledger<'a> {
 
     /// Whether a step of this much work, which cannot be interrupted, should end in time. If not, the time is up.
     pub fn has_time_for(&mut self, work: usize) -> bool {
-        const SLOW_WORK_PER_SECOND: f64 = 1e8;
-        const GRACE_SECONDS: f64 = 0.2;
-        let fits = work as f64 <= SLOW_WORK_PER_SECOND * (self.control.seconds_left() + GRACE_SECONDS);
+        let fits = self.control.allows(work);
         if !fits {
             self.control.deadline = Instant::now();
         }

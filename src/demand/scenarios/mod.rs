@@ -25,11 +25,6 @@ pub struct Traces {
 }
 
 impl Traces {
-    fn new(private: Vec<f64>, weight: Vec<f64>, members: Rows<usize, u32>) -> Self {
-        let within = Rows::grouped(private.len(), members.pairs().map(|(t, &j)| (j as usize, t as u32)));
-        Self { private, weight, members, within }
-    }
-
     pub fn chance(&self, member: usize) -> f64 {
         self.within[member].iter().fold(self.private[member], |sum, &t| sum + self.weight[t as usize])
     }
@@ -56,7 +51,11 @@ impl Traces {
 
     /// Pays for the single trace, or bars its members.
     pub fn split(&self, open: bool) -> (Self, f64, Vec<u32>) {
-        let rest = Self::new(self.private.clone(), Vec::new(), Rows::default());
+        let rest = Self {
+            private: self.private.clone(),
+            within: self.private.iter().map(|_| []).collect(),
+            ..Self::default()
+        };
         if open { (rest, self.weight[0], Vec::new()) } else { (self.clone(), 0.0, self.members[0].to_vec()) }
     }
 }

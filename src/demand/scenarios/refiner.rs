@@ -3,20 +3,16 @@
 use super::Traces;
 use crate::model::Rows;
 
-/// A class of scenarios: those of class `parent` that also hold `member`.
+/// A class of scenarios that hold the same members so far, and the class that the member `split_by` split off.
 #[derive(Clone, Copy)]
 struct Class {
-    parent: u32,
-    member: u32,
     split_by: u32,
     child: u32,
 }
 
-impl Class {
-    fn new(parent: u32, member: u32) -> Self {
-        Self { parent, member, split_by: u32::MAX, child: 0 }
-    }
-}
+const UNSPLIT: Class = Class { split_by: u32::MAX, child: 0 };
+/// Marks the one scenario that stands for a trace; the other bits number the trace.
+const DELEGATE: u32 = 1 << 31;
 
 #[derive(Default)]
 pub struct Refiner {
@@ -26,6 +22,7 @@ pub struct Refiner {
     shared: Vec<u32>,
     classes: Vec<Class>,
     mass: Vec<f64>,
+    row: Vec<u32>,
 }
 
 impl Refiner {
@@ -38,44 +35,62 @@ impl Refiner {
     /// `lists` gives, member by member, the scenarios that hold it.
     pub fn refine<'a>(&mut self, weight: &[f64], lists: impl ExactSizeIterator<Item = &'a [u32]> + Clone) -> Traces {
         self.make_room(weight.len());
-        let mut private = vec![0.0; lists.len()];
-        let (class_of, classes, shared) = (&mut self.class_of[..weight.len()], &mut self.classes, &mut self.shared);
+        self.classify(lists.clone());
+        let (class_of, delegates) = (&mut self.class_of[..weight.len()], &mut self.shared);
+        self.mass.clear();
+        self.mass.resize(self.classes.len(), 0.0);
+        delegates.retain(|&k| {
+            let mass = &mut self.mass[class_of[k as usize] as usize];
+            let first = *mass == 0.0 && weight[k as usize] > 0.0;
+            *mass += weight[k as usize];
+            class_of[k as usize] *= u32::from(first);
+            first
+        });
+        delegates.sort_unstable();
+        let number =
+            |(&k, t): (&u32, u32)| self.mass[std::mem::replace(&mut class_of[k as usize], DELEGATE | t) as usize];
+        let weights: Vec<f64> = delegates.iter().zip(0..).map(number).collect();
+        let (mut private, mut within) = (Vec::with_capacity(lists.len()), Rows::default());
+        for list in lists {
+            self.row.resize(self.row.len().max(list.len()), 0);
+            let (mut alone, mut count) = (0.0, 0);
+            for &k in list {
+                let class = class_of[k as usize];
+                alone += weight[k as usize] * f64::from(u8::from(class as i32 > 0));
+                class_of[k as usize] = class * (class >> 31);
+                self.row[count] = class & !DELEGATE;
+                count += (class >> 31) as usize;
+            }
+            private.push(alone);
+            within.push(self.row[..count].iter().copied());
+        }
+        delegates.drain(..).for_each(|k| class_of[k as usize] = 0);
+        let members = Rows::grouped(weights.len(), within.pairs().map(|(j, &t): (usize, _)| (t as usize, j as u32)));
+        Traces { private, weight: weights, members, within }
+    }
+
+    /// Gives scenarios with the same members the same class, and lists those with two or more in `shared`.
+    fn classify<'a>(&mut self, lists: impl ExactSizeIterator<Item = &'a [u32]>) {
+        let Self { class_of, classes, shared, .. } = self;
         // Class `1 + member` holds the scenarios whose first member that is.
+        let singles = 1 + lists.len();
         classes.clear();
-        classes.extend((0..=lists.len() as u32).map(|own| Class::new(0, own.wrapping_sub(1))));
-        let singles = classes.len() as u32;
-        for (member, list) in (0..).zip(lists.clone()) {
+        classes.resize(singles, UNSPLIT);
+        for (member, list) in (0..).zip(lists) {
             for &scenario in list {
-                let parent = std::mem::replace(&mut class_of[scenario as usize], 1 + member);
+                let parent = std::mem::replace(&mut class_of[scenario as usize], 1 + member) as usize;
                 if parent == 0 {
                     continue;
                 } else if parent < singles {
                     shared.push(scenario);
                 }
-                if classes[parent as usize].split_by != member {
-                    (classes[parent as usize].split_by, classes[parent as usize].child) =
-                        (member, classes.len() as u32);
-                    classes.push(Class::new(parent, member));
+                if classes[parent].split_by != member {
+                    classes[parent] = Class { split_by: member, child: classes.len() as u32 };
+                    classes.push(UNSPLIT);
                 }
-                class_of[scenario as usize] = classes[parent as usize].child;
+                class_of[scenario as usize] = classes[parent].child;
             }
         }
-        self.mass.clear();
-        self.mass.resize(classes.len(), 0.0);
-        for scenario in shared.drain(..) {
-            self.mass[std::mem::take(&mut class_of[scenario as usize]) as usize] += weight[scenario as usize];
-        }
-        for (private, list) in private.iter_mut().zip(lists) {
-            let alone = |&k: &u32| weight[k as usize] * f64::from(std::mem::take(&mut class_of[k as usize]).min(1));
-            *private = list.iter().map(alone).fold(0.0, |sum, weight| sum + weight);
-        }
-        let (mut weights, mut members) = (Vec::new(), Rows::default());
-        for (class, &mass) in classes.iter().zip(&self.mass).filter(|&(_, &mass)| mass > 0.0) {
-            let chain = std::iter::successors(Some(class), |c| (c.parent != 0).then(|| &classes[c.parent as usize]));
-            members.push(chain.map(|class| class.member));
-            weights.push(mass);
-        }
-        Traces::new(private, weights, members)
     }
 
     /// The total weight of the scenarios in any of `lists`.

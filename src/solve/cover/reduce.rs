@@ -136,6 +136,9 @@ impl Sieve {
         let mut kept: Vec<u32> = (0..self.places.len() as u32).filter(stays).collect();
         if kept.is_empty() {
             return None;
+        } else if ground.size() > 20_000 && 10 * kept.len() > 9 * self.places.len() {
+            // Dropping so few is not worth rebuilding so large a ground.
+            kept = (0..self.places.len() as u32).collect();
         } else if kept.len() < self.places.len() {
             ground = ground.restricted(&kept, &[], &mut self.workspace).0;
         }

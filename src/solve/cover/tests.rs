@@ -3,6 +3,8 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use rand::RngExt;
+
 use super::assignment::Assignment;
 use super::branching::Branching;
 use super::columns::Columns;
@@ -103,6 +105,41 @@ fn branching_alone_finds_and_proves_the_optimum() {
     });
 }
 
+/// The optimum of a set cover by dynamic programming over the sets of requests served so far.
+fn optimum_by_subsets(problem: &Problem, cover: &Cover, distribution: &Distribution) -> f64 {
+    let hits = all_hits(distribution, problem.requests.len());
+    let mut least = vec![f64::INFINITY; hits.len()];
+    least[0] = 0.0;
+    for r in problem.resources.ids() {
+        let held: usize = problem.requests.ids().filter(|&u| cover.distance(u, r).is_some()).map(|u| 1 << u.0).sum();
+        for served in (1..hits.len()).rev() {
+            let blocks =
+                std::iter::successors(Some(served & held), |&block| (block > 0).then(|| (block - 1) & served & held));
+            least[served] =
+                blocks.map(|block| least[served ^ block] + problem.cost[r] * hits[block]).fold(least[served], f64::min);
+        }
+    }
+    least[hits.len() - 1]
+}
+
+#[test]
+fn deep_trees_lose_no_optimum() {
+    let (stop, options, mut branched) = (AtomicBool::new(false), Options { gap: 1e-6, ..Options::default() }, 0);
+    for seed in 0..40 {
+        let (problem, distribution) = (wide_problem(seed, 12, 24), random_distribution(seed as usize % 4, 12, seed));
+        let Structure::Cover(cover) = &problem.structure else { unreachable!() };
+        let (control, start) = (Control::new(Instant::now(), 600.0, &stop, &()), baseline(&problem, cover));
+        let reduced = Reduced::new(&problem, cover, &distribution, &start, &control).unwrap();
+        let ledger = &mut Ledger::new(&problem, &distribution, &options, None, control, start);
+        let ascent = Ascent::new(&reduced, ledger);
+        Branching::new((*reduced.table).clone(), 0.0, &ascent.relaxation).explore(1 << 40, ledger);
+        let best = optimum_by_subsets(&problem, cover, &distribution);
+        assert!(ledger.is_closed() && ledger.lower() <= best + 1e-9, "seed {seed}: {} is above {best}", ledger.lower());
+        branched += usize::from(rounding::solve_lp(&reduced, ledger).value < 0.999 * best);
+    }
+    assert!(branched >= 10, "only {branched} instances had a fractional LP");
+}
+
 #[test]
 fn every_search_keeps_its_running_cost_true_and_never_ends_worse() {
     for_each_instance(25, |reduced, ledger, best| {
@@ -148,11 +185,10 @@ fn the_integer_program_over_columns_combines_mappings() {
 }
 
 /// Many options for each request, so that the active set, the core and the threads all come into play.
-fn wide_problem() -> (Problem, Distribution) {
-    use rand::RngExt;
-    let (random, requests, resources) = (&mut pace::random(7, 0, 0), 40, 60);
-    let mut choices = |_| {
-        let holders = (0..resources).filter(|_| random.random_bool(0.25)).collect::<Vec<_>>();
+fn wide_problem(seed: u64, requests: usize, resources: usize) -> Problem {
+    let random = &mut pace::random(seed, 0, 0);
+    let mut choices = |u: usize| {
+        let holders = (0..resources).filter(|&r| r == u % resources || random.random_bool(0.25)).collect::<Vec<_>>();
         holders.into_iter().map(|r| Choice { resource: Resource::new(r), distance: 0.0 })
     };
     let cover = Cover {
@@ -162,21 +198,21 @@ fn wide_problem() -> (Problem, Distribution) {
     };
     let (names, cost) = (
         |count: usize| (0..count).map(|i| i.to_string()),
-        (0..resources).map(|_| random.random_range(1.0..2.0)).collect(),
+        (0..resources).map(|_| random.random_range(1.0..1.3)).collect(),
     );
-    let problem = Problem {
+    Problem {
         kind: Kind::SetCover,
         requests: names(requests).collect(),
         resources: names(resources).collect(),
         cost,
         structure: Structure::Cover(cover),
-    };
-    (problem, Distribution::Independent((0..requests).map(|_| random.random_range(0.0..0.4)).collect()))
+    }
 }
 
 #[test]
 fn a_run_repeats_exactly_and_its_certificate_holds_for_the_whole_problem() {
-    let (problem, distribution) = wide_problem();
+    let problem = wide_problem(7, 40, 60);
+    let distribution = Distribution::Independent((0..40).map(|u| 0.01 * f64::from(u)).collect());
     let options = Options { threads: Some(2), gap: 2e-3, ..Options::default() };
     let [first, second] = [(); 2].map(|()| crate::solve::tests::run(&problem, &distribution, &options, None));
     assert_eq!((&first.mapping, first.lower_bound), (&second.mapping, second.lower_bound));

@@ -33,13 +33,14 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     ledger.enter("descend");
     let mut first = Search::new(problem, graph, ledger.distribution, ledger.mapping());
     // On a large graph even one pass may be too slow, and the bound needs its turn.
-    let (control, half) = (ledger.control, ledger.control.portion(0.5));
-    let (_, mut bound) = rayon::join(|| first.descend(&half), || Bound::new(graph, ledger));
+    let (control, part) = (ledger.control, ledger.control.portion(0.3));
+    let (_, mut bound) = rayon::join(|| first.descend(&part), || Bound::new(graph, ledger));
     ledger.offer(first.mapping());
     if control.is_over() {
         return;
     }
-    let bounding = bound.advance(ledger);
+    // The first epoch only finds out where shares are needed.
+    let bounding = (0..2).map(|_| bound.advance(ledger)).sum();
     let mut pace = Pace::new(bound.size() + 10 * problem.requests.len());
     let chains = vec![first; rayon::current_num_threads()];
     let mut auto = Auto { graph, chains, bound, tree: None, bounding, polishing: 0, idle: 0 };

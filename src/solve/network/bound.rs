@@ -4,6 +4,7 @@
 //! the oracle prices every request with all other edges free, which gives the bound. Where that is cheaper than the
 //! pool, the request gets slots on the row found, and on the edges that a proof of its pool's price would rest on.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -56,8 +57,11 @@ impl<'a> Bound<'a> {
         let problem = ledger.problem;
         let unit = ledger.cost() / ledger.mapping().items().len().max(1) as f64;
         let pools = problem.requests.ids().map(|request| Pool { request, entries: Vec::new(), rows: Vec::new() });
-        // A cut takes longer to find than a path.
-        let period = if graph.separates() { 2 } else { 1 };
+        // A cut takes longer to find than a path, and unlike a path it cannot keep to the request's own slots.
+        let period = match graph.separates() {
+            true => (problem.resources.len() * problem.requests.len() <= 2_000_000).then_some(2),
+            false => Some(1),
+        };
         let mut bound = Self {
             problem,
             graph,
@@ -128,17 +132,21 @@ impl<'a> Bound<'a> {
     }
 
     pub fn epoch(&mut self, steps: usize, control: &Control) -> usize {
-        let mut work = self.take_in_findings();
-        work += self.saddle.epoch(&mut self.pools, steps, control);
-        self.findings = self.price(control);
+        let mut work = self.take_in_findings(control);
+        // Shares prove nothing until they are priced, so the steps leave time for that.
+        work += self.saddle.epoch(&mut self.pools, steps, &control.portion(0.6));
+        // On a large graph one round may outlast the run. The bound needs at least two.
+        self.findings = self.price(&if self.pools.steps < 4 { control.portion(0.5) } else { *control });
         (self.least, self.pooled) =
             self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
         work + self.pools.take_work()
     }
 
-    fn take_in_findings(&mut self) -> usize {
+    fn take_in_findings(&mut self, control: &Control) -> usize {
         let findings = std::mem::take(&mut self.findings);
-        if findings.iter().any(|found| !found.wanted.is_empty()) && self.size() < MOST_SIZE {
+        let in_time =
+            control.allows(20 * self.size() + 100 * findings.iter().map(|found| found.wanted.len()).sum::<usize>());
+        if findings.iter().any(|found| !found.wanted.is_empty()) && self.size() < MOST_SIZE && in_time {
             self.rebuild(findings);
             return 20 * self.size();
         }
@@ -206,6 +214,7 @@ impl<'a> Bound<'a> {
         let (shares, cost, chance) = (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
         let (members, most_wanted) = (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
 
+        let separates = self.graph.separates();
         let price_team = |team: &mut Team| {
             let Team { pools, oracle, price, .. } = team;
             let find = |pool: &Pool| {
@@ -223,11 +232,24 @@ impl<'a> Bound<'a> {
                 if !found.wanted.is_empty() {
                     // What a new slot might get, if it shared the edge with those who have slots there already.
                     let hoped = |edge| 0.3 * cost[edge] * chance[u] / (1.0 + chance[u] * members[edge].len() as f64);
-                    let guess = |edge: Resource| if price[edge].is_nan() { hoped(edge) } else { price[edge] };
+                    // A search for a path would flood a large graph, so it is walled in after a while.
+                    let allowance = Cell::new(if separates { usize::MAX } else { 2 * most_wanted });
+                    let guess = |edge: Resource| match allowance.get() {
+                        _ if !price[edge].is_nan() => price[edge],
+                        0 => f64::INFINITY,
+                        left => {
+                            allowance.set(left - 1);
+                            hoped(edge)
+                        }
+                    };
                     let (mut row, mut witness) = (Vec::new(), Vec::new());
                     oracle.cheapest(u, guess, found.pooled, &mut row);
                     oracle.witness(&mut witness);
-                    found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(most_wanted));
+                    found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(if separates {
+                        usize::MAX
+                    } else {
+                        most_wanted
+                    }));
                 }
                 pool.entries.iter().for_each(|entry| price[entry.edge] = f64::NAN);
                 let paid: f64 = pool

@@ -60,7 +60,7 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     ledger.enter("baseline");
     if graph.separates() {
         let first = if ledger.warm.is_some() { first_mapping(problem, graph) } else { ledger.mapping().clone() };
-        let most = control.portion(0.6);
+        let most = control.portion(0.5);
         let baseline = baseline(problem, graph, &first, &|| most.is_over());
         if most.is_over() {
             ledger.warnings.push(

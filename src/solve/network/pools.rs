@@ -196,8 +196,8 @@ pub struct Pools<'a> {
     /// The entries of all pools, end to end.
     pub cells: Vec<f32>,
     pub steps: usize,
-    /// A request consults the oracle once in this many steps.
-    pub period: usize,
+    /// A request consults the oracle once in this many steps, or only between epochs.
+    pub period: Option<usize>,
 }
 
 impl Pools<'_> {
@@ -230,7 +230,14 @@ impl Usage for Pools<'_> {
             for index in 0..team.pools.len() {
                 span = span.end..span.end + team.pools[index].entries.len();
                 // Requests take turns at the oracle, so that steps cost about the same.
-                team.step(index, &mut cells[span.clone()], shares, size, blend, (steps + index) % period == 0);
+                team.step(
+                    index,
+                    &mut cells[span.clone()],
+                    shares,
+                    size,
+                    blend,
+                    period.is_some_and(|period| (steps + index) % period == 0),
+                );
             }
         });
         self.take_work()
