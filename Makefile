@@ -1,0 +1,52 @@
+# Everything uses the release profile, so that HiGHS is built only once.
+CARGO_FLAGS := --release --locked
+PREMAP := target/release/premap
+PYTHON_SOURCES := bench deploy examples
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+# The unit tests build premap itself quickly, with its assertions on.
+own = --config profile.release.package.premap.$(1)
+CHECKED := $(call own,opt-level=0) $(call own,debug-assertions=true) $(call own,overflow-checks=true)
+
+.PHONY: run build test lint bench docker-check fuzz-api
+
+run: build
+	$(PREMAP) serve $(ARGS)
+
+build:
+	@scripts/setup.sh build
+	cargo build $(CARGO_FLAGS)
+
+test: build
+	@scripts/setup.sh test
+	cargo test $(CARGO_FLAGS) $(CHECKED) --lib
+	cargo test $(CARGO_FLAGS) --test '*'
+	pytest --quiet tests/browser
+
+lint:
+	@scripts/setup.sh lint
+	cargo fmt --check
+	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc $(CARGO_FLAGS) --no-deps --lib --document-private-items
+	ruff check .
+	ruff format --check .
+	for folder in $(PYTHON_SOURCES); do mypy --strict --config-file= --cache-dir=/dev/null $$folder || exit; done
+	cd src/http/ui && biome ci
+	tsc -p src/http/ui/jsconfig.json
+	shellcheck .ci/run $$(git ls-files '*.sh')
+
+# JOBS names a folder of JSON jobs to use instead of generated ones.
+bench: build
+	@scripts/setup.sh bench
+	python bench/compare.py $(PREMAP) $(if $(JOBS),--jobs $(JOBS)) --plot target/gap.png $(ARGS)
+	python bench/scaling.py $(PREMAP)
+	python bench/learning.py $(PREMAP)
+	python bench/lookups.py $(PREMAP)
+
+docker-check:
+	@scripts/setup.sh docker
+	python3 deploy/check.py $(ARGS)
+
+fuzz-api: build
+	@scripts/setup.sh test
+	tests/service/schemathesis.sh $(PREMAP) $(ARGS)
