@@ -36,6 +36,7 @@ case $1 in
         need postgresql has_postgres
         need chromium has "${CHROMIUM:-chromium}"
         need curl has curl
+        need jq has jq
         requirements=tests/requirements.txt
         ;;
     lint)

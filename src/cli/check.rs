@@ -11,10 +11,13 @@ use super::input::{Files, read_file, say_notes};
 use super::summary::figure;
 use crate::formats::{self, Answer, InputError, Limits};
 use crate::model::{Demand, Distribution, Job, Scenarios, relative_gap};
+use crate::verify::Proof;
 use crate::{learn, verify};
 
 /// The share of the cost by which a claim may differ from its recomputation, for rounding.
 const ROUNDING: f64 = 1e-7;
+/// The share by which a bound may exceed what a large mixture's minimisation confirmed, if that refuted nothing.
+const UNCONFIRMED: f64 = 1e-4;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -45,8 +48,8 @@ struct Claims {
 
 impl Claims {
     /// Those that are false, given the mapping's true cost and the bound that the certificate proves.
-    fn refuted(&self, cost: f64, proved: f64) -> Vec<String> {
-        let slack = ROUNDING * cost;
+    fn refuted(&self, cost: f64, proof: &Proof) -> Vec<String> {
+        let (slack, proved) = (ROUNDING * cost, proof.bound);
         let implied_gap = relative_gap(cost, self.lower_bound.unwrap_or(proved));
         let mut refuted = Vec::new();
         let mut check = |name: &str, claim: Option<f64>, holds: &dyn Fn(f64) -> bool, truth: &str, value: f64| {
@@ -58,7 +61,7 @@ impl Claims {
         check(
             "certified_bound",
             self.certified_bound,
-            &|claim| claim <= proved + slack,
+            &|claim| claim <= proof.at_most.min(proved + UNCONFIRMED * cost) + slack,
             "the certificate proves",
             proved,
         );
@@ -97,9 +100,9 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let certificate = certificate.transpose().map_err(rejected("certificate"))?;
     let cost = verify::expected_cost(problem, &distribution, &mapping);
     // No cost is negative, so 0 is a bound whatever the certificate says.
-    let proved =
-        certificate.map_or(0.0, |certificate| verify::certified_bound(problem, &distribution, &certificate).max(0.0));
-    let refuted = claims.refuted(cost, proved);
+    let proof = certificate.map(|certificate| verify::proof(problem, &distribution, &certificate)).unwrap_or_default();
+    let proved = proof.bound;
+    let refuted = claims.refuted(cost, &proof);
     let gap = relative_gap(cost, proved);
     print(&[&json(
         &json!({"valid": refuted.is_empty(), "expected_cost": cost, "certified_bound": proved, "gap": gap}),

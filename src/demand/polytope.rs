@@ -24,6 +24,12 @@ pub struct Blend {
 impl Blend {
     pub const PLAIN: Self = Self { fresh: 1.0, old: 0.0, anchor: 0.0 };
 
+    /// For the `step`-th iteration since the anchor, overshooting by `reflection`.
+    pub fn halpern(step: usize, reflection: f32) -> Self {
+        let kept = step as f32 / (step + 1) as f32;
+        Self { fresh: kept * (1.0 + reflection), old: -kept * reflection, anchor: 1.0 - kept }
+    }
+
     #[inline(always)]
     pub fn of(self, fresh: f32, old: f32, anchor: f32) -> f32 {
         self.fresh * fresh + self.old * old + self.anchor * anchor

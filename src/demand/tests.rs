@@ -112,6 +112,23 @@ fn general_minimisation_agrees_with_the_special_routines() {
 }
 
 #[test]
+fn a_large_mixture_is_bracketed_closely_at_prices_that_tie_everywhere() {
+    let (workspace, size) = (&mut Workspace::default(), 400);
+    let chance = |step: usize| (0..size).map(|u| 0.001 + 0.0001 * (u * step % 97) as f64).collect();
+    let ground = ground_of(
+        &Distribution::Mixture([3, 7].map(|step| Component { weight: 0.5, chance: chance(step) }).into()),
+        size,
+    );
+    // Feasible shares that pay the whole cost: the minimum is zero, at the empty block and at the full one.
+    let mut prices = vec![0.0; size];
+    Polytope::new([(1.0, &ground)].into_iter()).exact(&mut prices);
+    assert!((-1e-5..=0.0).contains(&ground.separate(1.0, &prices, &mut Vec::new(), workspace)));
+    prices.iter_mut().for_each(|price| *price *= 1.01);
+    let least = -prices.iter().sum::<f64>() * (1.0 - 1.0 / 1.01);
+    assert!((least - 1e-5..=least + 1e-12).contains(&ground.separate(1.0, &prices, &mut Vec::new(), workspace)));
+}
+
+#[test]
 fn a_quick_refusal_is_never_wrong() {
     let mut refused = 0;
     for Case { distribution, hits, size, mut random, .. } in cases() {

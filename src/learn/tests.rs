@@ -13,7 +13,7 @@ use crate::demand::Sampler;
 use crate::model::{Choice, Cover, IdVec, Kind, Options, Request, Resource, StopReason, Structure};
 use crate::solve::Observer;
 use crate::solve::testing::{KINDS, optimum, random_distribution, random_problem};
-use crate::verify::{certified_bound, check_mapping, expected_cost};
+use crate::verify::{check_mapping, expected_cost, proof};
 
 pub fn draw(distribution: &Distribution, count: usize, seed: u64) -> Log {
     let (sampler, mut rng) = (Sampler::new(distribution), Xoshiro256PlusPlus::seed_from_u64(seed));
@@ -59,7 +59,7 @@ pub fn assert_honest(problem: &Problem, solution: &Solution) {
     check_mapping(problem, &solution.mapping).unwrap();
     assert!((expected_cost(problem, &solved, &solution.mapping) - solution.expected_cost).abs() <= slack);
     assert!((expected_cost(problem, &solved, &solve::baseline(problem)) - solution.baseline_cost).abs() <= slack);
-    assert!(certified_bound(problem, &solved, &solution.certificate) >= solution.certified_bound - slack);
+    assert!(proof(problem, &solved, &solution.certificate).bound >= solution.certified_bound - slack);
     assert!(solution.certified_bound <= solution.lower_bound + slack && solution.lower_bound <= solution.expected_cost);
 }
 

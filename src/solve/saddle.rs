@@ -162,9 +162,7 @@ impl Saddle {
     pub fn epoch<U: Usage>(&mut self, usage: &mut U, steps: usize, control: &Control) -> usize {
         let (mut work, between_checks) = (0, 1 + 200_000 / self.size);
         for step in 1..steps {
-            let kept = step as f32 / (step + 1) as f32;
-            let blend = Blend { fresh: kept * (1.0 + U::REFLECTION), old: -kept * U::REFLECTION, anchor: 1.0 - kept };
-            let extra = self.iterate(usage, blend);
+            let extra = self.iterate(usage, Blend::halpern(step, U::REFLECTION));
             work += self.size + extra;
             if (step % between_checks == 0 || extra > 200_000) && control.is_over() {
                 break;

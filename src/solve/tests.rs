@@ -41,7 +41,7 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
         solution.certified_bound <= solution.lower_bound && solution.lower_bound <= best + slack,
         "{case}: {solution:?} against {best}"
     );
-    let proved = verify::certified_bound(problem, distribution, &solution.certificate);
+    let proved = verify::proof(problem, distribution, &solution.certificate).bound;
     assert!(
         solution.certified_bound - slack <= proved && proved <= best + slack,
         "{case}: the certificate proves {proved}: {solution:?}"

@@ -63,8 +63,16 @@ pub fn expected_cost(problem: &Problem, distribution: &Distribution, mapping: &M
     mapping.pairs().fold(opening, |sum, (u, &r)| sum + chance[u] * problem.distance(u, r))
 }
 
-/// A lower bound on the cost of every mapping, whatever numbers the certificate holds. Never below zero.
-pub fn certified_bound(problem: &Problem, distribution: &Distribution, certificate: &Certificate) -> f64 {
+/// What a certificate proves. The two figures differ only where a large mixture's minimisation had to stop early.
+#[derive(Default)]
+pub struct Proof {
+    /// A lower bound on the cost of every mapping, whatever numbers the certificate holds. Never below zero.
+    pub bound: f64,
+    /// The certificate proves no more than this.
+    pub at_most: f64,
+}
+
+pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certificate) -> Proof {
     let grounder = Grounder::new(distribution);
     let resources = problem.resources.len();
     let (paid, offers) = match (&problem.structure, certificate) {
@@ -76,21 +84,30 @@ pub fn certified_bound(problem: &Problem, distribution: &Distribution, certifica
             let offers = shares.pairs().filter(|(_, (_, share))| *share > 0.0).map(|(u, &(r, share))| (r, (u, share)));
             (cheapest_at_shares(&Graph::new(problem, network), shares), Rows::grouped(resources, offers))
         }
-        _ => return 0.0,
+        _ => return Proof::default(),
     };
     let objection = |workspace: &mut Workspace, r: usize| {
         let (members, prices): (Vec<_>, Vec<_>) = offers[Resource::new(r)].iter().copied().unzip();
         let cost = problem.cost[Resource::new(r)];
         if grounder.cannot_pay(cost, &members, &prices, workspace) {
-            return 0.0;
+            return (0.0, 0.0);
         }
-        grounder.ground(&members, workspace).separate(cost, &prices, &mut Vec::new(), workspace)
+        let ground = grounder.ground(&members, workspace);
+        let least = ground.separate(cost, &prices, &mut Vec::new(), workspace);
+        let block = std::mem::take(&mut workspace.block);
+        let paid: f64 = block.iter().map(|&j| prices[j as usize]).sum();
+        (least, if workspace.exact { least } else { cost * ground.value(&block, workspace) - paid })
     };
-    let objections: Vec<f64> = (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
-    let bound = paid + objections.iter().sum::<f64>();
+    let objections: Vec<_> = (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
+    let (bound, at_most) =
+        objections.iter().fold((paid, paid), |sum, objection| (sum.0 + objection.0, sum.1 + objection.1));
     // Huge numbers cancel, and what their rounding leaves is no proof.
     let noise = (1e-13 * paid.abs() - 1e-9 * bound).max(0.0);
-    if bound.is_finite() { (bound - noise).max(0.0) } else { 0.0 }
+    if bound.is_finite() {
+        Proof { bound: (bound - noise).max(0.0), at_most: (at_most - noise).max(0.0) }
+    } else {
+        Proof::default()
+    }
 }
 
 fn offers_at_prices(

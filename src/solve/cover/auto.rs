@@ -35,7 +35,7 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
             ledger.offer(descend());
             (None, Ascent::new(reduced, ledger))
         }
-        false if !ledger.has_time_for(10 * whole.size()) => return,
+        false if !ledger.has_time_for(4 * whole.size()) => return,
         false => rayon::join(|| Some(descend()), || Ascent::new(reduced, ledger)),
     };
     first.map(|mapping| ledger.offer(mapping));

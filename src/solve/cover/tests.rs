@@ -216,6 +216,6 @@ fn a_run_repeats_exactly_and_its_certificate_holds_for_the_whole_problem() {
     let options = Options { threads: Some(2), gap: 2e-3, ..Options::default() };
     let [first, second] = [(); 2].map(|()| crate::solve::tests::run(&problem, &distribution, &options, None));
     assert_eq!((&first.mapping, first.lower_bound), (&second.mapping, second.lower_bound));
-    let proved = crate::verify::certified_bound(&problem, &distribution, &first.certificate);
+    let proved = crate::verify::proof(&problem, &distribution, &first.certificate).bound;
     assert!(first.gap() <= 2e-3 && (proved - first.certified_bound).abs() < 1e-9 * proved);
 }

@@ -1,70 +1,4 @@
-//! Separation for a mixture: general submodular minimisation by the Fujishige–Wolfe minimum-norm-point algorithm.
-//!
-//! Every point `x` of the base polytope proves `min ≥ Σ min(0, x_j)`, and the iterate is always a convex combination
-//! of its vertices, so the value returned is a valid bound however early the search stops.
-
-use super::ground::{Workspace, is_late};
-use super::independent::Product;
-
-/// The distance between the block's value and the bound, relative to the prices, that counts as none.
-const TOLERANCE: f64 = 1e-10;
-
-pub fn separate(products: &[Product], cost: f64, prices: &[f64], workspace: &mut Workspace) -> f64 {
-    let members = undecided(products, cost, prices);
-    let total: f64 = members.iter().map(|&j| prices[j as usize]).sum();
-    // Measuring each coordinate against its price keeps the geometry round.
-    let unit: Vec<f64> = members.iter().map(|&j| (prices[j as usize] * total).sqrt().max(f64::MIN_POSITIVE)).collect();
-    let mut order: Vec<usize> = (0..members.len()).collect();
-    let (mut corral, mut point) = (Corral::default(), vec![0.0; members.len()]);
-    let (mut least, mut bound) = (0.0, -total);
-    for _ in 0..100 + 50 * members.len() {
-        order.sort_by(|&a, &b| (point[a] / unit[a]).total_cmp(&(point[b] / unit[b])));
-        let mut walks: Vec<_> = products.iter().map(|product| product.start).collect();
-        let (mut vertex, mut value, mut better) = (vec![0.0; members.len()], 0.0, 0);
-        for (rank, &i) in order.iter().enumerate() {
-            let j = members[i] as usize;
-            let marginal: f64 = walks.iter_mut().zip(products).map(|(walk, product)| walk.add(product.odds[j])).sum();
-            vertex[i] = (cost * marginal - prices[j]) / unit[i];
-            value += cost * marginal - prices[j];
-            if value < least {
-                (least, better) = (value, rank + 1);
-            }
-        }
-        if better > 0 {
-            workspace.block.clear();
-            workspace.block.extend(order[..better].iter().map(|&i| members[i]));
-        }
-        if least - bound <= TOLERANCE * total || is_late(workspace.deadline) || !corral.admit(vertex) {
-            break;
-        }
-        corral.nearest_point(&mut point);
-        bound = bound.max(point.iter().zip(&unit).map(|(x, unit)| x.min(0.0) * unit).sum());
-    }
-    workspace.exact = least - bound <= TOLERANCE * total;
-    bound.min(least)
-}
-
-/// Peels off the members whose price does not cover even their marginal among all the others.
-fn undecided(products: &[Product], cost: f64, prices: &[f64]) -> Vec<u32> {
-    let mut members: Vec<u32> = (0..).zip(prices).filter(|&(_, &price)| price > 0.0).map(|(j, _)| j).collect();
-    for _ in 0..8 {
-        let mut last = vec![0.0; prices.len()];
-        for product in products {
-            let load: f64 = members.iter().map(|&j| product.odds[j as usize].strength).sum();
-            for &j in &members {
-                let odds = product.odds[j as usize];
-                last[j as usize] +=
-                    product.start.weight * product.start.miss * (odds.strength - load).exp() * odds.chance;
-            }
-        }
-        let before = members.len();
-        members.retain(|&j| prices[j as usize] > cost * last[j as usize]);
-        if members.len() == before {
-            break;
-        }
-    }
-    members
-}
+//! The inner step of Wolfe's algorithm: the point nearest to the origin in the hull of a few vertices.
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -72,7 +6,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// Affinely independent vertices with convex weights, and the QR factors of the matrix of columns `(vertex, 1)`.
 #[derive(Default)]
-struct Corral {
+pub struct Corral {
     vertices: Vec<Vec<f64>>,
     weights: Vec<f64>,
     /// Orthonormal columns.
@@ -82,8 +16,13 @@ struct Corral {
 }
 
 impl Corral {
+    /// The work of one more vertex.
+    pub fn size(&self) -> usize {
+        8 * self.q.len() * self.q.first().map_or(0, Vec::len)
+    }
+
     /// False when the vertex adds no new direction, which means that rounding has ended the progress.
-    fn admit(&mut self, vertex: Vec<f64>) -> bool {
+    pub fn admit(&mut self, vertex: Vec<f64>) -> bool {
         let mut rest: Vec<f64> = vertex.iter().copied().chain([1.0]).collect();
         let length = dot(&rest, &rest).sqrt();
         let mut column = vec![0.0; self.q.len()];
@@ -109,7 +48,7 @@ impl Corral {
     }
 
     /// Walks towards the affine hull's nearest point, dropping each vertex whose weight reaches zero on the way.
-    fn nearest_point(&mut self, point: &mut [f64]) {
+    pub fn nearest_point(&mut self, point: &mut [f64]) {
         while let Some(target) = self.affine_weights() {
             let blocked = self.weights.iter().zip(&target).enumerate().filter(|(_, (_, target))| **target < 0.0);
             let first = blocked.map(|(i, (now, target))| (now / (now - target), i)).min_by(|a, b| a.0.total_cmp(&b.0));
