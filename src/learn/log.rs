@@ -8,17 +8,20 @@ pub type Log = Rows<usize, Request>;
 
 /// Shuffles the log and cuts it into `(training, held out)`, leaving at least one sample for training.
 ///
-/// A sample's place is a hash of its requests' names and of how many equal samples precede it. So the order of the
-/// log does not matter, and when a log changes a little its samples keep their sides, but for a few at the cut: the
-/// held-out samples of a re-solve are not those that its warm start was fitted to.
+/// A sample's place is a hash of the two samples before it, and of how often those two have occurred so far. So when a
+/// log gains or loses samples at its ends, nearly all the others keep their sides, and the held-out samples of a
+/// re-solve are not those that its warm start was fitted to. The sample's own content must stay out of the hash: a
+/// fixed seed would favour the same scenarios in every log, and bias every estimate alike.
 pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log, Log) {
     let name_hash = |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
     let hashes: IdVec<Request, u64> = names.iter().map(name_hash).collect();
-    let mut copies = HashMap::<u64, u64>::default();
+    let mut repeats = HashMap::<u64, u64>::default();
+    let mut before = [0; 2];
     let place = |(index, sample): (usize, &[Request])| {
-        let content = mix(sample.iter().fold(seed, |sum, &u| sum.wrapping_add(hashes[u])));
-        let copy = copies.entry(content).and_modify(|copy| *copy += 1).or_default();
-        (mix(content ^ mix(*copy)), index)
+        let context = mix(mix(seed ^ before[0]) ^ before[1]);
+        before = [before[1], sample.iter().fold(0, |sum: u64, &u| sum.wrapping_add(hashes[u]))];
+        let repeat = repeats.entry(context).and_modify(|repeat| *repeat += 1).or_default();
+        (mix(context ^ mix(*repeat)), index)
     };
     let mut order: Vec<_> = log.enumerate().map(place).collect();
     order.sort_unstable();

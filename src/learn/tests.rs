@@ -160,7 +160,7 @@ fn a_changed_log_keeps_its_samples_on_their_sides() {
         assert_eq!((training.len(), held_out.len()), (760, 190));
         held_out.items().to_vec()
     };
-    let (before, after) = (held_out((0..950).collect()), held_out((50..1_000).rev().collect()));
+    let (before, after) = (held_out((0..950).collect()), held_out((50..1_000).collect()));
     assert!(after.iter().filter(|u| u.0 < 950 && !before.contains(u)).count() <= 10);
 }
 

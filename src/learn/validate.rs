@@ -11,8 +11,10 @@ const FOLDS: usize = 5;
 /// Further folds are skipped once this many samples have been used to validate.
 const ENOUGH_SAMPLES: usize = 4_000;
 const TRIAL_GAP: f64 = 1e-3;
-/// The loss, as a share of the baseline's cost, that may be risked for a saving that is likely but not sure.
-const TOLERABLE_LOSS: f64 = 0.0025;
+/// A saving over the baseline may fall short by this many standard errors before it becomes more than a tolerable loss,
+/// which is a share of the baseline's cost. So a small log must show a large saving, and a large log any saving.
+const CAUTION: f64 = 3.0;
+const TOLERABLE_LOSS: f64 = 0.0075;
 
 pub enum Verdict {
     /// `start` was fitted with that prior to most of the samples.
@@ -71,9 +73,12 @@ fn best(baseline: &[f64], rungs: &[Vec<f64>]) -> Option<usize> {
     let tolerable = TOLERABLE_LOSS * Mean::of(baseline)?.value;
     let mut best = None;
     for (rung, costs) in rungs.iter().enumerate().filter(|(_, costs)| costs.len() == baseline.len()) {
-        let (rival, risk) = best.map_or((baseline, tolerable), |best: usize| (&rungs[best][..], 0.0));
-        let saving = Mean::of_differences(rival, costs)?;
-        if saving.value > (saving.standard_error - risk).max(0.0) || (best.is_some() && costs == rival) {
+        let saving = Mean::of_differences(baseline, costs)?;
+        let is_safe = saving.value > (CAUTION * saving.standard_error - tolerable).max(0.0);
+        let displaces = |rival: usize| {
+            Mean::of_differences(&rungs[rival], costs).is_some_and(|lead| lead.value >= lead.standard_error)
+        };
+        if is_safe && best.is_none_or(displaces) {
             best = Some(rung);
         }
     }
