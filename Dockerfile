@@ -9,6 +9,7 @@ RUN apt-get update \
 WORKDIR /src
 
 # The dependencies, HiGHS above all, take minutes. This layer is rebuilt only when they change.
+COPY .cargo .cargo
 COPY Cargo.toml Cargo.lock ./
 RUN mkdir src \
     && echo 'fn main() {}' > src/main.rs \

@@ -24,10 +24,14 @@ mod waiting;
 use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
+use axum::response::IntoResponse;
 use axum::{Router, middleware};
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
+use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::compression::predicate::{NotForContentType, Predicate, SizeAbove};
+use tower_http::compression::{CompressionLayer, CompressionLevel};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -105,10 +109,14 @@ fn api() -> OpenApiRouter<Arc<App>> {
 }
 
 fn router(app: Arc<App>) -> Router {
+// A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they are.
+let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE);
     Router::from(api())
         .merge(ui::router())
         // `body::Reader` sets the limits.
         .layer(DefaultBodyLimit::disable())
+        .layer(CatchPanicLayer::custom(|_| error::Refusal::internal("a handler panicked").into_response()))
+        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(large_documents))
         .layer(middleware::from_fn_with_state(app.clone(), metrics::observe))
         .with_state(app)
 }

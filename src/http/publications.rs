@@ -74,7 +74,4 @@ pub(super) async fn withdraw(app: State, Path(name): Path<String>) -> Result<Sta
     Ok(StatusCode::NO_CONTENT)
 }
 
-/// The rule for a job's `name`.
-fn is_name(name: &str) -> bool {
-    name.len() <= 200 && !matches!(name, "" | "." | "..") && !name.contains(char::is_control)
-}
+

@@ -28,7 +28,7 @@ pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
         let key = clipped(part.name().unwrap_or_default()).to_owned();
         let name = clipped(part.file_name().unwrap_or(&key)).to_owned();
         let bytes = Vec::from(part.bytes().await.map_err(broken)?);
-        if seen.contains(&key) || seen.len() == MAX_PARTS {
+        if (key != "column" && seen.contains(&key)) || seen.len() == MAX_PARTS {
             return Err(Refusal::invalid_at("", format!("the part {key:?} is one too many; send each part once")));
         }
         let text =

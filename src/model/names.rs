@@ -14,7 +14,8 @@ use super::Id;
 pub struct Names<I> {
     text: String,
     starts: Vec<u32>,
-    table: HashTable<u32>,
+    /// Each name's key and index.
+table: HashTable<(u64, u32)>,
     hasher: RandomState,
     index: PhantomData<fn(I)>,
 }
@@ -26,29 +27,43 @@ impl<I> Default for Names<I> {
     }
 }
 
-#[inline]
-fn slice<'a>(text: &'a str, starts: &[u32], index: usize) -> &'a str {
-    &text[starts[index] as usize..starts[index + 1] as usize]
-}
+/// A name this short is its own key, so finding it never touches the text.
+const SHORT: usize = 7;
 
 impl<I: Id> Names<I> {
+    #[inline]
+    fn key(&self, name: &str) -> u64 {
+        let (bytes, len) = (name.as_bytes(), name.len());
+        let word = |at: usize| u64::from(u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]));
+        let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+        // Overlapping reads cover every length without a loop.
+        let packed = match len {
+            0 => 0,
+            1..4 => byte(0) | byte(len / 2) | byte(len - 1),
+            4..=SHORT => word(0) | word(len - 4) << (8 * (len - 4)),
+            _ => return self.hasher.hash_one(name) | 1 << 63,
+        };
+        packed | (len as u64) << 56
+    }
+
     /// The index of `name`, and whether this call added it.
     pub fn insert(&mut self, name: &str) -> (I, bool) {
         if let Some(id) = self.get(name) {
             return (id, false);
         }
-        let index = self.len();
+        let entry = (self.key(name), self.len() as u32);
         self.text.push_str(name);
         self.starts.push(self.text.len() as u32);
-        let hash = |&index: &u32| self.hasher.hash_one(slice(&self.text, &self.starts, index as usize));
-        self.table.insert_unique(hash(&(index as u32)), index as u32, hash);
-        (I::new(index), true)
+        let hash = |&(key, _): &(u64, u32)| self.hasher.hash_one(key);
+        self.table.insert_unique(hash(&entry), entry, hash);
+        (I::new(entry.1 as usize), true)
     }
 
     #[inline]
     pub fn get(&self, name: &str) -> Option<I> {
-        let same = |&index: &u32| slice(&self.text, &self.starts, index as usize) == name;
-        self.table.find(self.hasher.hash_one(name), same).map(|&index| I::new(index as usize))
+        let key = self.key(name);
+        let same = |&(other, index): &(u64, u32)| other == key && (name.len() <= SHORT || &self[I::new(index as usize)] == name);
+        self.table.find(self.hasher.hash_one(key), same).map(|&(_, index)| I::new(index as usize))
     }
 
     pub fn len(&self) -> usize {
@@ -73,7 +88,7 @@ impl<I: Id> Index<I> for Names<I> {
 
     #[inline]
     fn index(&self, id: I) -> &str {
-        slice(&self.text, &self.starts, id.index())
+        &self.text[self.starts[id.index()] as usize..self.starts[id.index() + 1] as usize]
     }
 }
 
@@ -84,5 +99,19 @@ impl<I: Id, S: AsRef<str>> FromIterator<S> for Names<I> {
             names.insert(name.as_ref());
         }
         names
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_in_one_byte_or_in_length_stay_apart() {
+        let spell = |length: usize, code: usize| (0..length).map(|at| ['\0', 'a'][code >> at & 1]).collect::<String>();
+        let all: Vec<String> = (0..=10).flat_map(|length| (0..1 << length).map(move |code| spell(length, code))).collect();
+        let names: Names<usize> = all.iter().collect();
+        assert!(all.iter().enumerate().all(|(id, name)| names.get(name) == Some(id) && &names[id] == name));
+        assert_eq!(names.get("b"), None);
     }
 }

@@ -1,17 +1,26 @@
 //! Connects to the database and brings its schema up to date.
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use sqlx::any::AnyPoolOptions;
-use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::{AnyConnection, AnyPool, Connection};
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{AnyConnection, AnyPool, Connection, SqlSafeStr};
 use tokio::sync::broadcast;
 
 use super::{Dialect, Store};
 use crate::config::Config;
 
-static MIGRATOR: Migrator = sqlx::migrate!();
+/// Every file of `migrations/`. Listed by hand, because `sqlx::migrate!` would build the drivers a second time.
+const MIGRATIONS: [(i64, &str, &str); 1] = [(1, "jobs", include_str!("../../migrations/0001_jobs.sql"))];
+
+static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
+    let migration = |(version, name, sql): (i64, &'static str, &'static str)| {
+        Migration::new(version, name.into(), MigrationType::Simple, sql.into_sql_str(), false)
+    };
+    Migrator::with_migrations(MIGRATIONS.map(migration).into())
+});
 
 /// How long a process waits at start-up for a database that is starting too.
 const START_PATIENCE: Duration = Duration::from_secs(20);
@@ -109,4 +118,13 @@ fn pool(dialect: Dialect, url: &str, connections: u32) -> Result<AnyPool, String
         })
         .connect_lazy(url)
         .map_err(|error| format!("cannot open the database: {error}"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_migration_is_listed() {
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
+        assert_eq!(files.count(), super::MIGRATIONS.len());
+    }
 }

@@ -162,6 +162,21 @@ fn bodies_may_be_compressed_and_a_dry_run_stores_nothing() {
 }
 
 #[test]
+fn a_large_document_is_gzipped_on_request() {
+    let database = Database::sqlite();
+    let server = Server::start(&database, &[]);
+    let elements: Vec<String> = (0..10_000).map(|number| format!("item-{number}")).collect();
+    let problem = json!({"type": "set_cover", "sets": [{"id": "all", "elements": elements}]});
+    let job = server.solve(&json!({"problem": problem, "distribution": {"type": "independent", "probabilities": {}}}));
+    let path = format!("/jobs/{}/mapping", id(&job));
+    let url = format!("http://{}{path}", server.address);
+    let fetch = |flags: &[&str]| std::process::Command::new("curl").args(["-s", "--noproxy", "*", &url]).args(flags).output().unwrap().stdout;
+    let (plain, packed) = (fetch(&[]), fetch(&["--header", "accept-encoding: gzip"]));
+    assert!(packed.len() < plain.len() / 3);
+    assert_eq!(fetch(&["--compressed"]), plain);
+}
+
+#[test]
 fn every_refusal_is_problem_json() {
     let database = Database::sqlite();
     let server = Server::start(&database, &[]);
