@@ -75,7 +75,16 @@ def plot(rows: list[Row], path: Path) -> None:
         ours = [(line["seconds"], 1 - line["bound"] / line["cost"]) for line in row.premap.progress if line["cost"]]
         for curve, style, label in [(ours, "-", row.name), (row.answer.get("curve", []), "--", None)]:
             times, gaps = [time for time, _ in curve], [100 * min(max(gap, 1e-4), 1) for _, gap in curve]
-            axes.step(times, gaps, style, where="post", color=f"C{number}", label=label, marker="o", markevery=[-1] if curve else None)
+            axes.step(
+                times,
+                gaps,
+                style,
+                where="post",
+                color=f"C{number}",
+                label=label,
+                marker="o",
+                markevery=[-1] if curve else None,
+            )
     axes.set(xscale="log", yscale="log", xlabel="seconds", ylabel="proven gap, % (0.01 counts as closed)")
     axes.set_title("premap (solid) and the MIP in HiGHS (dashed)")
     axes.grid(alpha=0.3)
@@ -102,7 +111,9 @@ def main() -> None:
             print(rows[-1], flush=True)
     if ratios := [ratio for row in rows if (ratio := row.speed_up())]:
         mean = statistics.geometric_mean(ratios)
-        print(f"\nBoth proved {len(ratios)}: premap {mean:.0f} times faster in geometric mean, {min(ratios):.0f} at least.")
+        print(
+            f"\nBoth proved {len(ratios)}: premap {mean:.0f} times faster in geometric mean, {min(ratios):.0f} at least."
+        )
     if args.plot:
         plot(rows, args.plot)
 

@@ -177,7 +177,9 @@ def main() -> None:
     highs.setOptionValue("time_limit", args.seconds)
     curve: list[tuple[float, float]] = []
     if exact:
-        highs.cbMipImprovingSolution += lambda event: curve.append((event.data_out.running_time, event.data_out.mip_gap))
+        highs.cbMipImprovingSolution += lambda event: curve.append(
+            (event.data_out.running_time, event.data_out.mip_gap)
+        )
     began = time.perf_counter()
     highs.run()
     seconds, info, values = time.perf_counter() - began, highs.getInfo(), highs.getSolution().col_value

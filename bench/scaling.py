@@ -52,7 +52,9 @@ def enlarged(job: Json, times: int) -> Json:
 
 def epoch_seconds(run: Run) -> float:
     """The usual time between rises of the bound over the first epochs, which are all twenty iterations long."""
-    rises = [b["seconds"] for a, b in itertools.pairwise(run.progress) if b["bound"] > a["bound"] and b["phase"] == "bound"]
+    rises = [
+        b["seconds"] for a, b in itertools.pairwise(run.progress) if b["bound"] > a["bound"] and b["phase"] == "bound"
+    ]
     return statistics.median(later - earlier for earlier, later in itertools.pairwise(rises[:4]))
 
 
@@ -63,7 +65,9 @@ def tenfold(premap: str, job: Path, seconds: float, folder: Path) -> None:
     for path, limit in [(job, seconds), (larger, 4 * seconds)]:
         run = solve(premap, path, limit)
         improved = run.first("cost", run.progress[0]["cost"] * (1 - 1e-9)) or limit
-        figures.append([path.stat().st_size / 1e6, run.progress[0]["seconds"], improved, epoch_seconds(run) / 20, run.megabytes])
+        figures.append(
+            [path.stat().st_size / 1e6, run.progress[0]["seconds"], improved, epoch_seconds(run) / 20, run.megabytes]
+        )
     print(f"\n| {job.stem} | as it is | ten times | ratio |\n|---|--:|--:|--:|")
     labels = ["job, MB", "first mapping, s", "first better mapping, s", "one iteration, s", "peak memory, MB"]
     for label, small, large in zip(labels, *figures, strict=True):

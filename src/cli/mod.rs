@@ -48,8 +48,8 @@ enum Command {
 /// Runs the `premap` command.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-// For HTTPS. It fails only if an embedding program has chosen a provider already.
-let _ = rustls::crypto::ring::default_provider().install_default();
+    // For HTTPS. It fails only if an embedding program has chosen a provider already.
+    let _ = rustls::crypto::ring::default_provider().install_default();
     let outcome = match Cli::parse().command {
         Command::Service(command) => service::run(command),
         Command::Solve(arguments) => solve::run(arguments, started),

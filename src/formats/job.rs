@@ -111,11 +111,15 @@ pub(super) fn read_fraction(value: Value) -> Option<f64> {
     value.number("at least 0 and below 1", |fraction| (0.0..1.0).contains(&fraction))
 }
 
-/// A name that is safe in a URL path, a database and a log.
+/// Whether a name is safe in a URL path, a database and a log.
+pub fn is_name(name: &str) -> bool {
+    name.len() <= MAX_NAME_BYTES && !matches!(name, "" | "." | "..") && !name.contains(char::is_control)
+}
+
 fn read_label(value: Value) -> Option<String> {
     let at = value.at;
     let label = value.text()?;
-    if label.len() > MAX_NAME_BYTES || matches!(&*label, "" | "." | "..") || label.contains(char::is_control) {
+    if !is_name(&label) {
         at.fault(format!("must be 1 to {MAX_NAME_BYTES} bytes without control characters, and not \".\" or \"..\""));
     }
     Some(label)

@@ -109,8 +109,8 @@ fn api() -> OpenApiRouter<Arc<App>> {
 }
 
 fn router(app: Arc<App>) -> Router {
-// A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they are.
-let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE);
+    // A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they are.
+    let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE);
     Router::from(api())
         .merge(ui::router())
         // `body::Reader` sets the limits.

@@ -11,6 +11,7 @@ use super::body::{self, MAX_SMALL_BODY};
 use super::error::{Code, Result};
 use super::jobs::JobId;
 use super::{State, lookup};
+use crate::formats::is_name;
 use crate::store::Publication;
 
 #[derive(Serialize, ToSchema)]
@@ -73,5 +74,3 @@ pub(super) async fn withdraw(app: State, Path(name): Path<String>) -> Result<Sta
     app.catalog.sync().await?;
     Ok(StatusCode::NO_CONTENT)
 }
-
-

@@ -108,7 +108,7 @@ impl Connection {
 
 async fn route(router: Router, request: Request<Incoming>) -> Response {
     let Ok(response) = router.oneshot(request).await;
-let mut response = error::as_problem(response).await;
-response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    let mut response = error::as_problem(response).await;
+    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
 }

@@ -15,7 +15,7 @@ pub struct Names<I> {
     text: String,
     starts: Vec<u32>,
     /// Each name's key and index.
-table: HashTable<(u64, u32)>,
+    table: HashTable<(u64, u32)>,
     hasher: RandomState,
     index: PhantomData<fn(I)>,
 }
@@ -62,7 +62,9 @@ impl<I: Id> Names<I> {
     #[inline]
     pub fn get(&self, name: &str) -> Option<I> {
         let key = self.key(name);
-        let same = |&(other, index): &(u64, u32)| other == key && (name.len() <= SHORT || &self[I::new(index as usize)] == name);
+        let same = |&(other, index): &(u64, u32)| {
+            other == key && (name.len() <= SHORT || &self[I::new(index as usize)] == name)
+        };
         self.table.find(self.hasher.hash_one(key), same).map(|&(_, index)| I::new(index as usize))
     }
 
@@ -109,7 +111,8 @@ mod tests {
     #[test]
     fn names_that_differ_in_one_byte_or_in_length_stay_apart() {
         let spell = |length: usize, code: usize| (0..length).map(|at| ['\0', 'a'][code >> at & 1]).collect::<String>();
-        let all: Vec<String> = (0..=10).flat_map(|length| (0..1 << length).map(move |code| spell(length, code))).collect();
+        let all: Vec<String> =
+            (0..=10).flat_map(|length| (0..1 << length).map(move |code| spell(length, code))).collect();
         let names: Names<usize> = all.iter().collect();
         assert!(all.iter().enumerate().all(|(id, name)| names.get(name) == Some(id) && &names[id] == name));
         assert_eq!(names.get("b"), None);

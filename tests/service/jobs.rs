@@ -170,7 +170,9 @@ fn a_large_document_is_gzipped_on_request() {
     let job = server.solve(&json!({"problem": problem, "distribution": {"type": "independent", "probabilities": {}}}));
     let path = format!("/jobs/{}/mapping", id(&job));
     let url = format!("http://{}{path}", server.address);
-    let fetch = |flags: &[&str]| std::process::Command::new("curl").args(["-s", "--noproxy", "*", &url]).args(flags).output().unwrap().stdout;
+    let fetch = |flags: &[&str]| {
+        std::process::Command::new("curl").args(["-s", "--noproxy", "*", &url]).args(flags).output().unwrap().stdout
+    };
     let (plain, packed) = (fetch(&[]), fetch(&["--header", "accept-encoding: gzip"]));
     assert!(packed.len() < plain.len() / 3);
     assert_eq!(fetch(&["--compressed"]), plain);
