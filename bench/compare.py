@@ -111,9 +111,7 @@ def main() -> None:
             print(rows[-1], flush=True)
     if ratios := [ratio for row in rows if (ratio := row.speed_up())]:
         mean = statistics.geometric_mean(ratios)
-        print(
-            f"\nBoth proved {len(ratios)}: premap {mean:.0f} times faster in geometric mean, {min(ratios):.0f} at least."
-        )
+        print(f"\nBoth proved {len(ratios)}: {mean:.0f} times faster in geometric mean, {min(ratios):.0f} at least.")
     if args.plot:
         plot(rows, args.plot)
 

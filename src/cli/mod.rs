@@ -49,6 +49,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     // For HTTPS. It fails only if an embedding program has chosen a provider already.
+    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but the database driver needs it anyway")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let outcome = match Cli::parse().command {
         Command::Service(command) => service::run(command),

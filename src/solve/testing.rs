@@ -42,7 +42,7 @@ pub fn random_problem(kind: Kind, seed: u64) -> Problem {
 fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
     let (requests, mut resources) = (random.random_range(1..8), random.random_range(2..7));
     let mut allowed: Vec<Vec<usize>> = vec![Vec::new(); requests];
-    let metric = kind == Kind::FacilityLocation && seed % 2 == 0;
+    let metric = kind == Kind::FacilityLocation && seed.is_multiple_of(2);
     if kind == Kind::EdgeCover {
         resources = requests + random.random_range(0..4);
         for edge in 0..resources {
@@ -80,13 +80,13 @@ fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
     let vertices = random.random_range(2..7u32);
     let mut ends: IdVec<Resource, [Vertex; 2]> =
         (1..vertices).map(|v| [Vertex(random.random_range(0..v)), Vertex(v)]).collect();
-    let extra = if kind == Kind::Multicut && seed % 3 == 0 { 0 } else { random.random_range(0..5) };
+    let extra = if kind == Kind::Multicut && seed.is_multiple_of(3) { 0 } else { random.random_range(0..5) };
     for _ in 0..extra {
         let mut pair = [Vertex(random.random_range(0..vertices)), Vertex(random.random_range(0..vertices))];
-        if seed % 3 == 0 {
+        if seed.is_multiple_of(3) {
             pair.sort_unstable();
         }
-        if pair[0] != pair[1] || seed % 3 != 0 {
+        if pair[0] != pair[1] || !seed.is_multiple_of(3) {
             ends.push(pair);
         }
     }

@@ -142,7 +142,8 @@ impl<'a> Descent<'a> {
         let (length, before) = (state.journal.len(), state.cost);
         if state.served[r as usize] < 2 || r == self.held {
             return;
-        } else if self.evict(state, r, before) && state.cost < before - self.noise {
+        }
+        if self.evict(state, r, before) && state.cost < before - self.noise {
             self.follow(state, length);
         } else {
             state.undo_to(length);

@@ -58,7 +58,7 @@ impl Portfolio {
     /// One round. While a tree is `closing` the gap and searching has stopped paying, most rounds are skipped.
     pub fn search(&mut self, ascent: &mut Ascent, pace: &Pace, closing: bool, ledger: &mut Ledger) {
         self.idle += 1;
-        if closing && self.idle > 4 && self.idle % 3 != 0
+        if closing && self.idle > 4 && !self.idle.is_multiple_of(3)
             || ledger.is_over()
             || !ledger.has_time_for(5 * ascent.relaxation.size())
         {

@@ -72,7 +72,7 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
         }
     });
     let (mut best, mut best_total, mut newest) = (search.open.items.clone(), search.total, usize::MAX);
-    while search.work < budget && (search.step % 1024 != 0 || !control.is_over()) {
+    while search.work < budget && (!search.step.is_multiple_of(1024) || !control.is_over()) {
         search.step += 1;
         if search.uncovered.items.is_empty() {
             if search.total < best_total {

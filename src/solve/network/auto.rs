@@ -88,7 +88,7 @@ impl Auto<'_> {
         let run = |(chain, search): (usize, &mut Search)| {
             let random = &mut pace::random(seed, pace.round, chain);
             // When the best mapping has stopped improving, some chains start afresh from the relaxation.
-            match idle > 1 && (pace.round + chain) % 2 == 0 {
+            match idle > 1 && (pace.round + chain).is_multiple_of(2) {
                 true => search.load(&bound.drawn(random)),
                 false => search.load(best),
             }
