@@ -17,7 +17,7 @@ build:
 	@scripts/setup.sh build
 	cargo build $(CARGO_FLAGS)
 
-test: build
+test:
 	@scripts/setup.sh test
 	cargo test $(CARGO_FLAGS) $(CHECKED) --lib
 	cargo test $(CARGO_FLAGS) --test '*'

@@ -43,7 +43,8 @@ impl Observer for Meter {
 
 /// The time limit counts from `started`, so reading the job is within it.
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
-    std::thread::spawn(stop_on_interrupt);
+    // Where that cannot be arranged, Ctrl-C simply ends the process.
+let _ = stop_on_interrupt();
     let (mut job, notes) = arguments.files.load()?;
     arguments.options.apply(&mut job)?;
     let warm_start = arguments.warm_start.map(|path| read_warm_start(&job.problem, &path)).transpose()?;
@@ -83,16 +84,17 @@ fn print_answer(problem: &Problem, solution: &Solution, result: &ResultBody) -> 
 }
 
 /// Ctrl-C ends a run with its best mapping; before the run, or a second time, it ends the process.
-/// This has its own thread, so that the solver does not wait for a runtime to start.
 fn stop_on_interrupt() -> std::io::Result<()> {
     const INTERRUPTED: i32 = 130;
-    tokio::runtime::Builder::new_current_thread().enable_io().build()?.block_on(async {
-        let mut interrupts = signal(SignalKind::interrupt())?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    let mut interrupts = runtime.block_on(async { signal(SignalKind::interrupt()) })?;
+    let listen = async move {
         while interrupts.recv().await.is_some() {
             if STOP.swap(true, Ordering::Relaxed) {
                 std::process::exit(INTERRUPTED);
             }
         }
-        Ok(())
-    })
+    };
+    std::thread::spawn(move || runtime.block_on(listen));
+    Ok(())
 }
