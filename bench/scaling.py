@@ -12,23 +12,23 @@ from pathlib import Path
 import jobs
 from measure import Json, Run, solve
 
-NEAR = 0.999
-REPEATS = 3
+NEARNESS = (0.999, 0.9999)
+REPEATS = 2
 
 
 def second_thread(premap: str, job: Path, seconds: float) -> None:
-    """The time to come within 0.1% of the certified bound of a full run; the best of a few runs each."""
+    """The time from the start of the process until the bound is near a full run's; the best of a few runs each."""
     full = solve(premap, job, seconds, "--threads", "2")
-    goal = NEAR * (full.answer or {})["result"]["certified_bound"]
-    limit = 4 * (full.first("bound", goal) or seconds) + 0.2
+    goals = [near * (full.answer or {})["result"]["certified_bound"] for near in NEARNESS]
+    needed = full.first("bound", goals[-1]) or seconds
 
-    def fastest(threads: str) -> tuple[float, float]:
+    def fastest(threads: str, limit: float) -> list[float]:
         runs = [solve(premap, job, limit, "--threads", threads) for _ in range(REPEATS)]
-        times = [(run.first("bound", goal) or limit, run.progress[0]["seconds"]) for run in runs]
-        return min(whole for whole, _ in times), min(whole - reading for whole, reading in times)
+        return [min(run.first("bound", goal) or limit for run in runs) for goal in goals]
 
-    (one, one_solving), (two, two_solving) = fastest("1"), fastest("2")
-    print(f"| {job.stem} | {one:.3f} | {two:.3f} | {one / two:.2f} | {one_solving / two_solving:.2f} |", flush=True)
+    times = zip(fastest("1", 2.5 * needed + 0.3), fastest("2", 1.3 * needed + 0.3), strict=True)
+    cells = " | ".join(f"{one:.2f} | {two:.2f} | {one / two:.2f}" for one, two in times)
+    print(f"| {job.stem} | {cells} |", flush=True)
 
 
 def enlarged(job: Json, times: int) -> Json:
@@ -86,7 +86,8 @@ def main() -> None:
             rng = random.Random(0)
             problem, items = jobs.sets(rng, 16000, 30, 4, 7)
             paths[0].write_text(json.dumps({"problem": problem, "distribution": jobs.orders(rng, items, 90000, 12)}))
-        print("| job | 1 thread, s | 2 threads, s | ratio | ratio after reading |\n|---|--:|--:|--:|--:|")
+        print("| job | 0.1%: 1 thread, s | 2 threads, s | ratio | 0.01%: 1 thread, s | 2 threads, s | ratio |")
+        print("|---|" + "--:|" * 6)
         for path in paths:
             second_thread(args.premap, path, args.seconds)
         tenfold(args.premap, paths[0], args.seconds, Path(scratch))

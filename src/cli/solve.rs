@@ -44,7 +44,7 @@ impl Observer for Meter {
 /// The time limit counts from `started`, so reading the job is within it.
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     // Where that cannot be arranged, Ctrl-C simply ends the process.
-let _ = stop_on_interrupt();
+    let _ = stop_on_interrupt();
     let (mut job, notes) = arguments.files.load()?;
     arguments.options.apply(&mut job)?;
     let warm_start = arguments.warm_start.map(|path| read_warm_start(&job.problem, &path)).transpose()?;

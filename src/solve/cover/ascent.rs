@@ -139,14 +139,13 @@ impl<'a> Ascent<'a> {
     fn activate(&mut self, violations: &[Violation]) -> usize {
         let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
 
-        let mut fates = Vec::with_capacity(whole.slots());
-        for (slot, (active, retired)) in self.active.iter().zip(&mut self.retired).enumerate() {
-            let idle = active.map(|own| own as usize).is_some_and(|own| {
-                let far = relaxation.charge(own) > 1.5 * relaxation.prices[whole.request(slot)];
-                *retired < 2 && relaxation.usage[own] == 0.0 && far
-            });
-            *retired += u8::from(idle);
-            fates.push(Fate::keep_if(active.is_some() && !idle));
+        let mut fates = vec![Fate::Drop; whole.slots()];
+        for (own, slot) in relaxation.table.slots_in(whole).into_iter().flatten().map(|slot| slot as usize).enumerate()
+        {
+            let far = relaxation.charge(own) > 1.5 * relaxation.prices[whole.request(slot)];
+            let idle = self.retired[slot] < 2 && relaxation.usage[own] == 0.0 && far;
+            self.retired[slot] += u8::from(idle);
+            fates[slot] = Fate::keep_if(!idle);
         }
         let mut added = vec![0u32; whole.requests.len()];
 

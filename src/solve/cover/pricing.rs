@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::table::Table;
+use super::table::{Table, share_of};
 use crate::demand::Workspace;
 use crate::solve::Control;
 
@@ -40,8 +40,8 @@ impl Pricer {
                 known(r, offers).unwrap_or_else(|| table.grounds[r].separate(table.cost[r], offers, flow, workspace));
             (value < 0.0).then(|| Violation { resource: r, amount: -value, block: workspace.block.clone() })
         };
-        let least_share = if table.slots() < 2_000 { self.flows.len().max(1) } else { 1 };
-        let all = self.flows.par_iter_mut().enumerate().with_min_len(least_share);
+        let share = share_of(self.flows.len(), table.slots() >= 2_000);
+        let all = self.flows.par_iter_mut().enumerate().with_min_len(share).with_max_len(share);
         let mut violations: Vec<Violation> = all.map_init(start, separate).flatten_iter().collect();
         let bound = table.paid(prices) - violations.iter().map(|violation| violation.amount).sum::<f64>();
         violations.retain(|violation| !violation.block.is_empty());

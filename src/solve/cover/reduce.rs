@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::table::{Fate, Table};
+use super::table::{Fate, Table, share_of};
 use crate::demand::{Ground, Grounder, Workspace};
 use crate::model::{Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
 use crate::solve::Control;
@@ -53,7 +53,11 @@ impl Reduced {
             in_time.then(|| sieve.sift(problem.cost[r], &candidates[r], &ceiling, &cover.need, &grounder))
         };
         let sieve = || Sieve { workspace: Workspace::until(control.deadline), ..Sieve::default() };
-        let survivors: Option<Vec<_>> = (0..candidates.len()).into_par_iter().map_init(sieve, sift).collect();
+        let survivors: Option<Vec<_>> = (0..candidates.len())
+            .into_par_iter()
+            .with_max_len(share_of(candidates.len(), true))
+            .map_init(sieve, sift)
+            .collect();
         let mut table = Table {
             requests: problem.requests.ids().collect(),
             need: cover.need.to_vec(),

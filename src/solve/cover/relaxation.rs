@@ -90,9 +90,20 @@ impl Relaxation {
     }
 
     fn read_prices(&mut self) {
-        let cheapest = self.table.best_by(|slot| self.charge(slot));
-        self.bound = cheapest.items().iter().fold(self.table.constant, |sum, &slot| sum + self.charge(slot as usize));
-        self.prices = cheapest.iter().map(|slots| self.charge(slots[slots.len() - 1] as usize)).collect();
+        let (table, mut charges) = (&self.table, Vec::new());
+        let (mut prices, mut bound) = (Vec::with_capacity(table.need.len()), table.constant);
+        for (slots, &need) in table.options.iter().zip(&table.need) {
+            charges.clear();
+            charges.extend(slots.iter().map(|&slot| self.charge(slot as usize)));
+            if need > 1 {
+                charges.sort_unstable_by(f64::total_cmp);
+            }
+            let (cheaper, rest) = charges.split_at(need as usize - 1);
+            let price = rest.iter().copied().fold(f64::INFINITY, f64::min);
+            bound += cheaper.iter().sum::<f64>() + price;
+            prices.push(price);
+        }
+        (self.prices, self.bound) = (prices, bound);
     }
 
     /// Each request's largest fractions.

@@ -45,6 +45,11 @@ impl Fate {
     }
 }
 
+/// How many of `resources` a thread takes at a time. The work is often bunched, since inputs come sorted by cost.
+pub fn share_of(resources: usize, worth_sharing: bool) -> usize {
+    if worth_sharing { resources / 128 + 1 } else { resources + 1 }
+}
+
 impl Table {
     pub fn slots(&self) -> usize {
         self.owner.len()
@@ -108,21 +113,27 @@ impl Table {
         best
     }
 
-    /// Which slots `mapping` uses.
-    pub fn used_by(&self, mapping: &Mapping) -> Vec<bool> {
-        (0..self.slots()).map(|slot| self.choice(slot)).map(|(u, r)| mapping[u].contains(&r)).collect()
-    }
-
     /// The picks nearest to `mapping`. A request whose resource is not here gets what is cheapest for it alone.
     pub fn picks(&self, mapping: &Mapping) -> Rows<usize, u32> {
-        let used = self.used_by(mapping);
-        let count = |slots: &[u32]| slots.iter().filter(|&&slot| used[slot as usize]).count() as u32;
-        let whole: Vec<bool> = self.options.iter().zip(&self.need).map(|(slots, &need)| count(slots) >= need).collect();
-        self.best_by(|slot| match used[slot] {
-            true => -1.0,
-            false if whole[self.request(slot)] => 0.0,
-            false => self.alone(slot),
-        })
+        let (mut picks, mut row) = (Rows::default(), Vec::new());
+        for ((slots, &need), &request) in self.options.iter().zip(&self.need).zip(&self.requests) {
+            let resource = |&slot: &u32| self.resources[self.owner[slot as usize] as usize];
+            row.clear();
+            row.extend(
+                mapping[request].iter().filter_map(|r| Some(slots[slots.binary_search_by_key(r, resource).ok()?])),
+            );
+            if row.len() < need as usize {
+                let mut others: Vec<_> = slots
+                    .iter()
+                    .filter(|slot| !row.contains(slot))
+                    .map(|&slot| (self.alone(slot as usize), slot))
+                    .collect();
+                others.sort_by(|a, b| a.0.total_cmp(&b.0));
+                row.extend(others.into_iter().map(|(_, slot)| slot));
+            }
+            picks.push(row[..need as usize].iter().copied());
+        }
+        picks
     }
 
     /// The mapping of the whole problem that completes the settled choices with `picks`.
@@ -165,7 +176,8 @@ impl Table {
             ..Self::default()
         };
         let mut need = self.need.clone();
-        for slot in (0..self.slots()).filter(|&slot| fates[slot] == Fate::Take) {
+        let taken = if fates.contains(&Fate::Take) { fates } else { &[] };
+        for slot in (0..taken.len()).filter(|&slot| taken[slot] == Fate::Take) {
             need[self.request(slot)] -= 1;
             table.settled.push(self.choice(slot));
             table.constant += self.linear[slot];
@@ -187,12 +199,9 @@ impl Table {
             let (ground, paid) = self.grounds[r].restricted(&keep, &given, workspace);
             (Arc::new(ground), paid)
         };
-        let least_share = if self.slots() < 10_000 { usize::MAX } else { 1 };
-        let grounds: Vec<_> = live
-            .par_iter()
-            .with_min_len(least_share.min(live.len().max(1)))
-            .map_init(Workspace::default, restrict)
-            .collect();
+        let share = share_of(live.len(), self.slots() >= 10_000);
+        let grounds: Vec<_> =
+            live.par_iter().with_min_len(share).with_max_len(share).map_init(Workspace::default, restrict).collect();
         for (r, (ground, paid)) in live.into_iter().zip(grounds) {
             table.constant += self.cost[r] * paid;
             let kept = self.members.span(r).filter(|&slot| fates[slot] == Fate::Keep);
@@ -229,15 +238,20 @@ impl Table {
 
     /// For each of this table's slots, the same choice's slot in `other`.
     pub fn slots_in(&self, other: &Self) -> Vec<Option<u32>> {
-        let key = |table: &Self, slot: usize| (table.choice(slot).1, table.choice(slot).0);
-        let mut next = 0;
-        let find = |slot| {
-            let wanted = key(self, slot);
-            while next < other.slots() && key(other, next) < wanted {
-                next += 1;
+        let (mut found, mut theirs) = (vec![None; self.slots()], 0);
+        for (ours, resource) in self.resources.iter().enumerate() {
+            theirs += other.resources[theirs..].iter().take_while(|&earlier| earlier < resource).count();
+            if other.resources.get(theirs) != Some(resource) {
+                continue;
             }
-            (next < other.slots() && key(other, next) == wanted).then_some(next as u32)
-        };
-        (0..self.slots()).map(find).collect()
+            let mut candidates =
+                other.members.span(theirs).map(|slot| (other.requests[other.request(slot)], slot as u32)).peekable();
+            for slot in self.members.span(ours) {
+                let wanted = self.requests[self.request(slot)];
+                while candidates.next_if(|&(request, _)| request < wanted).is_some() {}
+                found[slot] = candidates.next_if(|&(request, _)| request == wanted).map(|(_, slot)| slot);
+            }
+        }
+        found
     }
 }

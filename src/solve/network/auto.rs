@@ -77,7 +77,9 @@ impl Auto<'_> {
     }
 
     fn search(&mut self, pace: &Pace, ledger: &mut Ledger) {
-        if ledger.is_over() {
+        // A tree that is closing a narrow gap finds better mappings itself.
+        let narrow = ledger.cost() - ledger.lower() < 0.002 * ledger.cost();
+        if ledger.is_over() || narrow && self.tree.as_ref().is_some_and(|tree| tree.is_promising(ledger)) {
             return;
         }
         ledger.enter("search");
@@ -105,7 +107,7 @@ impl Auto<'_> {
     }
 
     fn branch(&mut self, pace: &Pace, ledger: &mut Ledger) {
-        let settled = self.bound.momentum.estimate() <= 0.1 * (ledger.cost() - ledger.certified());
+        let settled = self.bound.momentum.estimate() <= 0.3 * (ledger.cost() - ledger.certified());
         if !settled || !pace.affords_branching(self.bound.footprint(), ledger) || ledger.is_over() {
             return;
         }
