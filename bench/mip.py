@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import highspy
+import numpy
 
 Json = dict[str, Any]
 SAMPLED_SCENARIOS = 200
@@ -44,12 +45,12 @@ class Program:
         self.values += [1.0] * len(plus) + [-1.0] * len(minus)
 
     def loaded(self, unit: float) -> highspy.Highs:
-        highs, count = highspy.Highs(), len(self.costs)
+        highs, count = highspy.Highs(), len(self.costs)  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.addCols(count, [cost / unit for cost in self.costs], [0.0] * count, [1.0] * count, 0, [], [], [])
-        least, most = zip(*self.bounds, strict=True)
+        least, most = [bound[0] for bound in self.bounds], [bound[1] for bound in self.bounds]
         highs.addRows(len(least), least, most, len(self.columns), self.starts, self.columns, self.values)
-        highs.changeColsIntegrality(len(self.whole), self.whole, [highspy.HighsVarType.kInteger] * len(self.whole))
+        highs.changeColsIntegrality(len(self.whole), self.whole, numpy.ones(len(self.whole), numpy.uint8))
         return highs
 
 

@@ -55,7 +55,7 @@ def epoch_seconds(run: Run) -> float:
     rises = [
         b["seconds"] for a, b in itertools.pairwise(run.progress) if b["bound"] > a["bound"] and b["phase"] == "bound"
     ]
-    return statistics.median(later - earlier for earlier, later in itertools.pairwise(rises[:4]))
+    return float(statistics.median(later - earlier for earlier, later in itertools.pairwise(rises[:4])))
 
 
 def tenfold(premap: str, job: Path, seconds: float, folder: Path) -> None:

@@ -31,6 +31,8 @@ pub struct Ledger<'a> {
     whole: bool,
     earned: Option<Guarantee>,
     completed: bool,
+    /// A named algorithm used up its part of the time, though the run may end before the deadline.
+    ran_out: bool,
     phase: &'static str,
     unsaved: bool,
     next_snapshot: Instant,
@@ -69,6 +71,7 @@ impl<'a> Ledger<'a> {
             whole: whole_costs && cost < 1e9 && distribution.is_certain(),
             earned: None,
             completed: false,
+            ran_out: false,
             phase: "baseline",
             unsaved: true,
             next_snapshot: Instant::now(),
@@ -160,6 +163,16 @@ impl<'a> Ledger<'a> {
         (self.earned, self.completed) = (guarantee, true);
     }
 
+    /// Notes that a named algorithm did not run to its end within `allowed`: for lack of time, or else for its size.
+    pub fn give_up(&mut self, allowed: &Control) {
+        let name = self.options.algorithm.name();
+        self.ran_out = allowed.is_over();
+        self.warnings.push(match self.ran_out {
+            true => format!("{name} was cut short, so this mapping is not wholly its own"),
+            false => format!("{name} did not run, because its model of this job would be too large; use auto"),
+        });
+    }
+
     /// Keeps a certificate if the bound that it proves is the best so far.
     pub fn certify(&mut self, bound: f64, certificate: impl FnOnce() -> Certificate) {
         if bound > self.certified && bound.is_finite() {
@@ -223,6 +236,7 @@ impl<'a> Ledger<'a> {
             Algorithm::Auto if reached => StopReason::GapReached,
             Algorithm::Auto => self.control.interruption().unwrap_or(StopReason::Stalled),
             _ if self.completed => StopReason::Completed,
+            _ if self.ran_out => self.control.interruption().unwrap_or(StopReason::TimeLimit),
             _ => self.control.interruption().unwrap_or(StopReason::Stalled),
         })
     }

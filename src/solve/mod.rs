@@ -23,6 +23,9 @@ use ledger::Ledger;
 use crate::graph::{Graph, Oracle};
 use crate::model::{Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart};
 
+/// The part of the time that a named algorithm may take. The rest is for a bound beside its mapping.
+const NAMED_SHARE: f64 = 0.9;
+
 /// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is the caller's to apply.
 pub fn solve(
     problem: &Problem,
@@ -90,11 +93,9 @@ pub fn cheapest(
 fn run_rent_or_buy(ledger: &mut Ledger, tidy: impl FnOnce(Mapping) -> Mapping) {
     ledger.enter("rent_or_buy");
     let Some(chance) = ledger.distribution.independent_chances() else { return };
-    match rent_or_buy::run(ledger.problem, chance, ledger.options.seed, &ledger.control) {
+    let allowed = ledger.control.portion(NAMED_SHARE);
+    match rent_or_buy::run(ledger.problem, chance, ledger.options.seed, &allowed) {
         Some((mapping, guarantee)) => ledger.complete(tidy(mapping), guarantee),
-        None if ledger.control.is_over() => {
-            ledger.warnings.push("time ran out before rent_or_buy had a mapping".into())
-        }
-        None => ledger.warnings.push("rent_or_buy did not run: its linear program would be too large; use auto".into()),
+        None => ledger.give_up(&allowed),
     }
 }

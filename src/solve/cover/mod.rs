@@ -26,7 +26,7 @@ mod weighting;
 use ascent::Ascent;
 use reduce::Reduced;
 
-use super::{Control, Ledger, guarantee};
+use super::{Control, Ledger, NAMED_SHARE, guarantee};
 use crate::model::{Algorithm, Choice, Cover, Distribution, Kind, Mapping, Problem, Request, Resource};
 
 /// Appends to `mapping` the `need` choices of least key.
@@ -115,11 +115,15 @@ fn solve_reduced(reduced: &Reduced, ledger: &mut Ledger) {
         Algorithm::LpRounding => return rounding::solve(reduced, ledger),
         Algorithm::Greedy => {
             ledger.enter("greedy");
-            let (picks, finished) = greedy::picks(table, &ledger.control.portion(0.9));
+            let allowed = ledger.control.portion(NAMED_SHARE);
+            let (picks, finished) = greedy::picks(table, &allowed);
             let mapping = table.mapping(picks.items());
             match finished {
                 true => ledger.complete(mapping, Some(guarantee::harmonic(ledger.problem))),
-                false => drop(ledger.offer(mapping)),
+                false => {
+                    ledger.offer(mapping);
+                    ledger.give_up(&allowed);
+                }
             }
         }
         _ => {}

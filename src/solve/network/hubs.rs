@@ -9,24 +9,14 @@ use crate::solve::{Control, cover};
 
 const MOST_CHOICES: usize = 20_000_000;
 
-/// Each row is a walk from the root, which may repeat edges. The error is a warning for the user.
-pub fn mapping(
-    problem: &Problem,
-    graph: &Graph,
-    distribution: &Distribution,
-    control: &Control,
-) -> Result<Mapping, String> {
-    let late = || "time ran out before the greedy ended".to_string();
+/// Each row is a walk from the root, which may repeat edges. `None` if time ran out or the job is too large.
+pub fn mapping(problem: &Problem, graph: &Graph, distribution: &Distribution, control: &Control) -> Option<Mapping> {
     let (network, mut oracle) = (graph.network, Oracle::new(graph));
     let opening = network.vertices.ids().map(|v| graph.cost_from_root(v)).collect::<IdVec<Vertex, f64>>();
     let mut choices = Rows::default();
     for &[_, terminal] in network.pairs.iter() {
-        if control.is_over() {
-            return Err(late());
-        } else if choices.items().len() > MOST_CHOICES {
-            return Err(format!(
-                "the greedy did not run: it would weigh more than {MOST_CHOICES} pairs of terminal and vertex"
-            ));
+        if control.is_over() || choices.items().len() > MOST_CHOICES {
+            return None;
         }
         let distances = oracle.distances_to(terminal, &problem.cost).enumerate();
         let hubs = distances.filter(|&(hub, distance)| (opening[hub] + distance).is_finite());
@@ -41,12 +31,12 @@ pub fn mapping(
         structure: Structure::Cover(cover),
     };
     let Structure::Cover(cover) = &facilities.structure else { unreachable!("built as a cover just above") };
-    let hub_of = cover::greedy_mapping(&facilities, cover, distribution, control).ok_or_else(late)?;
+    let hub_of = cover::greedy_mapping(&facilities, cover, distribution, control)?;
     let walk = |(u, hub): (_, &[Resource])| {
         let (hub, mut walk) = (Vertex(hub[0].0), Vec::new());
         oracle.path_between([hub, network.pairs[u][1]], &problem.cost, &mut walk);
         walk.extend(graph.path_from_root(hub));
         walk
     };
-    Ok(hub_of.enumerate().map(walk).collect())
+    Some(hub_of.enumerate().map(walk).collect())
 }

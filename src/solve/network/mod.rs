@@ -10,7 +10,7 @@ mod search;
 
 use rayon::prelude::*;
 
-use super::{Ledger, guarantee};
+use super::{Ledger, NAMED_SHARE, guarantee};
 use crate::graph::{Graph, Oracle};
 use crate::model::{Algorithm, Id, Mapping, Problem, Request, Resource};
 use crate::verify;
@@ -78,11 +78,12 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         Algorithm::Auto => auto::solve(graph, ledger),
         Algorithm::Greedy => {
             ledger.enter("greedy");
-            match hubs::mapping(problem, graph, ledger.distribution, &ledger.control.portion(0.9)) {
-                Ok(mapping) => {
+            let allowed = ledger.control.portion(NAMED_SHARE);
+            match hubs::mapping(problem, graph, ledger.distribution, &allowed) {
+                Some(mapping) => {
                     ledger.complete(tidied(graph, &mapping, ledger.mapping()), guarantee::hubs(problem, graph.network))
                 }
-                Err(reason) => ledger.warnings.push(reason),
+                None => ledger.give_up(&allowed),
             }
             certify(graph, ledger);
         }
