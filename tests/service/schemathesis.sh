@@ -22,5 +22,12 @@ JOB=$(curl --silent --fail --header 'Authorization: Bearer fuzz' --data-binary "
 curl --silent --fail --header 'Authorization: Bearer fuzz' --request PUT --data "{\"job\": \"$JOB\"}" \
     --output /dev/null "$url/mappings/default"
 export JOB
-schemathesis --config-file "$root/tests/service/schemathesis.toml" run "$root/openapi.yaml" --url "$url" \
-    --header 'Authorization: Bearer fuzz' "$@"
+fuzz() {
+    config=$1
+    shift
+    schemathesis --config-file "$config" run "$root/openapi.yaml" --url "$url" --header 'Authorization: Bearer fuzz' "$@"
+}
+fuzz "$root/tests/service/schemathesis.toml" --phases examples,coverage,fuzzing "$@"
+# A sequence of calls must use the jobs that it creates, not the one above, which it may delete.
+sed '/^\[\[operations/,$d' "$root/tests/service/schemathesis.toml" > unpinned.toml
+fuzz unpinned.toml --phases stateful "$@"
