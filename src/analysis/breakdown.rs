@@ -22,18 +22,29 @@ impl Breakdown {
         let blocks = mapping.transposed(problem.resources.len());
         let usage = |(resource, block): (Resource, &[Request])| {
             let probability = distribution.hit(block);
-            Usage { resource, requests: block.len(), probability, expected_cost: problem.cost[resource] * probability }
+            Usage {
+                resource,
+                requests: block.len(),
+                probability,
+                expected_cost: problem.cost[resource] * probability,
+            }
         };
-        let mut resources: Vec<_> = blocks.enumerate().filter(|(_, block)| !block.is_empty()).map(usage).collect();
+        let mut resources: Vec<_> =
+            blocks.enumerate().filter(|(_, block)| !block.is_empty()).map(usage).collect();
         resources.sort_by(|a, b| b.expected_cost.total_cmp(&a.expected_cost));
         let chance = distribution.chances();
-        let connection_cost = mapping.pairs().fold(0.0, |sum, (u, &r)| sum + chance[u] * problem.distance(u, r));
+        let connection_cost =
+            mapping.pairs().fold(0.0, |sum, (u, &r)| sum + chance[u] * problem.distance(u, r));
         Self { resources, connection_cost }
     }
 }
 
 /// What the mapping pays in each scenario.
-pub fn scenario_costs(problem: &Problem, mapping: &Mapping, scenarios: &Rows<usize, Request>) -> Vec<f64> {
+pub fn scenario_costs(
+    problem: &Problem,
+    mapping: &Mapping,
+    scenarios: &Rows<usize, Request>,
+) -> Vec<f64> {
     let mut till = Till::new(problem, mapping);
     scenarios.iter().map(|scenario| till.charge(scenario)).collect()
 }
@@ -48,7 +59,12 @@ pub(super) struct Till<'a> {
 
 impl<'a> Till<'a> {
     pub fn new(problem: &'a Problem, mapping: &'a Mapping) -> Self {
-        Self { problem, mapping, last_paid_in: IdVec::filled(problem.resources.len(), 0), scenario: 0 }
+        Self {
+            problem,
+            mapping,
+            last_paid_in: IdVec::filled(problem.resources.len(), 0),
+            scenario: 0,
+        }
     }
 
     pub fn charge(&mut self, requests: &[Request]) -> f64 {

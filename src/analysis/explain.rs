@@ -3,7 +3,9 @@
 //! Everything follows from one price per resource: its cost, times the chance that no other request pays for it
 //! given that this one arrives. A request that never arrives is priced as if it were independent of the others.
 
-use crate::model::{Cover, Distribution, IdVec, Mapping, Problem, Request, Resource, Scenarios, Structure};
+use crate::model::{
+    Cover, Distribution, IdVec, Mapping, Problem, Request, Resource, Scenarios, Structure,
+};
 use crate::solve;
 
 const MOST_ALTERNATIVES: usize = 10;
@@ -34,17 +36,28 @@ pub struct Alternative {
 }
 
 impl Reasons {
-    pub fn of(problem: &Problem, distribution: &Distribution, mapping: &Mapping, request: Request) -> Self {
+    pub fn of(
+        problem: &Problem,
+        distribution: &Distribution,
+        mapping: &Mapping,
+        request: Request,
+    ) -> Self {
         let probability = distribution.chances()[request];
         let company = Company::of(problem, distribution, mapping, request, probability > 0.0);
-        let price: IdVec<Resource, f64> =
-            problem.cost.enumerate().map(|(r, cost)| cost * (1.0 - company.pays[r]).max(0.0)).collect();
-        let charge = |row: &[Resource]| row.iter().fold(0.0, |sum, &r| sum + price[r] + problem.distance(request, r));
+        let price: IdVec<Resource, f64> = problem
+            .cost
+            .enumerate()
+            .map(|(r, cost)| cost * (1.0 - company.pays[r]).max(0.0))
+            .collect();
+        let charge = |row: &[Resource]| {
+            row.iter().fold(0.0, |sum, &r| sum + price[r] + problem.distance(request, r))
+        };
         let present = &mapping[request];
         let blocks = mapping.transposed(problem.resources.len());
 
         let held = present.iter().map(|&resource| {
-            let mut shared_with: Vec<_> = blocks[resource].iter().copied().filter(|&u| u != request).collect();
+            let mut shared_with: Vec<_> =
+                blocks[resource].iter().copied().filter(|&u| u != request).collect();
             shared_with.sort_by(|&a, &b| company.arrives[b].total_cmp(&company.arrives[a]));
             Held { resource, added_cost: probability * charge(&[resource]), shared_with }
         });
@@ -55,7 +68,10 @@ impl Reasons {
         rows.sort_by(|a, b| charge(a).total_cmp(&charge(b)));
         let alternatives = rows.into_iter().take(MOST_ALTERNATIVES).map(|resources| {
             // Adding zero turns -0 into 0.
-            Alternative { added_cost: probability * (charge(&resources) - charge(present)) + 0.0, resources }
+            Alternative {
+                added_cost: probability * (charge(&resources) - charge(present)) + 0.0,
+                resources,
+            }
         });
         Self {
             probability,
@@ -79,7 +95,8 @@ fn swaps(
     let mut others: Vec<_> = choices.filter(|r| present.binary_search(r).is_err()).collect();
     others.sort_by(by_charge);
     let swap = |other| {
-        let mut row: Vec<_> = present.iter().map(|&r| if Some(r) == dearest { other } else { r }).collect();
+        let mut row: Vec<_> =
+            present.iter().map(|&r| if Some(r) == dearest { other } else { r }).collect();
         row.sort_unstable();
         row
     };
@@ -96,7 +113,8 @@ fn detours(
     let mut edges = present.to_vec();
     edges.sort_by(|&a, &b| price[b].total_cmp(&price[a]));
     let bans = std::iter::once(None).chain(edges.into_iter().take(MOST_EDGES_AVOIDED).map(Some));
-    let mut rows: Vec<_> = bans.filter_map(|banned| solve::cheapest(problem, request, price, banned)).collect();
+    let mut rows: Vec<_> =
+        bans.filter_map(|banned| solve::cheapest(problem, request, price, banned)).collect();
     rows.retain(|row| row != present);
     rows.sort_unstable();
     rows.dedup();
@@ -112,25 +130,44 @@ struct Company {
 }
 
 impl Company {
-    fn of(problem: &Problem, distribution: &Distribution, mapping: &Mapping, request: Request, occurs: bool) -> Self {
+    fn of(
+        problem: &Problem,
+        distribution: &Distribution,
+        mapping: &Mapping,
+        request: Request,
+        occurs: bool,
+    ) -> Self {
         let mut company = Self {
             arrives: IdVec::filled(problem.requests.len(), 0.0),
             pays: IdVec::filled(problem.resources.len(), 0.0),
         };
         let total = match distribution {
-            Distribution::Scenarios(scenarios) if occurs => {
-                company.add_scenarios(scenarios, scenarios.containing()[request].iter().copied(), mapping, request)
+            Distribution::Scenarios(scenarios) if occurs => company.add_scenarios(
+                scenarios,
+                scenarios.containing()[request].iter().copied(),
+                mapping,
+                request,
+            ),
+            Distribution::Scenarios(scenarios) => company.add_scenarios(
+                scenarios,
+                0..scenarios.members().len() as u32,
+                mapping,
+                request,
+            ),
+            Distribution::Independent(chance) => {
+                company.add_independent(1.0, chance, mapping, request)
             }
-            Distribution::Scenarios(scenarios) => {
-                company.add_scenarios(scenarios, 0..scenarios.members().len() as u32, mapping, request)
-            }
-            Distribution::Independent(chance) => company.add_independent(1.0, chance, mapping, request),
             Distribution::Mixture(components) => components.iter().fold(0.0, |total, component| {
-                let weight = component.weight * if occurs { component.chance[request] } else { 1.0 };
+                let weight =
+                    component.weight * if occurs { component.chance[request] } else { 1.0 };
                 total + company.add_independent(weight, &component.chance, mapping, request)
             }),
         };
-        company.arrives.iter_mut().chain(company.pays.iter_mut()).for_each(|chance| *chance /= total);
+        company
+            .arrives
+            .iter_mut()
+            .chain(company.pays.iter_mut())
+            .for_each(|chance| *chance /= total);
         company
     }
 

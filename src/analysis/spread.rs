@@ -58,9 +58,12 @@ impl Spread {
         if range <= 1e-12 * least {
             return vec![Bin { low: least, high: self.dearest(), probability: 1.0 }];
         }
-        let edge = |bin: usize| if bin == BINS { self.dearest() } else { least + range * bin as f64 / BINS as f64 };
-        let mut bins: Vec<_> =
-            (0..BINS).map(|at| Bin { low: edge(at), high: edge(at + 1), probability: 0.0 }).collect();
+        let edge = |bin: usize| {
+            if bin == BINS { self.dearest() } else { least + range * bin as f64 / BINS as f64 }
+        };
+        let mut bins: Vec<_> = (0..BINS)
+            .map(|at| Bin { low: edge(at), high: edge(at + 1), probability: 0.0 })
+            .collect();
         for &(cost, probability) in &self.outcomes {
             let at = bins.partition_point(|bin| bin.low <= cost) - 1;
             bins[at].probability += probability;
@@ -74,7 +77,8 @@ impl Spread {
 }
 
 fn simulate(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> Vec<(f64, f64)> {
-    let draws = (SIMULATION_WORK / (mapping.len() + mapping.items().len())).clamp(FEWEST_DRAWS, MOST_DRAWS);
+    let draws =
+        (SIMULATION_WORK / (mapping.len() + mapping.items().len())).clamp(FEWEST_DRAWS, MOST_DRAWS);
     let sampler = Sampler::new(distribution);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut till = Till::new(problem, mapping);

@@ -104,33 +104,47 @@ impl Client {
             config = config.proxy(None);
         }
         let key = flags.api_key.iter().chain(other_key).find(|key| !key.is_empty()).cloned();
-        Self { agent: config.build().into(), base: flags.server.as_str().trim_end_matches('/').to_owned(), key }
+        Self {
+            agent: config.build().into(),
+            base: flags.server.as_str().trim_end_matches('/').to_owned(),
+            key,
+        }
     }
 
     /// A `POST` if there is a body, and a `GET` if not.
     fn call(&self, path: &str, body: Option<&[u8]>) -> Result<Vec<u8>, Failure> {
-        let unreachable = |error: ureq::Error| Failure::Failed(format!("no answer from {}: {error}", self.base));
+        let unreachable =
+            |error: ureq::Error| Failure::Failed(format!("no answer from {}: {error}", self.base));
         let mut request = Request::builder().uri(format!("{}{path}", self.base));
         if let Some(key) = &self.key {
             request = request.header("authorization", format!("Bearer {key}"));
         }
         let response = match body {
             Some(body) => {
-                let request = request.method(Method::POST).header("content-type", "application/json").body(body);
+                let request = request
+                    .method(Method::POST)
+                    .header("content-type", "application/json")
+                    .body(body);
                 request.map_err(ureq::Error::from).and_then(|request| self.agent.run(request))
             }
-            None => request.body(()).map_err(ureq::Error::from).and_then(|request| self.agent.run(request)),
+            None => request
+                .body(())
+                .map_err(ureq::Error::from)
+                .and_then(|request| self.agent.run(request)),
         };
         let mut response = response.map_err(unreachable)?;
-        let (status, body) =
-            (response.status(), response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?);
+        let (status, body) = (
+            response.status(),
+            response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?,
+        );
         if status.is_success() {
             return Ok(body);
         }
         let mut message = format!("the server answered {status}");
         if let Ok(Refusal { detail, errors }) = serde_json::from_slice(&body) {
-            message =
-                errors.iter().fold(format!("{message}: {detail}"), |message, fault| format!("{message}\n  {fault}"));
+            message = errors.iter().fold(format!("{message}: {detail}"), |message, fault| {
+                format!("{message}\n  {fault}")
+            });
         }
         Err(if matches!(status.as_u16(), 400 | 413 | 422) {
             Failure::BadInput(message)
@@ -205,7 +219,12 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
 }
 
 /// Waits for a job to end. Each question is held by the server for up to a second.
-fn follow(client: &Client, id: &str, meter: &Meter, started: Instant) -> Result<(JobView, Vec<u8>), Failure> {
+fn follow(
+    client: &Client,
+    id: &str,
+    meter: &Meter,
+    started: Instant,
+) -> Result<(JobView, Vec<u8>), Failure> {
     let mut answered = Instant::now();
     loop {
         let body = match client.call(&format!("/jobs/{}?wait=1", encoded(id)), None) {
@@ -223,7 +242,12 @@ fn follow(client: &Client, id: &str, meter: &Meter, started: Instant) -> Result<
         let ProgressView { phase, cost, bound } =
             job.progress.unwrap_or(ProgressView { phase: None, cost: None, bound: None });
         let seconds = started.elapsed().as_secs_f64();
-        meter.show(&phase.unwrap_or(job.status), cost.unwrap_or(f64::INFINITY), bound.unwrap_or(0.0), seconds);
+        meter.show(
+            &phase.unwrap_or(job.status),
+            cost.unwrap_or(f64::INFINITY),
+            bound.unwrap_or(0.0),
+            seconds,
+        );
     }
 }
 
@@ -236,7 +260,9 @@ pub fn lookup(arguments: &LookupArguments) -> Result<(), Failure> {
     };
     let answer = match &arguments.requests[..] {
         [request] => client.call(&format!("/mapping/{}{query}", encoded(request)), None),
-        requests => client.call(&format!("/mapping{query}"), Some(&json(&json!({"requests": requests})))),
+        requests => {
+            client.call(&format!("/mapping{query}"), Some(&json(&json!({"requests": requests}))))
+        }
     };
     print(&[&answer?])
 }

@@ -22,7 +22,8 @@ impl From<InputError> for Failure {
 /// Writes `parts` and a line end to standard output. A reader that has left, as `head` does, is no failure.
 pub fn print(parts: &[&[u8]]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
-    let written = parts.iter().try_for_each(|part| out.write_all(part)).and_then(|()| out.write_all(b"\n"));
+    let written =
+        parts.iter().try_for_each(|part| out.write_all(part)).and_then(|()| out.write_all(b"\n"));
     match written.and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Failed(format!("cannot write the output: {error}")))

@@ -29,8 +29,15 @@ pub struct Files {
 
 impl Files {
     fn upload(&self, job: Option<Vec<u8>>) -> Result<Upload, Failure> {
-        let (problem, demand) = (Some(read_file(&self.file)?), self.demand.as_deref().map(read_file).transpose()?);
-        Ok(Upload { problem, demand, format: self.format.clone(), job, settings: self.settings.clone() })
+        let (problem, demand) =
+            (Some(read_file(&self.file)?), self.demand.as_deref().map(read_file).transpose()?);
+        Ok(Upload {
+            problem,
+            demand,
+            format: self.format.clone(),
+            job,
+            settings: self.settings.clone(),
+        })
     }
 
     /// The job, and the notes on how its files were read.
@@ -71,7 +78,9 @@ pub fn read_file(path: &Path) -> Result<NamedFile, Failure> {
     };
     match outcome {
         Ok(size) if size as u64 <= most => Ok(NamedFile { name, bytes }),
-        Ok(_) => Err(Failure::BadInput(format!("{name} has more than {most} bytes, which is the limit"))),
+        Ok(_) => {
+            Err(Failure::BadInput(format!("{name} has more than {most} bytes, which is the limit")))
+        }
         Err(error) => Err(Failure::BadInput(format!("cannot read {name}: {error}"))),
     }
 }
@@ -104,7 +113,8 @@ impl OptionFlags {
         options.seed = self.seed.unwrap_or(options.seed);
         options.threads = self.threads.or(options.threads);
         options.algorithm = self.algorithm.unwrap_or(options.algorithm);
-        formats::check_fit(options.algorithm, job.problem.kind, &job.demand).map_err(Failure::BadInput)
+        formats::check_fit(options.algorithm, job.problem.kind, &job.demand)
+            .map_err(Failure::BadInput)
     }
 
     pub fn body(&self, warm_start: Option<String>) -> OptionsBody {
@@ -129,10 +139,15 @@ fn parse_gap(text: &str) -> Result<f64, &'static str> {
 
 fn parse_threads(text: &str) -> Result<usize, String> {
     let most = Limits::default().max_threads;
-    text.parse().ok().filter(|threads| (1..=most).contains(threads)).ok_or_else(|| format!("give 1 to {most}"))
+    text.parse()
+        .ok()
+        .filter(|threads| (1..=most).contains(threads))
+        .ok_or_else(|| format!("give 1 to {most}"))
 }
 
 fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
-    let named = |name: String| Algorithm::ALL.into_iter().find(|one| one.name() == name).ok_or("unknown algorithm");
+    let named = |name: String| {
+        Algorithm::ALL.into_iter().find(|one| one.name() == name).ok_or("unknown algorithm")
+    };
     PossibleValuesParser::new(Algorithm::ALL.map(Algorithm::name)).try_map(named)
 }

@@ -19,7 +19,9 @@ use self::console::{Failure, print, say};
 /// Fix in advance which resources serve each request, at least expected cost, with a proof of how good that is.
 #[derive(Parser)]
 #[command(name = "premap", version)]
-#[command(after_help = "A file named - is standard input. Exit status: 0 done, 1 failed or false, 2 bad input.")]
+#[command(
+    after_help = "A file named - is standard input. Exit status: 0 done, 1 failed or false, 2 bad input."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -49,7 +51,10 @@ enum Command {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     // For HTTPS. It fails only if an embedding program has chosen a provider already.
-    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but the database driver needs it anyway")]
+    #[expect(
+        deprecated,
+        reason = "ring lacks post-quantum key exchange, but the database driver needs it anyway"
+    )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let outcome = match Cli::parse().command {
         Command::Service(command) => service::run(command),

@@ -39,8 +39,8 @@ impl Meter {
         if style == Style::Auto {
             say_notes(notes);
         }
-        let line =
-            (style == Style::Auto && io::stderr().is_terminal()).then(|| Arc::new(Mutex::new(Some(String::new()))));
+        let line = (style == Style::Auto && io::stderr().is_terminal())
+            .then(|| Arc::new(Mutex::new(Some(String::new()))));
         if let Some(line) = line.as_ref().map(Arc::downgrade) {
             thread::spawn(move || while redraw(&line, started).is_some() {});
         }
@@ -54,8 +54,9 @@ impl Meter {
             && let Some(text) = &mut *line.lock().unwrap_or_else(PoisonError::into_inner)
         {
             let gap = percent(relative_gap(cost, bound));
-            let figures =
-                cost.is_finite().then(|| format!("cost {}  bound {}  gap {gap}  ", figure(cost), figure(bound)));
+            let figures = cost
+                .is_finite()
+                .then(|| format!("cost {}  bound {}  gap {gap}  ", figure(cost), figure(bound)));
             *text = figures.unwrap_or_default() + phase;
         }
     }

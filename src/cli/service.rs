@@ -38,12 +38,16 @@ pub enum ServiceCommand {
 pub fn run(command: ServiceCommand) -> Result<(), Failure> {
     use Failure::BadInput;
     let outcome = match command {
-        ServiceCommand::Serve(given) => operate(given.resolve().and_then(Config::for_server).map_err(BadInput)?, true),
+        ServiceCommand::Serve(given) => {
+            operate(given.resolve().and_then(Config::for_server).map_err(BadInput)?, true)
+        }
         ServiceCommand::Worker(given) => {
             operate(given.resolve().and_then(Config::for_worker).map_err(BadInput)?, false)
         }
         ServiceCommand::Probe(given) => probe(given.resolve().map_err(BadInput)?),
-        ServiceCommand::SolverProcess => worker::run_child().map_err(|error| format!("no worker listens: {error}")),
+        ServiceCommand::SolverProcess => {
+            worker::run_child().map_err(|error| format!("no worker listens: {error}"))
+        }
     };
     outcome.map_err(Failure::Failed)
 }
@@ -53,7 +57,8 @@ fn operate(config: Config, serves: bool) -> Result<(), String> {
     // The usual soft limit of 1,024 files is far below `max_connections`.
     let files = process::getrlimit(Resource::Nofile).maximum;
     let _ = process::setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files });
-    let runtime = tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"))?;
+    let runtime =
+        tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"))?;
     let outcome = runtime.block_on(async {
         let shutdown = CancellationToken::new();
         tokio::select! {
@@ -67,8 +72,11 @@ fn operate(config: Config, serves: bool) -> Result<(), String> {
 
 async fn work(config: Config, serves: bool, shutdown: CancellationToken) -> Result<(), String> {
     let listener = serves.then(|| http::bind(config.listen)).transpose();
-    let listener = listener.map_err(|error| format!("cannot listen on {}: {error}", config.listen))?;
-    let Some(store) = shutdown.run_until_cancelled(Store::open(&config)).await else { return Ok(()) };
+    let listener =
+        listener.map_err(|error| format!("cannot listen on {}: {error}", config.listen))?;
+    let Some(store) = shutdown.run_until_cancelled(Store::open(&config)).await else {
+        return Ok(());
+    };
     tracing::info!(version = env!("CARGO_PKG_VERSION"), workers = config.workers, "started");
     let context = Context { config: Arc::new(config), store: store?, shutdown };
     let serve = async {
@@ -82,7 +90,8 @@ async fn work(config: Config, serves: bool, shutdown: CancellationToken) -> Resu
 
 /// The first signal begins the shutdown. Returns at the second, or when the shutdown has taken too long.
 async fn obey_signals(shutdown: &CancellationToken) -> std::io::Result<()> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let mut next = async || {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -105,7 +114,8 @@ fn start_logging(config: &Config) {
         LogLevel::Info => Level::INFO,
         LogLevel::Debug => Level::DEBUG,
     };
-    let filter = Targets::new().with_default(level.min(Level::WARN)).with_target("sqlx", Level::ERROR);
+    let filter =
+        Targets::new().with_default(level.min(Level::WARN)).with_target("sqlx", Level::ERROR);
     let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
     let log = match config.log_format {
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).boxed(),
@@ -117,8 +127,17 @@ fn start_logging(config: &Config) {
 fn probe(config: Config) -> Result<(), String> {
     let mut address = config.listen;
     if address.ip().is_unspecified() {
-        address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+        address.set_ip(if address.is_ipv4() {
+            Ipv4Addr::LOCALHOST.into()
+        } else {
+            Ipv6Addr::LOCALHOST.into()
+        });
     }
     let request = ureq::get(format!("http://{address}/healthz")).config().proxy(None);
-    request.timeout_global(Some(Duration::from_secs(3))).build().call().map(drop).map_err(|error| error.to_string())
+    request
+        .timeout_global(Some(Duration::from_secs(3)))
+        .build()
+        .call()
+        .map(drop)
+        .map_err(|error| error.to_string())
 }

@@ -47,10 +47,13 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     let _ = stop_on_interrupt();
     let (mut job, notes) = arguments.files.load()?;
     arguments.options.apply(&mut job)?;
-    let warm_start = arguments.warm_start.map(|path| read_warm_start(&job.problem, &path)).transpose()?;
+    let warm_start =
+        arguments.warm_start.map(|path| read_warm_start(&job.problem, &path)).transpose()?;
     let hosts = AllowedHosts::new(arguments.allow_host);
     if let Demand::Oracle { url, .. } = &job.demand {
-        hosts.check(url).map_err(|cause| Failure::BadInput(format!("{cause} (here, with --allow-host)")))?;
+        hosts
+            .check(url)
+            .map_err(|cause| Failure::BadInput(format!("{cause} (here, with --allow-host)")))?;
     }
     STOP.store(false, Ordering::Relaxed);
     let meter = Meter::start(arguments.progress, started, &notes);
@@ -72,12 +75,23 @@ fn read_warm_start(problem: &Problem, path: &Path) -> Result<WarmStart, Failure>
     Ok(formats::read_warm_start(problem, answer.mapping.get().as_bytes(), certificate.as_bytes())?)
 }
 
-fn print_answer(problem: &Problem, solution: &Solution, result: &ResultBody) -> Result<(), Failure> {
+fn print_answer(
+    problem: &Problem,
+    solution: &Solution,
+    result: &ResultBody,
+) -> Result<(), Failure> {
     let mapping = formats::mapping_json(problem, &solution.mapping);
     let certificate = formats::certificate_json(problem, &solution.certificate);
     let solved = solution.solved.as_ref().map(|solved| formats::scenarios_json(problem, solved));
     let result = json(result);
-    let mut parts = vec![&b"{\"result\":"[..], &result, b",\"mapping\":", &mapping, b",\"certificate\":", &certificate];
+    let mut parts = vec![
+        &b"{\"result\":"[..],
+        &result,
+        b",\"mapping\":",
+        &mapping,
+        b",\"certificate\":",
+        &certificate,
+    ];
     parts.extend(solved.iter().flat_map(|solved| [&b",\"distribution\":"[..], solved]));
     parts.push(b"}");
     print(&parts)

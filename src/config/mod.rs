@@ -154,7 +154,8 @@ impl Settings {
     }
 
     fn read(path: &Path) -> Result<Self, String> {
-        let text = std::fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let text = std::fs::read_to_string(path)
+            .map_err(|error| format!("{}: {error}", path.display()))?;
         // The error's own display quotes the line, which may hold a key.
         toml::from_str(&text).map_err(|error| {
             let before = &text.as_bytes()[..error.span().map_or(0, |span| span.start)];
@@ -184,25 +185,36 @@ impl Config {
             }
         }
         if !self.api_key.bytes().chain(self.read_key.bytes()).all(|byte| byte.is_ascii_graphic()) {
-            return Err("api_key and read_key must be printable ASCII without spaces or line ends".into());
+            return Err(
+                "api_key and read_key must be printable ASCII without spaces or line ends".into()
+            );
         }
         if !self.read_key.is_empty() && (self.api_key.is_empty() || self.api_key == self.read_key) {
-            return Err("read_key restricts nothing unless api_key is set too, to another value".into());
+            return Err(
+                "read_key restricts nothing unless api_key is set too, to another value".into()
+            );
         }
         Ok(())
     }
 
     /// Refuses to serve the network by accident.
     pub fn for_server(self) -> Result<Self, String> {
-        if self.listen.ip().is_loopback() || !self.api_key.is_empty() || self.allow_unauthenticated {
+        if self.listen.ip().is_loopback() || !self.api_key.is_empty() || self.allow_unauthenticated
+        {
             return Ok(self);
         }
         let listen = self.listen;
-        Err(format!("{listen} is open to other machines; set PREMAP_API_KEY, or pass --allow-unauthenticated"))
+        Err(format!(
+            "{listen} is open to other machines; set PREMAP_API_KEY, or pass --allow-unauthenticated"
+        ))
     }
 
     pub fn for_worker(self) -> Result<Self, String> {
-        if self.workers == 0 { Err("workers is 0, so a worker would do nothing".into()) } else { Ok(self) }
+        if self.workers == 0 {
+            Err("workers is 0, so a worker would do nothing".into())
+        } else {
+            Ok(self)
+        }
     }
 
     pub fn limits(&self) -> Limits {
@@ -268,7 +280,10 @@ mod tests {
         assert!(Settings::default().over(toml::from_str(DEFAULT_FILE).unwrap()) == defaults);
         let keys: toml::Table = toml::from_str(DEFAULT_FILE).unwrap();
         for flag in Settings::augment_args(clap::Command::new("serve")).get_arguments() {
-            assert!(flag.get_id() == "config" || keys.contains_key(flag.get_id().as_str()), "{flag} is missing");
+            assert!(
+                flag.get_id() == "config" || keys.contains_key(flag.get_id().as_str()),
+                "{flag} is missing"
+            );
         }
     }
 }

@@ -60,9 +60,12 @@ impl<'a> Grounder<'a> {
             Distribution::Scenarios(scenarios) => Source::Scenarios(scenarios),
             _ if distribution.is_certain() => Source::Certain,
             _ => {
-                let weighted = distribution.components().into_iter().filter(|&(weight, _)| weight > 0.0);
+                let weighted =
+                    distribution.components().into_iter().filter(|&(weight, _)| weight > 0.0);
                 Source::Components(
-                    weighted.map(|(w, chance)| (w, chance.iter().map(|&p| Odds::of(p)).collect())).collect(),
+                    weighted
+                        .map(|(w, chance)| (w, chance.iter().map(|&p| Odds::of(p)).collect()))
+                        .collect(),
                 )
             }
         };
@@ -75,9 +78,9 @@ impl<'a> Grounder<'a> {
 
     pub fn ground(&self, members: &[Request], workspace: &mut Workspace) -> Ground {
         let traces = match &self.source {
-            Source::Scenarios(all) => {
-                workspace.refiner.refine(all.probability(), members.iter().map(|&u| &all.containing()[u]))
-            }
+            Source::Scenarios(all) => workspace
+                .refiner
+                .refine(all.probability(), members.iter().map(|&u| &all.containing()[u])),
             Source::Certain => {
                 let within = |&u: &Request| if self.chance[u] > 0.0 { &[0][..] } else { &[] };
                 workspace.refiner.refine(&[1.0], members.iter().map(within))
@@ -93,10 +96,18 @@ impl<'a> Grounder<'a> {
     }
 
     /// A quick proof that no block's prices exceed its cost, from `g(B) ≥ max g({u})` alone.
-    pub fn cannot_pay(&self, cost: f64, members: &[Request], prices: &[f64], workspace: &mut Workspace) -> bool {
-        let offers = || members.iter().zip(prices).enumerate().filter(|(_, (_, price))| **price > 0.0);
-        let (paid, likeliest) =
-            offers().fold((0.0, 0.0f64), |(paid, top), (_, (&u, price))| (paid + price, top.max(self.chance[u])));
+    pub fn cannot_pay(
+        &self,
+        cost: f64,
+        members: &[Request],
+        prices: &[f64],
+        workspace: &mut Workspace,
+    ) -> bool {
+        let offers =
+            || members.iter().zip(prices).enumerate().filter(|(_, (_, price))| **price > 0.0);
+        let (paid, likeliest) = offers().fold((0.0, 0.0f64), |(paid, top), (_, (&u, price))| {
+            (paid + price, top.max(self.chance[u]))
+        });
         if paid > cost * likeliest {
             return false;
         }
@@ -116,7 +127,9 @@ impl Ground {
     pub fn size(&self) -> usize {
         match &self.0 {
             Shape::Traces(traces) => traces.private.len() + traces.members.items().len(),
-            Shape::Products(products) => products.iter().map(|product| Product::WORK * product.odds.len()).sum(),
+            Shape::Products(products) => {
+                products.iter().map(|product| Product::WORK * product.odds.len()).sum()
+            }
         }
     }
 
@@ -132,15 +145,26 @@ impl Ground {
     pub fn chance(&self, member: usize) -> f64 {
         match &self.0 {
             Shape::Traces(traces) => traces.chance(member),
-            Shape::Products(products) => products.iter().map(|product| product.value(&[member as u32])).sum(),
+            Shape::Products(products) => {
+                products.iter().map(|product| product.value(&[member as u32])).sum()
+            }
         }
     }
 
     /// The ground of the members `keep` once the members `given` are served, and `g(given)`.
-    pub fn restricted(&self, keep: &[u32], given: &[u32], workspace: &mut Workspace) -> (Self, f64) {
+    pub fn restricted(
+        &self,
+        keep: &[u32],
+        given: &[u32],
+        workspace: &mut Workspace,
+    ) -> (Self, f64) {
         let shape = match &self.0 {
-            Shape::Traces(traces) => Shape::Traces(Box::new(traces.restricted(keep, given, &mut workspace.refiner))),
-            Shape::Products(products) => Shape::Products(products.iter().map(|p| p.restricted(keep, given)).collect()),
+            Shape::Traces(traces) => {
+                Shape::Traces(Box::new(traces.restricted(keep, given, &mut workspace.refiner)))
+            }
+            Shape::Products(products) => {
+                Shape::Products(products.iter().map(|p| p.restricted(keep, given)).collect())
+            }
         };
         (Self(shape), self.value(given, workspace))
     }
@@ -149,7 +173,13 @@ impl Ground {
     /// `workspace.block`.
     ///
     /// `memory` carries work over to the next call on the same ground and cost. It may start empty.
-    pub fn separate(&self, cost: f64, prices: &[f64], memory: &mut Vec<f64>, workspace: &mut Workspace) -> f64 {
+    pub fn separate(
+        &self,
+        cost: f64,
+        prices: &[f64],
+        memory: &mut Vec<f64>,
+        workspace: &mut Workspace,
+    ) -> f64 {
         workspace.block.clear();
         workspace.exact = true;
         let value = match &self.0 {
@@ -168,14 +198,23 @@ impl Ground {
     }
 
     /// Separates, and sets `rise[j]` to a lower bound on how much the minimum grows if the block must hold `j`.
-    pub fn entry_costs(&self, cost: f64, prices: &[f64], rise: &mut [f64], workspace: &mut Workspace) -> f64 {
+    pub fn entry_costs(
+        &self,
+        cost: f64,
+        prices: &[f64],
+        rise: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> f64 {
         match &self.0 {
             Shape::Traces(traces) => traces.entry_costs(cost, prices, rise, workspace),
             Shape::Products(products) => {
                 let least = self.separate(cost, prices, &mut Vec::new(), workspace);
                 match &products[..] {
                     [product] => product.entry_costs(cost, prices, least, rise, workspace),
-                    _ => rise.iter_mut().zip(prices).for_each(|(rise, price)| *rise = (-price).max(0.0)),
+                    _ => rise
+                        .iter_mut()
+                        .zip(prices)
+                        .for_each(|(rise, price)| *rise = (-price).max(0.0)),
                 }
                 least
             }
@@ -187,7 +226,9 @@ impl Ground {
     pub fn indecision(&self, usage: &[f32], workspace: &mut Workspace) -> Option<(f64, f64)> {
         match &self.0 {
             Shape::Traces(traces) => traces.indecision(usage),
-            Shape::Products(products) if products.len() == 1 => Some(products[0].indecision(usage, workspace)),
+            Shape::Products(products) if products.len() == 1 => {
+                Some(products[0].indecision(usage, workspace))
+            }
             Shape::Products(_) => None,
         }
     }

@@ -28,8 +28,14 @@ impl Distribution {
     /// `g({u})` for every request.
     pub fn chances(&self) -> IdVec<Request, f64> {
         if let Self::Scenarios(scenarios) = self {
-            let chance = |within: &[u32]| within.iter().map(|&k| scenarios.probability()[k as usize]).sum::<f64>();
-            return scenarios.containing().iter().map(|within| chance(within).min(1.0) + 0.0).collect();
+            let chance = |within: &[u32]| {
+                within.iter().map(|&k| scenarios.probability()[k as usize]).sum::<f64>()
+            };
+            return scenarios
+                .containing()
+                .iter()
+                .map(|within| chance(within).min(1.0) + 0.0)
+                .collect();
         }
         let components = self.components();
         let mut chances = IdVec::filled(components[0].1.len(), 0.0);
@@ -42,12 +48,14 @@ impl Distribution {
     /// `g(block)`.
     pub fn hit(&self, block: &[Request]) -> f64 {
         if let Self::Scenarios(scenarios) = self {
-            let mut within: Vec<u32> = block.iter().flat_map(|&u| &scenarios.containing()[u]).copied().collect();
+            let mut within: Vec<u32> =
+                block.iter().flat_map(|&u| &scenarios.containing()[u]).copied().collect();
             within.sort_unstable();
             within.dedup();
             return within.iter().fold(0.0, |sum, &k| sum + scenarios.probability()[k as usize]);
         }
-        let hit = |chance: &IdVec<Request, f64>| block.iter().fold(0.0, |hit, &u| either(hit, chance[u]));
+        let hit =
+            |chance: &IdVec<Request, f64>| block.iter().fold(0.0, |hit, &u| either(hit, chance[u]));
         self.components().into_iter().map(|(weight, chance)| weight * hit(chance)).sum()
     }
 
@@ -56,7 +64,9 @@ impl Distribution {
         let mut usage = IdVec::filled(resources, 0.0);
         if let Self::Scenarios(scenarios) = self {
             let mut last_seen = IdVec::<Resource, usize>::filled(resources, usize::MAX);
-            for ((k, members), &probability) in scenarios.members().enumerate().zip(scenarios.probability()) {
+            for ((k, members), &probability) in
+                scenarios.members().enumerate().zip(scenarios.probability())
+            {
                 for &r in members.iter().flat_map(|&u| &mapping[u]) {
                     usage[r] += if last_seen[r] == k { 0.0 } else { probability };
                     last_seen[r] = k;
@@ -87,7 +97,9 @@ impl Distribution {
         match self {
             Self::Scenarios(_) => Vec::new(),
             Self::Independent(chance) => vec![(1.0, chance)],
-            Self::Mixture(components) => components.iter().map(|part| (part.weight, &part.chance)).collect(),
+            Self::Mixture(components) => {
+                components.iter().map(|part| (part.weight, &part.chance)).collect()
+            }
         }
     }
 }

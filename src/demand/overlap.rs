@@ -100,7 +100,9 @@ impl<'a> Overlap<'a> {
                 visited
             }
             State::Components(components) => {
-                components.iter_mut().for_each(|part| part.focus = part.weight * part.odds[request].chance);
+                components
+                    .iter_mut()
+                    .for_each(|part| part.focus = part.weight * part.odds[request].chance);
                 components.len()
             }
         }
@@ -110,7 +112,9 @@ impl<'a> Overlap<'a> {
     pub fn marginal(&self, resource: Resource) -> f64 {
         match &self.state {
             State::Scenarios { chance, shared, .. } => (chance - shared[resource]).max(0.0),
-            State::Components(components) => components.iter().map(|part| part.focus * part.miss[resource]).sum(),
+            State::Components(components) => {
+                components.iter().map(|part| part.focus * part.miss[resource]).sum()
+            }
         }
     }
 }

@@ -37,7 +37,8 @@ impl Blend {
 
     #[inline(always)]
     pub fn apply<S: Simd>(self, simd: S, fresh: f32x16<S>, iterate: &mut Lanes, anchor: &Lanes) {
-        (fresh * self.fresh + load(simd, iterate) * self.old + load(simd, anchor) * self.anchor).store_array(iterate);
+        (fresh * self.fresh + load(simd, iterate) * self.old + load(simd, anchor) * self.anchor)
+            .store_array(iterate);
     }
 }
 
@@ -89,7 +90,8 @@ pub struct Polytope {
 impl Polytope {
     /// `resources` gives each one's cost, scaled to about 1, and its ground.
     pub fn new<'a>(resources: impl Iterator<Item = (f64, &'a Ground)>) -> Self {
-        let (mut fixed, mut traces, mut products) = (Vec::new(), Vec::new(), ProductShares::default());
+        let (mut fixed, mut traces, mut products) =
+            (Vec::new(), Vec::new(), ProductShares::default());
         for (cost, ground) in resources {
             let first = fixed.len();
             match &ground.0 {
@@ -97,10 +99,14 @@ impl Polytope {
                     fixed.extend(own.private.iter().map(|private| cost * private));
                     traces.push((first as u32, cost, &**own));
                 }
-                Shape::Products(own) if own[0].odds.len() == 1 => fixed.push(cost * ground.chance(0)),
+                Shape::Products(own) if own[0].odds.len() == 1 => {
+                    fixed.push(cost * ground.chance(0))
+                }
                 Shape::Products(own) => {
                     fixed.resize(first + own[0].odds.len(), 0.0);
-                    (0..).zip(own).for_each(|(term, product)| products.push(first as u32, term, cost, product));
+                    (0..).zip(own).for_each(|(term, product)| {
+                        products.push(first as u32, term, cost, product)
+                    });
                 }
             }
         }

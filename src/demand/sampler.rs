@@ -34,7 +34,9 @@ impl<'a> Sampler<'a> {
             Distribution::Scenarios(scenarios) => out.extend(&scenarios.members()[k]),
             _ => {
                 let chances = self.components[k].1.enumerate();
-                out.extend(chances.filter(|&(_, &p)| p > 0.0 && rng.random::<f64>() < p).map(|(u, _)| u));
+                out.extend(
+                    chances.filter(|&(_, &p)| p > 0.0 && rng.random::<f64>() < p).map(|(u, _)| u),
+                );
             }
         }
     }

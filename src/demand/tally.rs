@@ -52,11 +52,15 @@ impl Tally {
                 let mut visited = traces.within[member].len();
                 for &t in &traces.within[member] {
                     let (count, last) = &mut counts[t as usize];
-                    let (others, other) = if joins { (*count, *last) } else { (*count - 1, *last ^ member as u32) };
+                    let (others, other) =
+                        if joins { (*count, *last) } else { (*count - 1, *last ^ member as u32) };
                     (*count, *last) = (others + u32::from(joins), *last ^ member as u32);
-                    let change = if joins { -traces.weight[t as usize] } else { traces.weight[t as usize] };
+                    let change =
+                        if joins { -traces.weight[t as usize] } else { traces.weight[t as usize] };
                     if others == 0 {
-                        traces.members[t as usize].iter().for_each(|&j| coefficient[j as usize] += change);
+                        traces.members[t as usize]
+                            .iter()
+                            .for_each(|&j| coefficient[j as usize] += change);
                         visited += traces.members[t as usize].len();
                     } else if others == 1 {
                         coefficient[other as usize] += change;
@@ -80,7 +84,8 @@ impl Tally {
                 coefficient[..members].fill(0.0);
                 for (load, product) in loads.iter().zip(products) {
                     let miss = (-load).exp();
-                    for (j, (sum, &inside)) in coefficient[..members].iter_mut().zip(&self.inside[first..]).enumerate()
+                    for (j, (sum, &inside)) in
+                        coefficient[..members].iter_mut().zip(&self.inside[first..]).enumerate()
                     {
                         *sum += miss * undamped(product, j, inside);
                     }

@@ -21,7 +21,13 @@ fn cases() -> impl Iterator<Item = Case> {
         let size = 1 + seed as usize / 4 % 8;
         let distribution = random_distribution(seed as usize % 4, size, seed);
         let ground = ground_of(&distribution, size);
-        Case { hits: all_hits(&distribution, size), distribution, ground, size, random: Random::seed_from_u64(seed) }
+        Case {
+            hits: all_hits(&distribution, size),
+            distribution,
+            ground,
+            size,
+            random: Random::seed_from_u64(seed),
+        }
     })
 }
 
@@ -53,7 +59,10 @@ fn values_and_restrictions_are_exact() {
     for Case { distribution, hits, ground, size, mut random } in cases() {
         for (mask, &hit) in hits.iter().enumerate() {
             assert_near(ground.value(&block(mask), workspace), hit);
-            assert_near(distribution.hit(&block(mask).into_iter().map(Request).collect::<Vec<_>>()), hit);
+            assert_near(
+                distribution.hit(&block(mask).into_iter().map(Request).collect::<Vec<_>>()),
+                hit,
+            );
         }
         let given = random.random_range(0..1 << size);
         let keep = block(random.random_range(0..1 << size) & !given);
@@ -69,10 +78,12 @@ fn values_and_restrictions_are_exact() {
 fn separation_is_exact_from_any_earlier_flow() {
     let workspace = &mut Workspace::default();
     for Case { hits, ground, size, mut random, .. } in cases() {
-        let (cost, mut flow, mut rise) = (random.random_range(0.0..3.0), Vec::new(), vec![0.0; size]);
+        let (cost, mut flow, mut rise) =
+            (random.random_range(0.0..3.0), Vec::new(), vec![0.0; size]);
         for _ in 0..4 {
-            let prices: Vec<f64> =
-                (0..size).map(|j| cost * hits[1 << j] * random.random_range(-0.2..1.0) + 0.01).collect();
+            let prices: Vec<f64> = (0..size)
+                .map(|j| cost * hits[1 << j] * random.random_range(-0.2..1.0) + 0.01)
+                .collect();
             let value = |mask: usize| cost * hits[mask] - sum(&prices, mask);
             let least = (0..1 << size).map(value).fold(0.0, f64::min);
             assert_near(ground.separate(cost, &prices, &mut flow, workspace), least);
@@ -93,19 +104,25 @@ fn general_minimisation_agrees_with_the_special_routines() {
         // A scenario is an independent component whose probabilities are 0 or 1.
         let general = Distribution::Mixture(match &special {
             Distribution::Scenarios(all) => {
-                let certain =
-                    |members: &[Request]| (0..size).map(|u| f64::from(members.contains(&Request::new(u)))).collect();
+                let certain = |members: &[Request]| {
+                    (0..size).map(|u| f64::from(members.contains(&Request::new(u)))).collect()
+                };
                 let parts = all.members().iter().zip(all.probability());
                 parts
-                    .flat_map(|(members, p)| [(); 2].map(|()| Component { weight: p / 2.0, chance: certain(members) }))
+                    .flat_map(|(members, p)| {
+                        [(); 2].map(|()| Component { weight: p / 2.0, chance: certain(members) })
+                    })
                     .collect()
             }
             _ => [0.25, 0.75].map(|weight| Component { weight, chance: special.chances() }).into(),
         });
         let mut random = Random::seed_from_u64(seed);
-        let prices: Vec<f64> = special.chances().iter().map(|p| p * random.random::<f64>().powi(3) * 0.3).collect();
+        let prices: Vec<f64> =
+            special.chances().iter().map(|p| p * random.random::<f64>().powi(3) * 0.3).collect();
         let general = ground_of(&general, size);
-        assert!(matches!(&general.0, Shape::Products(parts) if parts.len() > 1) || special.is_certain());
+        assert!(
+            matches!(&general.0, Shape::Products(parts) if parts.len() > 1) || special.is_certain()
+        );
         let expected = ground_of(&special, size).separate(1.0, &prices, &mut Vec::new(), workspace);
         assert_near(general.separate(1.0, &prices, &mut Vec::new(), workspace), expected);
     }
@@ -116,7 +133,9 @@ fn a_large_mixture_is_bracketed_closely_at_prices_that_tie_everywhere() {
     let (workspace, size) = (&mut Workspace::default(), 400);
     let chance = |step: usize| (0..size).map(|u| 0.001 + 0.0001 * (u * step % 97) as f64).collect();
     let ground = ground_of(
-        &Distribution::Mixture([3, 7].map(|step| Component { weight: 0.5, chance: chance(step) }).into()),
+        &Distribution::Mixture(
+            [3, 7].map(|step| Component { weight: 0.5, chance: chance(step) }).into(),
+        ),
         size,
     );
     // Feasible shares that pay the whole cost: the minimum is zero, at the empty block and at the full one.
@@ -125,7 +144,12 @@ fn a_large_mixture_is_bracketed_closely_at_prices_that_tie_everywhere() {
     assert!((-1e-5..=0.0).contains(&ground.separate(1.0, &prices, &mut Vec::new(), workspace)));
     prices.iter_mut().for_each(|price| *price *= 1.01);
     let least = -prices.iter().sum::<f64>() * (1.0 - 1.0 / 1.01);
-    assert!((least - 1e-5..=least + 1e-12).contains(&ground.separate(1.0, &prices, &mut Vec::new(), workspace)));
+    assert!((least - 1e-5..=least + 1e-12).contains(&ground.separate(
+        1.0,
+        &prices,
+        &mut Vec::new(),
+        workspace
+    )));
 }
 
 #[test]
@@ -134,7 +158,12 @@ fn a_quick_refusal_is_never_wrong() {
     for Case { distribution, hits, size, mut random, .. } in cases() {
         let members: Vec<Request> = (0..size).map(Request::new).collect();
         let prices: Vec<f64> = (0..size).map(|_| random.random_range(-0.1..0.3)).collect();
-        if Grounder::new(&distribution).cannot_pay(1.0, &members, &prices, &mut Workspace::default()) {
+        if Grounder::new(&distribution).cannot_pay(
+            1.0,
+            &members,
+            &prices,
+            &mut Workspace::default(),
+        ) {
             refused += 1;
             assert!(hits.iter().enumerate().all(|(mask, hit)| sum(&prices, mask) <= hit + 1e-12));
         }
@@ -145,7 +174,8 @@ fn a_quick_refusal_is_never_wrong() {
 #[test]
 fn tallies_and_overlaps_follow_the_block() {
     for Case { distribution, hits, ground, size, mut random } in cases() {
-        let (mut tally, mut overlap, mut inside) = (Tally::default(), Overlap::new(&distribution, size, 1), 0);
+        let (mut tally, mut overlap, mut inside) =
+            (Tally::default(), Overlap::new(&distribution, size, 1), 0);
         tally.push(&ground, size);
         for _ in 0..20 {
             let flipped = random.random_range(0..size);
@@ -167,12 +197,20 @@ fn tallies_and_overlaps_follow_the_block() {
 #[test]
 fn shares_stay_feasible_wherever_the_iterate_goes() {
     for Case { hits, ground, size, mut random, .. } in cases() {
-        let (mut polytope, mut shares) = (Polytope::new([(2.0, &ground)].into_iter()), vec![0.0; size]);
+        let (mut polytope, mut shares) =
+            (Polytope::new([(2.0, &ground)].into_iter()), vec![0.0; size]);
         for _ in 0..5 {
             let mut usage: Vec<f32> = (0..=size).map(|_| random.random_range(-1.0..2.0)).collect();
-            polytope.step(&mut usage, 1.5, Blend { fresh: 1.6, old: -0.8, anchor: 0.2 }, &mut vec![0.0; size + 1]);
+            polytope.step(
+                &mut usage,
+                1.5,
+                Blend { fresh: 1.6, old: -0.8, anchor: 0.2 },
+                &mut vec![0.0; size + 1],
+            );
             polytope.exact(&mut shares);
-            assert!(hits.iter().enumerate().all(|(mask, hit)| sum(&shares, mask) <= 2.0 * hit + 1e-12));
+            assert!(
+                hits.iter().enumerate().all(|(mask, hit)| sum(&shares, mask) <= 2.0 * hit + 1e-12)
+            );
             assert!(shares.iter().sum::<f64>() >= 2.0 * hits[hits.len() - 1] - 1e-6);
         }
     }
@@ -188,7 +226,8 @@ fn the_two_sides_of_a_split_cover_every_block() {
         let sides = [false, true].map(|heavy| ground.split(load, heavy));
         for (inner, &hit) in hits.iter().enumerate() {
             let allowed = sides.iter().filter(|(_, _, barred)| mask(barred) & inner == 0);
-            let values = allowed.map(|(ground, paid, _)| paid + ground.value(&block(inner), workspace));
+            let values =
+                allowed.map(|(ground, paid, _)| paid + ground.value(&block(inner), workspace));
             assert_near(values.fold(f64::INFINITY, f64::min), hit);
         }
     }
@@ -198,11 +237,17 @@ fn the_two_sides_of_a_split_cover_every_block() {
 #[test]
 fn samples_arrive_as_often_as_they_should() {
     for Case { distribution, hits, size, mut random, .. } in cases().skip(20).take(8) {
-        let (sampler, mut drawn, mut counts) = (Sampler::new(&distribution), Vec::new(), vec![0.0; size]);
+        let (sampler, mut drawn, mut counts) =
+            (Sampler::new(&distribution), Vec::new(), vec![0.0; size]);
         for _ in 0..4000 {
             sampler.draw(&mut random, &mut drawn);
             drawn.iter().for_each(|u| counts[u.index()] += 1.0 / 4000.0);
         }
-        assert!(counts.iter().enumerate().all(|(j, count): (usize, &f64)| (count - hits[1 << j]).abs() < 0.04));
+        assert!(
+            counts
+                .iter()
+                .enumerate()
+                .all(|(j, count): (usize, &f64)| (count - hits[1 << j]).abs() < 0.04)
+        );
     }
 }

@@ -10,7 +10,8 @@ use super::limits::MAX_AMOUNT;
 use super::place::Place;
 use super::{Limits, text};
 use crate::model::{
-    Certificate, Demand, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure, WarmStart,
+    Certificate, Demand, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure,
+    WarmStart,
 };
 use crate::verify::check_mapping;
 
@@ -26,8 +27,9 @@ pub struct Answer {
 
 impl Answer {
     pub fn read(bytes: &[u8]) -> Result<Self, InputError> {
-        serde_json::from_str(&text::unicode(bytes)?)
-            .map_err(|error| InputError::unreadable(format!("not an answer as `premap solve` prints it: {error}")))
+        serde_json::from_str(&text::unicode(bytes)?).map_err(|error| {
+            InputError::unreadable(format!("not an answer as `premap solve` prints it: {error}"))
+        })
     }
 }
 
@@ -42,7 +44,11 @@ pub fn read_certificate(problem: &Problem, bytes: &[u8]) -> Result<Certificate, 
 
 /// Reads an earlier job's answer, without the requests and resources that `problem` no longer has.
 /// The certificate only speeds the solver up, so one that is missing or does not fit is left out.
-pub fn read_warm_start(problem: &Problem, mapping: &[u8], certificate: &[u8]) -> Result<WarmStart, InputError> {
+pub fn read_warm_start(
+    problem: &Problem,
+    mapping: &[u8],
+    certificate: &[u8],
+) -> Result<WarmStart, InputError> {
     let reader = AnswerReader { problem, strict: false };
     let (mapping, known) = json::document(mapping, |value| reader.mapping(value))?;
     let certificate = json::document(certificate, |value| reader.certificate(value)).ok();
@@ -85,11 +91,17 @@ impl AnswerReader<'_> {
     }
 
     /// Reads an object keyed by request, and returns which requests it has.
-    fn by_request(&self, value: Value, mut each: impl FnMut(Request, Value)) -> Option<IdVec<Request, bool>> {
+    fn by_request(
+        &self,
+        value: Value,
+        mut each: impl FnMut(Request, Value),
+    ) -> Option<IdVec<Request, bool>> {
         let requests = &self.problem.requests;
         let mut known = IdVec::filled(requests.len(), false);
         let is_object = value.entries(|name, value| match requests.get(name) {
-            Some(request) if std::mem::replace(&mut known[request], true) => value.at.fault(repeated_key(name)),
+            Some(request) if std::mem::replace(&mut known[request], true) => {
+                value.at.fault(repeated_key(name))
+            }
             Some(request) => each(request, value),
             None if self.strict => value.at.fault(unknown_request(name, requests)),
             None => {}
@@ -98,7 +110,8 @@ impl AnswerReader<'_> {
     }
 
     fn mapping(&self, value: Value) -> Option<(Mapping, IdVec<Request, bool>)> {
-        let (mut pairs, mut last_user) = (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
+        let (mut pairs, mut last_user) =
+            (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
         let known = self.by_request(value, |request, value| {
             let start = pairs.len();
             value.ids(|at, name| match self.resource(at, name) {
@@ -122,7 +135,11 @@ impl AnswerReader<'_> {
             && let Err(unserved) = check_mapping(self.problem, &mapping)
         {
             let name = &requests[unserved.request];
-            at.key(name).fault(format!("the request {} is not served: {}", quoted(name), unserved.reason));
+            at.key(name).fault(format!(
+                "the request {} is not served: {}",
+                quoted(name),
+                unserved.reason
+            ));
         }
         for name in missing.map(|request| &requests[request]).take_while(|_| !at.halted()) {
             at.key(name).fault(format!("the request {} is not mapped", quoted(name)));
@@ -133,8 +150,12 @@ impl AnswerReader<'_> {
     fn certificate(&self, value: Value) -> Option<Certificate> {
         let mut certificate = None;
         match self.problem.structure {
-            Structure::Cover(_) => value.fields(&["prices"], 1, |_, value| certificate = self.prices(value)),
-            Structure::Network(_) => value.fields(&["shares"], 1, |_, value| certificate = self.shares(value)),
+            Structure::Cover(_) => {
+                value.fields(&["prices"], 1, |_, value| certificate = self.prices(value))
+            }
+            Structure::Network(_) => {
+                value.fields(&["shares"], 1, |_, value| certificate = self.shares(value))
+            }
         };
         certificate
     }
@@ -146,11 +167,14 @@ impl AnswerReader<'_> {
     }
 
     fn shares(&self, value: Value) -> Option<Certificate> {
-        let (mut shares, mut last_user) = (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
+        let (mut shares, mut last_user) =
+            (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
         let known = self.by_request(value, |request, value| {
             let start = shares.len();
             value.entries(|name, value| match self.resource(value.at, name) {
-                Some(edge) if last_user[edge].replace(request) == Some(request) => value.at.fault(repeated_key(name)),
+                Some(edge) if last_user[edge].replace(request) == Some(request) => {
+                    value.at.fault(repeated_key(name))
+                }
                 Some(edge) => shares.push((request, (edge, read_price(value)))),
                 None => {}
             });
@@ -162,5 +186,7 @@ impl AnswerReader<'_> {
 }
 
 fn read_price(value: Value) -> f64 {
-    value.number("between -1e200 and 1e200", |price| price.abs() <= MAX_AMOUNT * MAX_AMOUNT).unwrap_or(0.0)
+    value
+        .number("between -1e200 and 1e200", |price| price.abs() <= MAX_AMOUNT * MAX_AMOUNT)
+        .unwrap_or(0.0)
 }

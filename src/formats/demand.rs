@@ -5,7 +5,9 @@ use super::error::{InputError, quoted, suggestion};
 use super::job::{read_fraction, read_url};
 use super::json::{self, Value, repeated_key};
 use super::place::Place;
-use crate::model::{Component, Demand, Distribution, IdVec, Names, Problem, Request, Rows, Scenarios};
+use crate::model::{
+    Component, Demand, Distribution, IdVec, Names, Problem, Request, Rows, Scenarios,
+};
 
 const DEFAULT_HOLDOUT: f64 = 0.2;
 const DEFAULT_MAX_SAMPLES: usize = 100_000;
@@ -51,9 +53,15 @@ pub(super) fn type_name(demand: &Demand) -> &'static str {
 /// Without a `problem`, because that was unreadable, everything but the requests' names is still checked.
 pub(super) fn read(value: Value, problem: Option<&Problem>, limits: &Limits) -> Option<Demand> {
     let at = value.at;
-    let mut reader = DemandReader { requests: problem.map(|problem| &problem.requests), limits, row: Vec::new() };
-    let (mut kind, mut scenarios, mut components, mut log, mut url) = (None, None, None, None, None);
-    let (mut chances, mut holdout, mut max_samples, mut tolerance) = (Chances::default(), None, None, None);
+    let mut reader = DemandReader {
+        requests: problem.map(|problem| &problem.requests),
+        limits,
+        row: Vec::new(),
+    };
+    let (mut kind, mut scenarios, mut components, mut log, mut url) =
+        (None, None, None, None, None);
+    let (mut chances, mut holdout, mut max_samples, mut tolerance) =
+        (Chances::default(), None, None, None);
     let present = value.fields(FIELDS, 1, |key, value| match key {
         "type" => kind = value.one_of("distribution type", &TYPES, |(name, ..)| name),
         "scenarios" => scenarios = reader.scenarios(value),
@@ -96,7 +104,9 @@ struct Chances {
 
 impl Chances {
     fn complete(&self, requests: usize) -> IdVec<Request, f64> {
-        (0..requests).map(|index| self.given.get(index).copied().flatten().unwrap_or(self.default)).collect()
+        (0..requests)
+            .map(|index| self.given.get(index).copied().flatten().unwrap_or(self.default))
+            .collect()
     }
 }
 
@@ -207,8 +217,16 @@ impl DemandReader<'_> {
         });
         (is_list && complete).then_some(())?;
         let total = positive_total(at, &weights, "component")?;
-        let weighted = weights.into_iter().map(|weight| weight / total).zip(drafts).filter(|&(weight, _)| weight > 0.0);
-        Some(weighted.map(|(weight, draft)| Component { weight, chance: draft.complete(self.count()) }).collect())
+        let weighted = weights
+            .into_iter()
+            .map(|weight| weight / total)
+            .zip(drafts)
+            .filter(|&(weight, _)| weight > 0.0);
+        Some(
+            weighted
+                .map(|(weight, draft)| Component { weight, chance: draft.complete(self.count()) })
+                .collect(),
+        )
     }
 }
 

@@ -83,18 +83,26 @@ pub(super) fn quoted(text: &str) -> String {
 }
 
 /// `; did you mean "x"?` if `word` looks like a slip for one of `known`.
-pub(super) fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub(super) fn suggestion<'a>(
+    word: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     // Bounded, so that a hundred faults against a million names are still refused at once.
     const MAX_CANDIDATES: usize = 2000;
     let plain = |text: &str| clipped(text.trim(), 40).to_lowercase();
     let word = plain(word);
-    let scored = known.into_iter().take(MAX_CANDIDATES).map(|name| (strsim::jaro_winkler(&word, &plain(name)), name));
-    let (_, nearest) = scored.filter(|&(score, _)| score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let scored = known
+        .into_iter()
+        .take(MAX_CANDIDATES)
+        .map(|name| (strsim::jaro_winkler(&word, &plain(name)), name));
+    let (_, nearest) =
+        scored.filter(|&(score, _)| score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some(format!("; did you mean {}?", quoted(nearest)))
 }
 
 /// Says that `word` is no `what`, with the nearest of `known`, or else all of them.
 pub(super) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
-    let mend = suggestion(word, known.iter().copied()).unwrap_or_else(|| format!("; use one of: {}", known.join(", ")));
+    let mend = suggestion(word, known.iter().copied())
+        .unwrap_or_else(|| format!("; use one of: {}", known.join(", ")));
     format!("unknown {what} {}{mend}", quoted(word))
 }

@@ -20,18 +20,21 @@ pub struct Submission {
     pub job: Job,
 }
 
-pub(super) const FIELDS: &[&str] = &["problem", "distribution", "name", "options", "publish", "priority", "webhook"];
+pub(super) const FIELDS: &[&str] =
+    &["problem", "distribution", "name", "options", "publish", "priority", "webhook"];
 
 pub fn read_job(bytes: &[u8], limits: &Limits) -> Result<Submission, InputError> {
     let faults = Faults::default();
     let root = faults.root();
-    let submission = root.admits(bytes.len(), limits.file_bytes()).then(|| text::unicode(bytes)).transpose()?;
+    let submission =
+        root.admits(bytes.len(), limits.file_bytes()).then(|| text::unicode(bytes)).transpose()?;
     faults.finish(submission.and_then(|text| read(&text, &root, limits)))
 }
 
 fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
     let (mut problem, mut demand, mut options) = (None, None, Options::default());
-    let (mut name, mut publish, mut priority, mut webhook, mut warm_start) = (None, None, None, None, None);
+    let (mut name, mut publish, mut priority, mut webhook, mut warm_start) =
+        (None, None, None, None, None);
     let mut demand_came_first = false;
     json::pass(text, root, |value| {
         value.fields(FIELDS, 2, |key, value| match key {
@@ -75,24 +78,29 @@ fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
 /// Returns the warm start, which is the service's business and not the solver's.
 fn read_options(value: Value, options: &mut Options, limits: &Limits) -> Option<String> {
     let mut warm_start = None;
-    value.fields(&["time_limit_s", "gap", "seed", "threads", "algorithm", "warm_start"], 0, |key, value| {
-        let value = value.or_null();
-        match key {
-            "time_limit_s" => {
-                let most = limits.max_time_limit_s;
-                let seconds = value.number(&format!("above 0 and at most {most}"), |s| s > 0.0 && s <= most);
-                options.time_limit_s = seconds.unwrap_or(options.time_limit_s);
+    value.fields(
+        &["time_limit_s", "gap", "seed", "threads", "algorithm", "warm_start"],
+        0,
+        |key, value| {
+            let value = value.or_null();
+            match key {
+                "time_limit_s" => {
+                    let most = limits.max_time_limit_s;
+                    let seconds = value
+                        .number(&format!("above 0 and at most {most}"), |s| s > 0.0 && s <= most);
+                    options.time_limit_s = seconds.unwrap_or(options.time_limit_s);
+                }
+                "gap" => options.gap = read_fraction(value).unwrap_or(options.gap),
+                "seed" => options.seed = value.whole(0, u64::MAX).unwrap_or(options.seed),
+                "threads" => options.threads = value.whole(1, limits.max_threads),
+                "algorithm" => {
+                    let algorithm = value.one_of("algorithm", &Algorithm::ALL, Algorithm::name);
+                    options.algorithm = algorithm.unwrap_or(options.algorithm);
+                }
+                _ => warm_start = read_label(value),
             }
-            "gap" => options.gap = read_fraction(value).unwrap_or(options.gap),
-            "seed" => options.seed = value.whole(0, u64::MAX).unwrap_or(options.seed),
-            "threads" => options.threads = value.whole(1, limits.max_threads),
-            "algorithm" => {
-                let algorithm = value.one_of("algorithm", &Algorithm::ALL, Algorithm::name);
-                options.algorithm = algorithm.unwrap_or(options.algorithm);
-            }
-            _ => warm_start = read_label(value),
-        }
-    });
+        },
+    );
     warm_start
 }
 
@@ -101,10 +109,16 @@ pub fn check_fit(algorithm: Algorithm, kind: Kind, demand: &Demand) -> Result<()
     if algorithm.fits(kind, demand) {
         return Ok(());
     }
-    let fitting: Vec<_> =
-        Algorithm::ALL.into_iter().filter(|one| one.fits(kind, demand)).map(Algorithm::name).collect();
+    let fitting: Vec<_> = Algorithm::ALL
+        .into_iter()
+        .filter(|one| one.fits(kind, demand))
+        .map(Algorithm::name)
+        .collect();
     let (algorithm, kind, demand) = (algorithm.name(), kind.name(), demand::type_name(demand));
-    Err(format!("{algorithm} does not fit {kind} with {demand} demand; use one of: {}", fitting.join(", ")))
+    Err(format!(
+        "{algorithm} does not fit {kind} with {demand} demand; use one of: {}",
+        fitting.join(", ")
+    ))
 }
 
 pub(super) fn read_fraction(value: Value) -> Option<f64> {
@@ -113,7 +127,9 @@ pub(super) fn read_fraction(value: Value) -> Option<f64> {
 
 /// Whether a name is safe in a URL path, a database and a log.
 pub fn is_name(name: &str) -> bool {
-    name.len() <= MAX_NAME_BYTES && !matches!(name, "" | "." | "..") && !name.contains(char::is_control)
+    name.len() <= MAX_NAME_BYTES
+        && !matches!(name, "" | "." | "..")
+        && !name.contains(char::is_control)
 }
 
 fn read_label(value: Value) -> Option<String> {

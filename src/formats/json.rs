@@ -7,7 +7,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor,
+};
 
 use super::error::{InputError, InputErrorKind, quoted, unknown};
 use super::limits::MAX_AMOUNT;
@@ -15,7 +17,10 @@ use super::place::{Faults, Place};
 use super::text;
 
 /// Reads a whole document with `read`, which returns `None` only after it has recorded a fault.
-pub fn document<T>(bytes: &[u8], mut read: impl FnMut(Value) -> Option<T>) -> Result<T, InputError> {
+pub fn document<T>(
+    bytes: &[u8],
+    mut read: impl FnMut(Value) -> Option<T>,
+) -> Result<T, InputError> {
     let (faults, mut outcome) = (Faults::default(), None);
     pass(&text::unicode(bytes)?, &faults.root(), |value| outcome = read(value));
     faults.finish(outcome)
@@ -56,7 +61,11 @@ pub struct Present {
 
 impl Present {
     pub fn iter(self) -> impl Iterator<Item = &'static str> {
-        self.names.iter().enumerate().filter(move |(bit, _)| self.bits >> bit & 1 == 1).map(|(_, &name)| name)
+        self.names
+            .iter()
+            .enumerate()
+            .filter(move |(bit, _)| self.bits >> bit & 1 == 1)
+            .map(|(_, &name)| name)
     }
 
     pub fn has(self, name: &str) -> bool {
@@ -72,7 +81,10 @@ impl Present {
     /// For an object whose `type` decides which fields it has.
     pub fn allow_only(self, at: &Place, kind: &str, names: &[&str]) {
         for name in self.iter().filter(|name| *name != "type" && !names.contains(name)) {
-            at.key(name).fault(format!("{kind} has no field {name:?}; its fields are: {}", names.join(", ")));
+            at.key(name).fault(format!(
+                "{kind} has no field {name:?}; its fields are: {}",
+                names.join(", ")
+            ));
         }
     }
 }
@@ -105,7 +117,12 @@ impl Value<'_> {
     }
 
     /// The one of `all` that the value names.
-    pub fn one_of<T: Copy>(self, what: &str, all: &[T], name: impl Fn(T) -> &'static str) -> Option<T> {
+    pub fn one_of<T: Copy>(
+        self,
+        what: &str,
+        all: &[T],
+        name: impl Fn(T) -> &'static str,
+    ) -> Option<T> {
         let at = self.at;
         let word = self.text()?;
         let found = all.iter().copied().find(|&one| name(one) == word);
@@ -145,7 +162,11 @@ impl Value<'_> {
         self.number("between 0 and 1", |chance| (0.0..=1.0).contains(&chance))
     }
 
-    pub fn whole<T: TryFrom<i128> + PartialOrd + fmt::Display>(self, least: T, most: T) -> Option<T> {
+    pub fn whole<T: TryFrom<i128> + PartialOrd + fmt::Display>(
+        self,
+        least: T,
+        most: T,
+    ) -> Option<T> {
         let (at, mut whole) = (self.at, None);
         self.read(Want::Whole(&mut whole));
         let whole = whole?;
@@ -174,14 +195,15 @@ impl Value<'_> {
         mut each: impl FnMut(&str, Value),
     ) -> Option<Present> {
         let (at, mut present) = (self.at, Present { names, bits: 0 });
-        let is_object = self.entries(|key, value| match names.iter().position(|&name| name == key) {
-            None => value.at.fault(unknown("field", key, names)),
-            Some(bit) if present.bits >> bit & 1 == 1 => value.at.fault(repeated_key(key)),
-            Some(bit) => {
-                present.bits |= 1 << bit;
-                each(key, value);
-            }
-        });
+        let is_object =
+            self.entries(|key, value| match names.iter().position(|&name| name == key) {
+                None => value.at.fault(unknown("field", key, names)),
+                Some(bit) if present.bits >> bit & 1 == 1 => value.at.fault(repeated_key(key)),
+                Some(bit) => {
+                    present.bits |= 1 << bit;
+                    each(key, value);
+                }
+            });
         if is_object && (present.bits.trailing_ones() as usize) < required {
             present.require(at, &names[..required]);
         }
@@ -215,7 +237,8 @@ struct Pending<'de, D: Deserializer<'de>> {
 
 impl<'de, D: Deserializer<'de>> Source for Pending<'de, D> {
     fn read(&mut self, reader: Reader) -> bool {
-        let outcome = self.unread.take().map_or(Ok(false), |deserializer| reader.deserialize(deserializer));
+        let outcome =
+            self.unread.take().map_or(Ok(false), |deserializer| reader.deserialize(deserializer));
         outcome.map_err(|error| self.error = Some(error)).unwrap_or(false)
     }
 }
@@ -278,7 +301,9 @@ impl Reader<'_, '_> {
         match self.want {
             Want::Id(take) => take(self.at, decimal(negative, size, &mut [0; 21])),
             Want::Number(slot) => *slot = Some(if negative { -(size as f64) } else { size as f64 }),
-            Want::Whole(slot) => *slot = Some(if negative { -i128::from(size) } else { size.into() }),
+            Want::Whole(slot) => {
+                *slot = Some(if negative { -i128::from(size) } else { size.into() })
+            }
             _ => return self.mismatch("a number"),
         }
         Ok(true)
@@ -324,7 +349,9 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
     fn visit_f64<E>(self, number: f64) -> Result<bool, E> {
         match self.want {
             Want::Number(slot) => *slot = Some(number),
-            Want::Whole(slot) if number.fract() == 0.0 && number.abs() < 1e30 => *slot = Some(number as i128),
+            Want::Whole(slot) if number.fract() == 0.0 && number.abs() < 1e30 => {
+                *slot = Some(number as i128)
+            }
             _ => return self.mismatch(&format!("the number {number:?}")),
         }
         Ok(true)
@@ -332,7 +359,9 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
 
     #[inline]
     fn visit_str<E>(self, text: &str) -> Result<bool, E> {
-        let Want::Id(take) = self.want else { return self.mismatch(&format!("the string {}", quoted(text))) };
+        let Want::Id(take) = self.want else {
+            return self.mismatch(&format!("the string {}", quoted(text)));
+        };
         take(self.at, text);
         Ok(true)
     }
@@ -342,14 +371,16 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
         match self.want {
             Want::Ids(each) => {
                 while let Some(at) = &places.next()
-                    && items.next_element_seed(Reader { at, nullable: false, want: Want::Id(each) })?.is_some()
-                {
-                }
+                    && items
+                        .next_element_seed(Reader { at, nullable: false, want: Want::Id(each) })?
+                        .is_some()
+                {}
             }
             Want::List(each) => {
                 while let Some(at) = &places.next()
                     && items.next_element_seed(Offer { at, each: &mut *each })?.is_some()
-                {}
+                {
+                }
             }
             _ => return IgnoredAny.visit_seq(items).and_then(|_| self.mismatch("a list")),
         }
@@ -363,7 +394,10 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
         while !self.at.halted()
             && let Some(Key(key)) = entries.next_key()?
         {
-            entries.next_value_seed(Offer { at: &self.at.key(&key), each: |value: Value| each(&key, value) })?;
+            entries.next_value_seed(Offer {
+                at: &self.at.key(&key),
+                each: |value: Value| each(&key, value),
+            })?;
         }
         Ok(true)
     }

@@ -76,7 +76,11 @@ impl Limits {
     }
 
     pub(super) fn choices(&self) -> Cap {
-        Cap::new(self.max_choices, "pairs of a request and a resource that may serve it", "max_choices")
+        Cap::new(
+            self.max_choices,
+            "pairs of a request and a resource that may serve it",
+            "max_choices",
+        )
     }
 
     pub(super) fn network_size(&self) -> Cap {
@@ -88,6 +92,10 @@ impl Limits {
     }
 
     pub(super) fn demand_entries(&self) -> Cap {
-        Cap::new(self.max_demand_entries, "requests over all scenarios, samples or components", "max_demand_entries")
+        Cap::new(
+            self.max_demand_entries,
+            "requests over all scenarios, samples or components",
+            "max_demand_entries",
+        )
     }
 }

@@ -18,7 +18,9 @@ mod write;
 pub use answer::{Answer, read_certificate, read_evaluation, read_mapping, read_warm_start};
 pub use demand::read_demand;
 pub use error::{Fault, InputError, InputErrorKind};
-pub use files::{ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping};
+pub use files::{
+    ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping,
+};
 pub use job::{Submission, check_fit, is_name, read_job};
 pub use limits::Limits;
 pub use result::ResultBody;

@@ -96,7 +96,11 @@ impl<'a> Place<'a> {
             None => String::new(),
             Some((parent, Step::Index(index))) => format!("{}/{index}", parent.pointer()),
             Some((parent, Step::Key(key))) => {
-                format!("{}/{}", parent.pointer(), clipped(key, MAX_ID_BYTES).replace('~', "~0").replace('/', "~1"))
+                format!(
+                    "{}/{}",
+                    parent.pointer(),
+                    clipped(key, MAX_ID_BYTES).replace('~', "~0").replace('/', "~1")
+                )
             }
         }
     }

@@ -91,12 +91,18 @@ pub struct Alternative {
 }
 
 /// Describes `own` where there is one, and otherwise the job's mapping.
-pub fn evaluate(problem: &Problem, distribution: &Distribution, job: &Mapping, own: Option<&Mapping>) -> Evaluation {
+pub fn evaluate(
+    problem: &Problem,
+    distribution: &Distribution,
+    job: &Mapping,
+    own: Option<&Mapping>,
+) -> Evaluation {
     let mapping = own.unwrap_or(job);
     let cost = |mapping: &Mapping| verify::expected_cost(problem, distribution, mapping);
     let breakdown = Breakdown::of(problem, distribution, mapping);
     let spread = Spread::of(problem, distribution, mapping);
-    let [p05, p25, p50, p75, p95, p99] = [0.05, 0.25, 0.5, 0.75, 0.95, 0.99].map(|level| spread.quantile(level));
+    let [p05, p25, p50, p75, p95, p99] =
+        [0.05, 0.25, 0.5, 0.75, 0.95, 0.99].map(|level| spread.quantile(level));
     let bins = spread.histogram().into_iter();
     let resources = breakdown.resources.iter().map(|usage| ResourceCost {
         id: problem.resources[usage.resource].to_owned(),
@@ -118,14 +124,24 @@ pub fn evaluate(problem: &Problem, distribution: &Distribution, job: &Mapping, o
     }
 }
 
-pub fn explain(problem: &Problem, distribution: &Distribution, mapping: &Mapping, request: Request) -> Explanation {
+pub fn explain(
+    problem: &Problem,
+    distribution: &Distribution,
+    mapping: &Mapping,
+    request: Request,
+) -> Explanation {
     let reasons = Reasons::of(problem, distribution, mapping, request);
     let resources = reasons.held.iter().map(|held| ExplainedResource {
         id: problem.resources[held.resource].to_owned(),
         cost: problem.cost[held.resource],
         added_cost: held.added_cost,
         shared_count: held.shared_with.len(),
-        shared_with: held.shared_with.iter().take(MOST_SHARERS_LISTED).map(|&u| problem.requests[u].into()).collect(),
+        shared_with: held
+            .shared_with
+            .iter()
+            .take(MOST_SHARERS_LISTED)
+            .map(|&u| problem.requests[u].into())
+            .collect(),
     });
     let alternatives = reasons.alternatives.iter().map(|alternative| Alternative {
         resources: alternative.resources.iter().map(|&r| problem.resources[r].to_owned()).collect(),

@@ -93,7 +93,8 @@ impl ResultBody {
 
 impl From<&Estimate> for EstimateBody {
     fn from(estimate: &Estimate) -> Self {
-        let &Estimate { mean, low, high, confidence, samples, baseline_mean, optimality_gap } = estimate;
+        let &Estimate { mean, low, high, confidence, samples, baseline_mean, optimality_gap } =
+            estimate;
         Self { mean, low, high, confidence, samples, baseline_mean, optimality_gap }
     }
 }

@@ -25,10 +25,17 @@ pub fn marked(bytes: &[u8]) -> Option<(&'static Encoding, &[u8])> {
 }
 
 /// Fails at the first line that is not in `encoding`.
-pub fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8], mend: &str) -> Result<Cow<'a, str>, InputError> {
+pub fn strictly<'a>(
+    encoding: &'static Encoding,
+    bytes: &'a [u8],
+    mend: &str,
+) -> Result<Cow<'a, str>, InputError> {
     encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let line = lossy.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-        InputError::unreadable(format!("line {line}: the text is not valid {}; {mend}", encoding.name()))
+        InputError::unreadable(format!(
+            "line {line}: the text is not valid {}; {mend}",
+            encoding.name()
+        ))
     })
 }

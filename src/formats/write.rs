@@ -34,7 +34,8 @@ fn wrapped(key: &str, value: &impl Serialize) -> Vec<u8> {
 
 /// `{request: [resource]}`.
 pub fn mapping_json(problem: &Problem, mapping: &Mapping) -> Vec<u8> {
-    let rows = mapping.iter().map(|row| List(row.iter().map(|&resource| &problem.resources[resource])));
+    let rows =
+        mapping.iter().map(|row| List(row.iter().map(|&resource| &problem.resources[resource])));
     to_json(&Object(problem.requests.iter().zip(rows)))
 }
 
@@ -43,8 +44,9 @@ pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8>
     match certificate {
         Certificate::Prices(prices) => wrapped("prices", &Object(requests.zip(prices.iter()))),
         Certificate::Shares(shares) => {
-            let rows =
-                shares.iter().map(|row| Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share))));
+            let rows = shares.iter().map(|row| {
+                Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share)))
+            });
             wrapped("shares", &Object(requests.zip(rows)))
         }
     }
@@ -64,19 +66,25 @@ pub fn scenarios_json(problem: &Problem, scenarios: &Scenarios) -> Vec<u8> {
         probability: f64,
     }
 
-    let rows = scenarios.members().iter().zip(scenarios.probability()).map(|(row, &probability)| Scenario {
-        requests: List(row.iter().map(|&request| &problem.requests[request])),
-        probability,
-    });
+    let rows =
+        scenarios.members().iter().zip(scenarios.probability()).map(|(row, &probability)| {
+            Scenario {
+                requests: List(row.iter().map(|&request| &problem.requests[request])),
+                probability,
+            }
+        });
     to_json(&Body { scenarios: List(rows) })
 }
 
 /// A row for each request and resource; a request that needs no resource has one row with that cell empty.
-pub fn mapping_csv<'a>(rows: impl Iterator<Item = (&'a str, impl Iterator<Item = &'a str>)>) -> Vec<u8> {
+pub fn mapping_csv<'a>(
+    rows: impl Iterator<Item = (&'a str, impl Iterator<Item = &'a str>)>,
+) -> Vec<u8> {
     const IN_MEMORY: &str = "writing to memory does not fail";
     // Quoted throughout, so that a spreadsheet that splits at semicolons cannot start a cell inside an id.
     let mut builder = csv::WriterBuilder::new();
-    let mut out = builder.quote_style(csv::QuoteStyle::Always).from_writer(b"request,resource\n".to_vec());
+    let mut out =
+        builder.quote_style(csv::QuoteStyle::Always).from_writer(b"request,resource\n".to_vec());
     for (request, mut resources) in rows {
         let request = defused(request);
         for resource in std::iter::once(resources.next().unwrap_or("")).chain(resources) {

@@ -35,7 +35,10 @@ impl Search {
     }
 
     pub fn carrying(&self) -> impl Iterator<Item = Resource> {
-        self.priced.iter().copied().filter(|e| self.room[2 * e.0 as usize] != self.room[2 * e.0 as usize + 1])
+        self.priced
+            .iter()
+            .copied()
+            .filter(|e| self.room[2 * e.0 as usize] != self.room[2 * e.0 as usize + 1])
     }
 
     pub fn run(
@@ -131,7 +134,8 @@ impl Search {
     }
 
     fn augment(&mut self) -> f64 {
-        let amount = self.arcs.iter().fold(f64::INFINITY, |least, &arc| least.min(self.room[arc as usize]));
+        let amount =
+            self.arcs.iter().fold(f64::INFINITY, |least, &arc| least.min(self.room[arc as usize]));
         if amount.is_finite() {
             for &arc in &self.arcs {
                 self.room[arc as usize] -= amount;
@@ -143,22 +147,34 @@ impl Search {
 
     fn boundary(&self, graph: &Graph, side: usize, row: &mut Vec<Resource>) {
         let links = self.sides[side].iter().flat_map(|&v| &graph.links[v]);
-        row.extend(links.filter(|link| self.mark[link.to] != self.epoch + side as u64).map(|link| link.edge()));
+        row.extend(
+            links
+                .filter(|link| self.mark[link.to] != self.epoch + side as u64)
+                .map(|link| link.edge()),
+        );
     }
 
     /// Keeps the boundary edges that the far end can reach. Both sides are then connected, so the cut is minimal.
     ///
     /// Searches spread from the far end and from every boundary edge, and merge as they meet. Once only one with a
     /// boundary edge can still spread, the far end must be in it, so most of a large graph is never seen.
-    fn keep_needed(&mut self, graph: &Graph, side: usize, far_end: Vertex, row: &mut Vec<Resource>) -> usize {
+    fn keep_needed(
+        &mut self,
+        graph: &Graph,
+        side: usize,
+        far_end: Vertex,
+        row: &mut Vec<Resource>,
+    ) -> usize {
         if graph.part[far_end] != graph.part[self.sides[side][0]] {
             row.clear();
             return 0;
         }
         let (closed, first) = (self.epoch + side as u64, self.epoch + 2);
-        let outside =
-            |edge: Resource| graph.network.ends[edge][usize::from(self.mark[graph.network.ends[edge][0]] == closed)];
-        let seeds: Vec<Vertex> = std::iter::once(far_end).chain(row.iter().map(|&edge| outside(edge))).collect();
+        let outside = |edge: Resource| {
+            graph.network.ends[edge][usize::from(self.mark[graph.network.ends[edge][0]] == closed)]
+        };
+        let seeds: Vec<Vertex> =
+            std::iter::once(far_end).chain(row.iter().map(|&edge| outside(edge))).collect();
         self.epoch = first + seeds.len() as u64;
         let (queue, mut groups) = (&mut self.sides[1 - side], UnionFind::new(seeds.len()));
         // For each group: its vertices still queued, and whether it has a boundary edge.
@@ -171,7 +187,8 @@ impl Search {
             }
             state[(self.mark[seed] - first) as usize].1 |= number > 0;
         }
-        let mut spreading = state.iter().filter(|&&(queued, bordering)| queued > 0 && bordering).count();
+        let mut spreading =
+            state.iter().filter(|&&(queued, bordering)| queued > 0 && bordering).count();
         let (mut next, mut visited) = (0, 0);
         while spreading > 1 && state[groups.find_mut(0)].0 > 0 {
             let mut own = groups.find_mut((self.mark[queue[next]] - first) as usize);
@@ -183,7 +200,8 @@ impl Search {
                     state[own].0 += 1;
                     queue.push(link.to);
                 } else if mark >= first && !groups.equiv(own, (mark - first) as usize) {
-                    let (ours, theirs) = (state[own], state[groups.find_mut((mark - first) as usize)]);
+                    let (ours, theirs) =
+                        (state[own], state[groups.find_mut((mark - first) as usize)]);
                     groups.union(own, (mark - first) as usize);
                     own = groups.find_mut(own);
                     state[own] = (ours.0 + theirs.0, ours.1 || theirs.1);

@@ -47,7 +47,11 @@ impl<'a> Graph<'a> {
         let separates = problem.kind == Kind::Multicut;
         let (remoteness, homeward) = match separates {
             true => Default::default(),
-            false => path::tree(&arcs(!network.directed, true), network.pairs[Request(0)][0], &problem.cost),
+            false => path::tree(
+                &arcs(!network.directed, true),
+                network.pairs[Request(0)][0],
+                &problem.cost,
+            ),
         };
         let mut parts = UnionFind::new(network.vertices.len());
         for [from, to] in network.ends.iter() {
@@ -151,12 +155,21 @@ impl<'a> Oracle<'a> {
     }
 
     /// Every vertex's distance to `terminal`. For Steiner trees only.
-    pub fn distances_to(&mut self, terminal: Vertex, cost: &IdVec<Resource, f64>) -> &IdVec<Vertex, f64> {
+    pub fn distances_to(
+        &mut self,
+        terminal: Vertex,
+        cost: &IdVec<Resource, f64>,
+    ) -> &IdVec<Vertex, f64> {
         self.paths.all_distances(self.graph, terminal, cost)
     }
 
     /// Appends a cheapest path. For Steiner trees only.
-    pub fn path_between(&mut self, ends: [Vertex; 2], cost: &IdVec<Resource, f64>, row: &mut Vec<Resource>) {
+    pub fn path_between(
+        &mut self,
+        ends: [Vertex; 2],
+        cost: &IdVec<Resource, f64>,
+        row: &mut Vec<Resource>,
+    ) {
         self.paths.run(self.graph, ends, |edge| cost[edge], f64::INFINITY, row, &mut self.visited);
     }
 
@@ -164,7 +177,9 @@ impl<'a> Oracle<'a> {
     pub fn witness(&self, edges: &mut Vec<Resource>) {
         match self.graph.separates {
             true => edges.extend(self.cuts.carrying()),
-            false => edges.extend(self.paths.settled().iter().flat_map(|&v| self.graph.neighbours(v)).map(|(e, _)| e)),
+            false => edges.extend(
+                self.paths.settled().iter().flat_map(|&v| self.graph.neighbours(v)).map(|(e, _)| e),
+            ),
         }
     }
 

@@ -19,8 +19,15 @@ pub struct Search {
 
 impl Search {
     pub fn new(vertices: usize) -> Self {
-        let (distance, came_by) = (IdVec::filled(vertices, f64::INFINITY), IdVec::filled(vertices, Link::default()));
-        Self { distance, came_by, reached: Vec::new(), settled: Vec::new(), heap: BinaryHeap::new() }
+        let (distance, came_by) =
+            (IdVec::filled(vertices, f64::INFINITY), IdVec::filled(vertices, Link::default()));
+        Self {
+            distance,
+            came_by,
+            reached: Vec::new(),
+            settled: Vec::new(),
+            heap: BinaryHeap::new(),
+        }
     }
 
     pub fn settled(&self) -> &[Vertex] {
@@ -46,7 +53,14 @@ impl Search {
         row: &mut Vec<Resource>,
         visited: &mut usize,
     ) -> f64 {
-        *visited += self.explore(&graph.links, terminal, Some(root), price, |v| graph.remoteness[v] as f32, limit);
+        *visited += self.explore(
+            &graph.links,
+            terminal,
+            Some(root),
+            price,
+            |v| graph.remoteness[v] as f32,
+            limit,
+        );
         if self.distance[root] >= limit {
             return f64::INFINITY;
         }
@@ -92,9 +106,12 @@ impl Search {
                     if Some(link.to) == goal {
                         limit = further;
                     }
-                    (self.distance[link.to], self.came_by[link.to]) = (further, Link { to: at, arc: link.arc });
-                    let below = u64::from(tie_break(link.to).to_bits()) << 32 | u64::from(link.to.0);
-                    self.heap.push(Reverse(u128::from(further.to_bits()) << 64 | u128::from(below)));
+                    (self.distance[link.to], self.came_by[link.to]) =
+                        (further, Link { to: at, arc: link.arc });
+                    let below =
+                        u64::from(tie_break(link.to).to_bits()) << 32 | u64::from(link.to.0);
+                    self.heap
+                        .push(Reverse(u128::from(further.to_bits()) << 64 | u128::from(below)));
                 }
             }
         }
@@ -110,6 +127,9 @@ pub fn tree(
 ) -> (IdVec<Vertex, f64>, IdVec<Vertex, Option<Link>>) {
     let mut search = Search::new(links.len());
     search.explore(links, root, None, |edge| cost[edge], |_| 0.0, f64::INFINITY);
-    let homeward = search.distance.enumerate().map(|(v, d)| (v != root && d.is_finite()).then(|| search.came_by[v]));
+    let homeward = search
+        .distance
+        .enumerate()
+        .map(|(v, d)| (v != root && d.is_finite()).then(|| search.came_by[v]));
     (search.distance.clone(), homeward.collect())
 }

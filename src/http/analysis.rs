@@ -52,20 +52,36 @@ struct EvaluationRequest {
     request_body(content = Option<EvaluationRequest>),
     responses((status = 200, description = "The cost and its spread.", body = Evaluation),
               (status = 404), (status = 409), (status = 422)))]
-pub(super) async fn evaluate(app: State, JobId(id): JobId, headers: HeaderMap, body: Body) -> Result<Response> {
+pub(super) async fn evaluate(
+    app: State,
+    JobId(id): JobId,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response> {
     let limits = app.config.limits();
     let body = app.bodies.read(&headers, body, limits.max_file_bytes).await?;
     let solved = load(&app, id).await?;
     let work = move || {
         let (Solved { problem, distribution, mapping, .. }, body) = (&*solved, body.decode()?);
-        let (demand, own) = formats::read_evaluation(problem, if body.is_empty() { b"{}" } else { &body }, &limits)?;
+        let (demand, own) = formats::read_evaluation(
+            problem,
+            if body.is_empty() { b"{}" } else { &body },
+            &limits,
+        )?;
         let distribution = match &demand {
             Some(demand) => learn::distribution_of(problem, demand, None),
             None => Some(Cow::Borrowed(distribution)),
         };
-        let no_sampler = || Refusal::invalid_at("/distribution", "a sampler cannot be evaluated; send its samples");
-        Ok(Json(report::evaluate(problem, &*distribution.ok_or_else(no_sampler)?, mapping, own.as_ref()))
-            .into_response())
+        let no_sampler = || {
+            Refusal::invalid_at("/distribution", "a sampler cannot be evaluated; send its samples")
+        };
+        Ok(Json(report::evaluate(
+            problem,
+            &*distribution.ok_or_else(no_sampler)?,
+            mapping,
+            own.as_ref(),
+        ))
+        .into_response())
     };
     app.reports.run(work).await
 }
@@ -76,12 +92,24 @@ pub(super) async fn evaluate(app: State, JobId(id): JobId, headers: HeaderMap, b
 #[utoipa::path(get, path = "/jobs/{id}/explain/{*u}", tag = "results",
     params(JobId, ("u" = String, Path, description = "The request's id, percent-encoded. It may hold `/`.")),
     responses((status = 200, description = "The reasons.", body = Explanation), (status = 404), (status = 409)))]
-pub(super) async fn explain(app: State, JobId(id): JobId, path: Path<Vec<String>>) -> Result<Json<Explanation>> {
+pub(super) async fn explain(
+    app: State,
+    JobId(id): JobId,
+    path: Path<Vec<String>>,
+) -> Result<Json<Explanation>> {
     let (solved, name) = (load(&app, id).await?, &path[1]);
     let request = solved.problem.requests.get(name);
-    let request = request.ok_or_else(|| Code::UnknownRequest.because(lookup::unknown_request(name)))?;
+    let request =
+        request.ok_or_else(|| Code::UnknownRequest.because(lookup::unknown_request(name)))?;
     app.reports
-        .run(move || Ok(Json(report::explain(&solved.problem, &solved.distribution, &solved.mapping, request))))
+        .run(move || {
+            Ok(Json(report::explain(
+                &solved.problem,
+                &solved.distribution,
+                &solved.mapping,
+                request,
+            )))
+        })
         .await
 }
 
@@ -104,7 +132,8 @@ async fn load(app: &App, job: String) -> Result<Arc<Solved>> {
 }
 
 fn read(job: String, input: &Packed, learned: Option<Packed>, table: &Table) -> Result<Solved> {
-    let stored = |error: InputError| Refusal::internal(format!("job {job} cannot be read back: {error}"));
+    let stored =
+        |error: InputError| Refusal::internal(format!("job {job} cannot be read back: {error}"));
     let given = formats::read_job(&input.unpack()?, &NO_LIMITS).map_err(stored)?.job;
     let (problem, mut demand) = (given.problem, given.demand);
     if let Some(learned) = learned {
@@ -114,7 +143,8 @@ fn read(job: String, input: &Packed, learned: Option<Packed>, table: &Table) -> 
         Demand::Known(distribution) => Some(distribution),
         log => learn::distribution_of(&problem, &log, None).map(Cow::into_owned),
     };
-    let distribution = distribution.ok_or_else(|| Refusal::internal(format!("job {job} has no distribution")))?;
+    let distribution =
+        distribution.ok_or_else(|| Refusal::internal(format!("job {job} has no distribution")))?;
     let mapping = formats::read_mapping(&problem, &table.to_json()).map_err(stored)?;
     Ok(Solved { job, problem, distribution, mapping })
 }

@@ -18,7 +18,10 @@ impl Default for Lane {
 }
 
 impl Lane {
-    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         // The thread keeps the turn, since it runs on even if the client leaves.
         let turn = self.0.clone().acquire_owned().await;
         let (done, outcome) = oneshot::channel();

@@ -49,23 +49,35 @@ impl Reader {
         Self { patience: config.client_timeout(), memory: Arc::new(Semaphore::new(memory)) }
     }
 
-    pub async fn read(&self, headers: &HeaderMap, mut body: Body, limit: usize) -> Result<Received> {
+    pub async fn read(
+        &self,
+        headers: &HeaderMap,
+        mut body: Body,
+        limit: usize,
+    ) -> Result<Received> {
         let encoding = encoding(headers)?;
         if body.size_hint().lower() > limit as u64 {
             return Err(too_large(limit));
         }
         let (mut bytes, mut memory) = (Vec::new(), None::<OwnedSemaphorePermit>);
         let mut deadline = Instant::now() + self.patience;
-        let too_slow = |_| Code::ClientTimeout.because("the body came too slowly (client_timeout_s)");
+        let too_slow =
+            |_| Code::ClientTimeout.because("the body came too slowly (client_timeout_s)");
         while let Some(frame) = timeout_at(deadline, body.frame()).await.map_err(too_slow)? {
-            let frame = frame.map_err(|error| Code::Unreadable.because(format!("the body broke off: {error}")))?;
+            let frame = frame.map_err(|error| {
+                Code::Unreadable.because(format!("the body broke off: {error}"))
+            })?;
             let chunk = frame.into_data().unwrap_or_default();
             if bytes.len() + chunk.len() > limit {
                 return Err(too_large(limit));
             }
             if bytes.len() + chunk.len() > FREE_BYTES {
-                let busy = |_| Code::TooManyUploads.because("other uploads fill the memory for them; try again");
-                let mut more = self.memory.clone().try_acquire_many_owned(chunk.len() as u32).map_err(busy)?;
+                let busy = |_| {
+                    Code::TooManyUploads
+                        .because("other uploads fill the memory for them; try again")
+                };
+                let mut more =
+                    self.memory.clone().try_acquire_many_owned(chunk.len() as u32).map_err(busy)?;
                 memory.take().into_iter().for_each(|held| more.merge(held));
                 memory = Some(more);
             }
@@ -87,9 +99,13 @@ impl Received {
         if self.encoding == Encoding::Identity {
             return Ok(self.bytes.into());
         }
-        let broken = |error| Code::Unreadable.because(format!("the body is not in its Content-Encoding: {error}"));
+        let broken = |error| {
+            Code::Unreadable.because(format!("the body is not in its Content-Encoding: {error}"))
+        };
         // Measured first, so that a small body that expands past the limit takes no memory at all.
-        let size = self.decoder().and_then(|all| io::copy(&mut all.take(self.limit as u64 + 1), &mut io::sink()));
+        let size = self
+            .decoder()
+            .and_then(|all| io::copy(&mut all.take(self.limit as u64 + 1), &mut io::sink()));
         let size = size.map_err(broken)? as usize;
         if size > self.limit {
             return Err(too_large(self.limit));
@@ -109,7 +125,11 @@ impl Received {
 }
 
 fn encoding(headers: &HeaderMap) -> Result<Encoding> {
-    match headers.get(header::CONTENT_ENCODING).map(|name| name.as_bytes().to_ascii_lowercase()).as_deref() {
+    match headers
+        .get(header::CONTENT_ENCODING)
+        .map(|name| name.as_bytes().to_ascii_lowercase())
+        .as_deref()
+    {
         None | Some(b"identity") => Ok(Encoding::Identity),
         Some(b"gzip" | b"x-gzip") => Ok(Encoding::Gzip),
         Some(b"zstd") => Ok(Encoding::Zstd),
@@ -119,7 +139,8 @@ fn encoding(headers: &HeaderMap) -> Result<Encoding> {
 
 fn too_large(limit: usize) -> Refusal {
     let setting = if limit == MAX_SMALL_BODY { "of this route" } else { "(max_file_bytes)" };
-    Code::TooLarge.because(format!("the body holds more than {limit} bytes, which is the limit {setting}"))
+    Code::TooLarge
+        .because(format!("the body holds more than {limit} bytes, which is the limit {setting}"))
 }
 
 /// Reads a small JSON object.
@@ -127,9 +148,13 @@ pub(super) fn object<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     match serde_json::from_slice(bytes) {
         // serde would take a list for the fields in order.
-        Ok(_) if !bytes.trim_ascii_start().starts_with(b"{") => Err(Refusal::invalid_at("", "must be an object")),
+        Ok(_) if !bytes.trim_ascii_start().starts_with(b"{") => {
+            Err(Refusal::invalid_at("", "must be an object"))
+        }
         Ok(value) => Ok(value),
-        Err(error) if error.classify() == Category::Data => Err(Refusal::invalid_at("", clipped(&error.to_string()))),
+        Err(error) if error.classify() == Category::Data => {
+            Err(Refusal::invalid_at("", clipped(&error.to_string())))
+        }
         Err(error) => Err(Code::Unreadable.because(format!("the body is not JSON: {error}"))),
     }
 }

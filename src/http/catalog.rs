@@ -43,7 +43,15 @@ pub(super) struct Catalog {
 impl Catalog {
     pub fn new(store: Store, cache_bytes: usize) -> Self {
         let (published, syncing, caching, lane) = Default::default();
-        Self { store, published, cache: Mutex::new(LruCache::new(MAX_CACHED)), cache_bytes, syncing, caching, lane }
+        Self {
+            store,
+            published,
+            cache: Mutex::new(LruCache::new(MAX_CACHED)),
+            cache_bytes,
+            syncing,
+            caching,
+            lane,
+        }
     }
 
     pub fn published(&self) -> Guard<Arc<Published>> {
@@ -120,7 +128,9 @@ impl Catalog {
     fn remember(&self, entry: &Arc<Entry>) {
         let mut cache = self.cache();
         cache.put(entry.job.clone(), entry.clone());
-        while cache.len() > 1 && cache.iter().map(|(_, entry)| entry.table.bytes).sum::<usize>() > self.cache_bytes {
+        while cache.len() > 1
+            && cache.iter().map(|(_, entry)| entry.table.bytes).sum::<usize>() > self.cache_bytes
+        {
             cache.pop_lru();
         }
     }
@@ -137,10 +147,13 @@ impl Catalog {
 
     /// `None` if the table is gone or unreadable; the latter is logged.
     async fn load(&self, job: &str) -> store::Result<Option<Arc<Entry>>> {
-        let Some(packed) = self.store.optional_document(job, Document::Table).await? else { return Ok(None) };
+        let Some(packed) = self.store.optional_document(job, Document::Table).await? else {
+            return Ok(None);
+        };
         let job = job.to_owned();
         let unpack = move || {
-            let table = Table::unpack(&packed).map_err(|error| Refusal::internal(format!("job {job}: {error}")))?;
+            let table = Table::unpack(&packed)
+                .map_err(|error| Refusal::internal(format!("job {job}: {error}")))?;
             let etag = format!("\"{job}\"").try_into().map_err(Refusal::internal)?;
             Ok(Arc::new(Entry { job, etag, table }))
         };

@@ -50,7 +50,9 @@ impl Code {
             Unreadable => StatusCode::BAD_REQUEST,
             Unauthorized => StatusCode::UNAUTHORIZED,
             Forbidden | ForeignHost | CrossOrigin => StatusCode::FORBIDDEN,
-            UnknownRoute | UnknownJob | UnknownName | UnknownRequest | NotLearned => StatusCode::NOT_FOUND,
+            UnknownRoute | UnknownJob | UnknownName | UnknownRequest | NotLearned => {
+                StatusCode::NOT_FOUND
+            }
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             ClientTimeout => StatusCode::REQUEST_TIMEOUT,
             NoResult | JobNotEnded | JobEnded | JobPublished => StatusCode::CONFLICT,
@@ -91,12 +93,19 @@ pub(super) type Result<T> = std::result::Result<T, Refusal>;
 impl Refusal {
     pub fn listing(code: Code, errors: Vec<Fault>) -> Self {
         let first = errors.first().map(Fault::to_string).unwrap_or_default();
-        let detail = if errors.len() > 1 { format!("{first} (and {} more)", errors.len() - 1) } else { first };
+        let detail = if errors.len() > 1 {
+            format!("{first} (and {} more)", errors.len() - 1)
+        } else {
+            first
+        };
         Self { errors, ..code.because(detail) }
     }
 
     pub fn invalid_at(pointer: &str, detail: impl ToString) -> Self {
-        Self::listing(Code::Invalid, vec![Fault { pointer: pointer.into(), detail: detail.to_string() }])
+        Self::listing(
+            Code::Invalid,
+            vec![Fault { pointer: pointer.into(), detail: detail.to_string() }],
+        )
     }
 
     /// Logs the cause, which is no business of the client's.
@@ -109,10 +118,13 @@ impl Refusal {
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         let status = self.code.status();
-        let mut response = (status, [(header::CONTENT_TYPE, PROBLEM_JSON)], Json(self)).into_response();
+        let mut response =
+            (status, [(header::CONTENT_TYPE, PROBLEM_JSON)], Json(self)).into_response();
         let (name, value) = match status {
             StatusCode::UNAUTHORIZED => (header::WWW_AUTHENTICATE, "Bearer"),
-            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => (header::RETRY_AFTER, "2"),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
+                (header::RETRY_AFTER, "2")
+            }
             _ => return response,
         };
         response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -137,7 +149,8 @@ impl From<store::Error> for Refusal {
         let code = match error {
             Database(_) | Timeout => {
                 tracing::warn!(%error);
-                return Code::DatabaseUnavailable.because("the database is unavailable; try again shortly");
+                return Code::DatabaseUnavailable
+                    .because("the database is unavailable; try again shortly");
             }
             Corrupt(_) => return Self::internal(error),
             NoWarmStart => return Self::invalid_at("/options/warm_start", error),
@@ -154,7 +167,8 @@ impl From<store::Error> for Refusal {
 
 /// Rewrites what the framework refuses by itself, in plain text: a route, a method, a path or a query.
 pub(super) async fn as_problem(response: Response) -> Response {
-    let is_problem = response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == PROBLEM_JSON);
+    let is_problem =
+        response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == PROBLEM_JSON);
     if is_problem || response.status().as_u16() < 400 {
         return response;
     }
@@ -162,12 +176,18 @@ pub(super) async fn as_problem(response: Response) -> Response {
     let text = axum::body::to_bytes(body, 1 << 20).await.unwrap_or_default();
     let text = String::from_utf8_lossy(&text);
     let refusal = match head.status {
-        StatusCode::NOT_FOUND => Code::UnknownRoute.because("there is no such route; /docs lists them"),
-        StatusCode::METHOD_NOT_ALLOWED => Code::MethodNotAllowed.because("this route takes the methods in Allow"),
+        StatusCode::NOT_FOUND => {
+            Code::UnknownRoute.because("there is no such route; /docs lists them")
+        }
+        StatusCode::METHOD_NOT_ALLOWED => {
+            Code::MethodNotAllowed.because("this route takes the methods in Allow")
+        }
         status if status.is_client_error() => Code::Unreadable.because(text),
         _ => Refusal::internal(text),
     };
     let mut response = refusal.into_response();
-    response.headers_mut().extend(head.headers.remove(header::ALLOW).map(|methods| (header::ALLOW, methods)));
+    response
+        .headers_mut()
+        .extend(head.headers.remove(header::ALLOW).map(|methods| (header::ALLOW, methods)));
     response
 }

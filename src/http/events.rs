@@ -19,7 +19,10 @@ use crate::store::{self, Topic};
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "jobs", params(JobId),
     responses((status = 200, description = "Server-sent events.", content_type = "text/event-stream"),
               (status = 404), (status = 429)))]
-pub(super) async fn follow_job(axum::extract::State(app): State, JobId(id): JobId) -> Result<impl IntoResponse> {
+pub(super) async fn follow_job(
+    axum::extract::State(app): State,
+    JobId(id): JobId,
+) -> Result<impl IntoResponse> {
     let place = app.waiting_place()?;
     app.store.job(&id).await?;
     let (client, mut events) = mpsc::channel(16);

@@ -22,7 +22,9 @@ pub(super) struct JobId(
 
 impl JobId {
     pub fn parse(text: &str) -> store::Result<Self> {
-        uuid::Uuid::try_parse(text).map(|id| Self(id.to_string())).map_err(|_| store::Error::UnknownJob)
+        uuid::Uuid::try_parse(text)
+            .map(|id| Self(id.to_string()))
+            .map_err(|_| store::Error::UnknownJob)
     }
 }
 
@@ -88,7 +90,11 @@ pub(super) struct WaitQuery {
 #[utoipa::path(get, path = "/jobs/{id}", tag = "jobs", params(JobId, WaitQuery),
     responses((status = 200, description = "The job.", body = JobRecord),
               (status = 404), (status = 422), (status = 429)))]
-pub(super) async fn get_job(app: State, JobId(id): JobId, query: Query<WaitQuery>) -> Result<Json<JobRecord>> {
+pub(super) async fn get_job(
+    app: State,
+    JobId(id): JobId,
+    query: Query<WaitQuery>,
+) -> Result<Json<JobRecord>> {
     let wait = app.wait(query.wait)?;
     Ok(Json(app.show(app.store.job(&id).await?, wait).await?))
 }
@@ -99,10 +105,14 @@ pub(super) async fn get_job(app: State, JobId(id): JobId, query: Query<WaitQuery
 #[utoipa::path(post, path = "/jobs/{id}/stop", tag = "jobs", params(JobId),
     responses((status = 200, description = "The job has ended.", body = JobRecord),
               (status = 202, description = "The job will end shortly.", body = JobRecord), (status = 404)))]
-pub(super) async fn stop_job(app: State, JobId(id): JobId) -> Result<(StatusCode, Json<JobRecord>)> {
+pub(super) async fn stop_job(
+    app: State,
+    JobId(id): JobId,
+) -> Result<(StatusCode, Json<JobRecord>)> {
     const USUALLY_ENOUGH_S: f64 = 3.0;
     let job = app.store.stop(&id).await?;
-    let wait = app.wait((job.status == Status::Running).then_some(USUALLY_ENOUGH_S)).unwrap_or(None);
+    let wait =
+        app.wait((job.status == Status::Running).then_some(USUALLY_ENOUGH_S)).unwrap_or(None);
     let job = app.show(job, wait).await?;
     Ok((if job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED }, Json(job)))
 }
@@ -113,7 +123,8 @@ pub(super) async fn stop_job(app: State, JobId(id): JobId) -> Result<(StatusCode
 pub(super) async fn cancel_job(app: State, JobId(id): JobId) -> Result<Json<JobRecord>> {
     let job = app.store.cancel(&id).await?;
     if job.status != Status::Cancelled {
-        return Err(Code::JobEnded.because(format!("the job has {} already; delete it instead", job.status.name())));
+        return Err(Code::JobEnded
+            .because(format!("the job has {} already; delete it instead", job.status.name())));
     }
     Ok(Json(job))
 }

@@ -88,7 +88,9 @@ pub(super) async fn look_up(app: State, uri: Uri, headers: HeaderMap) -> Respons
 pub(super) async fn answer(app: &App, uri: &Uri, headers: &HeaderMap) -> Response {
     let source = match uri.query() {
         None => Ok(Source::default()),
-        Some(_) => Query::try_from_uri(uri).map(|query| query.0).map_err(|error| Code::Unreadable.because(error)),
+        Some(_) => Query::try_from_uri(uri)
+            .map(|query| query.0)
+            .map_err(|error| Code::Unreadable.because(error)),
     };
     let entry = match source {
         Ok(source) => source.entry(app).await,
@@ -100,14 +102,22 @@ pub(super) async fn answer(app: &App, uri: &Uri, headers: &HeaderMap) -> Respons
 }
 
 fn find(entry: &Entry, encoded: &str, headers: &HeaderMap) -> Result<Response> {
-    let not_text = |_| Code::Unreadable.because("the request's id is not UTF-8 once percent-decoded");
+    let not_text =
+        |_| Code::Unreadable.because("the request's id is not UTF-8 once percent-decoded");
     let name = percent_decode_str(encoded).decode_utf8().map_err(not_text)?;
-    let request =
-        entry.table.requests.get(&name).ok_or_else(|| Code::UnknownRequest.because(unknown_request(&name)))?;
+    let request = entry
+        .table
+        .requests
+        .get(&name)
+        .ok_or_else(|| Code::UnknownRequest.because(unknown_request(&name)))?;
     let mut response = if is_fresh(headers, &entry.etag) {
         StatusCode::NOT_MODIFIED.into_response()
     } else {
-        let lookup = Lookup { request: &name, resources: entry.table.row(request).collect(), job: &entry.job };
+        let lookup = Lookup {
+            request: &name,
+            resources: entry.table.row(request).collect(),
+            job: &entry.job,
+        };
         results::json(serde_json::to_vec(&lookup).map_err(Refusal::internal)?)
     };
     response.headers_mut().insert(header::ETAG, entry.etag.clone());
@@ -115,8 +125,12 @@ fn find(entry: &Entry, encoded: &str, headers: &HeaderMap) -> Result<Response> {
 }
 
 fn is_fresh(headers: &HeaderMap, etag: &HeaderValue) -> bool {
-    let lists = headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|list| list.to_str().ok());
-    lists.flat_map(|list| list.split(',')).map(str::trim).any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
+    let lists =
+        headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|list| list.to_str().ok());
+    lists
+        .flat_map(|list| list.split(','))
+        .map(str::trim)
+        .any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
 }
 
 pub(super) fn unknown_request(name: &str) -> String {
@@ -124,7 +138,10 @@ pub(super) fn unknown_request(name: &str) -> String {
 }
 
 pub(super) fn unknown_name(name: &str) -> Refusal {
-    Code::UnknownName.because(format!("nothing is published as {:?}; GET /mappings lists the names", clipped(name)))
+    Code::UnknownName.because(format!(
+        "nothing is published as {:?}; GET /mappings lists the names",
+        clipped(name)
+    ))
 }
 
 impl Source {
@@ -155,7 +172,11 @@ pub(super) async fn look_up_scenario(
 ) -> Result<Response> {
     let body = app.bodies.read(&headers, body, MAX_SMALL_BODY).await?;
     let entry = source.entry(&app).await?;
-    if body.is_light() { serve(&entry, body) } else { app.scenarios.run(move || serve(&entry, body)).await }
+    if body.is_light() {
+        serve(&entry, body)
+    } else {
+        app.scenarios.run(move || serve(&entry, body)).await
+    }
 }
 
 fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
@@ -164,7 +185,8 @@ fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
     let (mut requests, mut unknown) = (IndexSet::new(), Vec::new());
     for (index, id) in body::object::<Arrivals>(&bytes)?.requests.into_iter().enumerate() {
         let pointer = || format!("/requests/{index}");
-        let name = id_text(id).ok_or_else(|| Refusal::invalid_at(&pointer(), "must be a string or an integer"))?;
+        let name = id_text(id)
+            .ok_or_else(|| Refusal::invalid_at(&pointer(), "must be a string or an integer"))?;
         match table.requests.get(&name) {
             Some(request) => drop(requests.insert(request)),
             None if unknown.len() == MAX_FAULTS => break,
@@ -175,7 +197,10 @@ fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
         return Err(Refusal::listing(Code::UnknownRequest, unknown));
     }
     let (resources, cost) = table.serve(&requests);
-    let mapping = requests.iter().map(|&request| (&table.requests[request], table.row(request).collect())).collect();
+    let mapping = requests
+        .iter()
+        .map(|&request| (&table.requests[request], table.row(request).collect()))
+        .collect();
     Ok(axum::Json(ScenarioLookup { mapping, resources, cost, job }).into_response())
 }
 

@@ -32,10 +32,13 @@ pub(super) struct Metrics {
 impl Metrics {
     pub fn new() -> Self {
         let lookups = Family::<Labels, Counter>::default();
-        let outcome = |name: &str| lookups.get_or_create(&vec![("outcome", name.to_owned())]).clone();
+        let outcome =
+            |name: &str| lookups.get_or_create(&vec![("outcome", name.to_owned())]).clone();
         Self {
             requests: Family::default(),
-            durations: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.001, 4.0, 9))),
+            durations: Family::new_with_constructor(|| {
+                Histogram::new(exponential_buckets(0.001, 4.0, 9))
+            }),
             lookups_found: outcome("found"),
             lookups_refused: outcome("refused"),
             lookups,
@@ -45,11 +48,18 @@ impl Metrics {
 }
 
 pub(super) async fn observe(app: State, request: Request, next: Next) -> Response {
-    let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).replace('*', "");
-    let method = ["GET", "HEAD", "POST", "PUT", "DELETE"].into_iter().find(|&known| request.method() == known);
+    let route = request
+        .extensions()
+        .get::<MatchedPath>()
+        .map_or("other", MatchedPath::as_str)
+        .replace('*', "");
+    let method = ["GET", "HEAD", "POST", "PUT", "DELETE"]
+        .into_iter()
+        .find(|&known| request.method() == known);
     let (method, uri, started) = (method.unwrap_or("other"), request.uri().clone(), Instant::now());
     let response = next.run(request).await;
-    let (status, seconds, path) = (response.status().as_u16(), started.elapsed().as_secs_f64(), uri.path());
+    let (status, seconds, path) =
+        (response.status().as_u16(), started.elapsed().as_secs_f64(), uri.path());
     // Lookups, probes and scrapes would drown everything else.
     if Access::needed_for(path) == Access::Full && path != "/metrics" {
         tracing::info!(method, path, status, seconds, "answered");
@@ -71,27 +81,51 @@ pub(super) async fn scrape(app: State) -> Result<impl IntoResponse> {
     let mut registry = Registry::with_prefix("premap");
     register_own(&app, &mut registry);
     let census = health::promptly(app.store.census()).await;
-    registry.register("database_up", "Whether the database answers", ConstGauge::new(i64::from(census.is_ok())));
+    registry.register(
+        "database_up",
+        "Whether the database answers",
+        ConstGauge::new(i64::from(census.is_ok())),
+    );
     if let Ok(census) = census {
         let jobs = Family::<Labels, Gauge>::default();
-        for (status, count) in Status::ALL.map(|status| (status, 0)).into_iter().chain(census.jobs) {
+        for (status, count) in Status::ALL.map(|status| (status, 0)).into_iter().chain(census.jobs)
+        {
             jobs.get_or_create(&vec![("status", status.name().to_owned())]).set(count);
         }
         registry.register("jobs", "Jobs in the database", jobs);
         let oldest = ConstGauge::new(census.oldest_queued.as_secs_f64());
-        registry.register("oldest_queued_seconds", "The age of the oldest job that waits for a worker", oldest);
+        registry.register(
+            "oldest_queued_seconds",
+            "The age of the oldest job that waits for a worker",
+            oldest,
+        );
     }
     let mut page = String::new();
     text::encode(&mut page, &registry).map_err(Refusal::internal)?;
-    Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], page))
+    Ok((
+        [(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")],
+        page,
+    ))
 }
 
 /// What this process knows without the database.
 fn register_own(App { metrics, catalog, config, waiters, .. }: &App, registry: &mut Registry) {
-    registry.register("http_requests", "Requests other than single lookups", metrics.requests.clone());
-    registry.register("http_request_seconds", "The time to an answer's first byte", metrics.durations.clone());
+    registry.register(
+        "http_requests",
+        "Requests other than single lookups",
+        metrics.requests.clone(),
+    );
+    registry.register(
+        "http_request_seconds",
+        "The time to an answer's first byte",
+        metrics.durations.clone(),
+    );
     registry.register("lookups", "Single lookups", metrics.lookups.clone());
-    registry.register("turned_away", "Requests refused for their key, host or origin", metrics.turned_away.clone());
+    registry.register(
+        "turned_away",
+        "Requests refused for their key, host or origin",
+        metrics.turned_away.clone(),
+    );
     let waiting = config.max_waiting_clients as usize - waiters.available_permits();
     for (name, help, count) in [
         ("published_mappings", "Published names in memory", catalog.published().by_name.len()),

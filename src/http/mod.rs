@@ -61,7 +61,10 @@ struct App {
 type State = axum::extract::State<Arc<App>>;
 
 /// Loads the published mappings, and then answers on `listener` until shutdown.
-pub async fn serve(listener: TcpListener, Context { config, store, shutdown }: Context) -> Result<(), String> {
+pub async fn serve(
+    listener: TcpListener,
+    Context { config, store, shutdown }: Context,
+) -> Result<(), String> {
     let app = Arc::new(App {
         gate: gate::Gate::new(&config),
         catalog: catalog::Catalog::new(store.clone(), config.cache_mb << 20),
@@ -76,7 +79,10 @@ pub async fn serve(listener: TcpListener, Context { config, store, shutdown }: C
         store,
         shutdown,
     });
-    app.catalog.sync().await.map_err(|error| format!("cannot load the published mappings: {error}"))?;
+    app.catalog
+        .sync()
+        .await
+        .map_err(|error| format!("cannot load the published mappings: {error}"))?;
     tokio::select! {
         () = server::run(listener, app.clone(), router(app.clone())) => {}
         () = app.catalog.follow() => {}
@@ -115,8 +121,14 @@ fn router(app: Arc<App>) -> Router {
         .merge(ui::router())
         // `body::Reader` sets the limits.
         .layer(DefaultBodyLimit::disable())
-        .layer(CatchPanicLayer::custom(|_| error::Refusal::internal("a handler panicked").into_response()))
-        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(large_documents))
+        .layer(CatchPanicLayer::custom(|_| {
+            error::Refusal::internal("a handler panicked").into_response()
+        }))
+        .layer(
+            CompressionLayer::new()
+                .quality(CompressionLevel::Fastest)
+                .compress_when(large_documents),
+        )
         .layer(middleware::from_fn_with_state(app.clone(), metrics::observe))
         .with_state(app)
 }

@@ -53,7 +53,8 @@ pub(super) async fn publish(
     let body = app.bodies.read(&headers, body, MAX_SMALL_BODY).await?;
     let request: PublishRequest = app.scenarios.run(move || body::object(&body.decode()?)).await?;
     if !is_name(&name) {
-        return Err(Code::Invalid.because("a name has 1 to 200 bytes, no control characters, and is not . or .."));
+        return Err(Code::Invalid
+            .because("a name has 1 to 200 bytes, no control characters, and is not . or .."));
     }
     let publication = app.store.publish(&name, &JobId::parse(&request.job)?.0).await?;
     tracing::info!(name = ?publication.name, job = publication.job, "published");

@@ -15,7 +15,9 @@ use crate::store::{Document, Packed};
 /// Bytes that are JSON already.
 pub(super) fn json(bytes: Vec<u8>) -> Response {
     let mut response = Response::new(bytes.into());
-    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+        .headers_mut()
+        .insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
     response
 }
 
@@ -42,7 +44,11 @@ enum Certificate {
     responses((status = 200, description = "JSON, or with `Accept: text/csv` a row for each request and resource.",
                content((WholeMapping = "application/json"), (String = "text/csv"))),
               (status = 404), (status = 409)))]
-pub(super) async fn get_mapping(app: State, JobId(id): JobId, headers: HeaderMap) -> Result<impl IntoResponse> {
+pub(super) async fn get_mapping(
+    app: State,
+    JobId(id): JobId,
+    headers: HeaderMap,
+) -> Result<impl IntoResponse> {
     let entry = app.catalog.of_job(&id).await?;
     let as_csv = quality(&headers, "text/csv") > quality(&headers, "application/json");
     let write = move || {
@@ -50,19 +56,23 @@ pub(super) async fn get_mapping(app: State, JobId(id): JobId, headers: HeaderMap
         if !as_csv {
             return Ok(json([b"{\"mapping\":", &table.to_json()[..], b"}"].concat()));
         }
-        let rows = table.requests.ids().map(|request| (&table.requests[request], table.row(request)));
-        Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], formats::mapping_csv(rows)).into_response())
+        let rows =
+            table.requests.ids().map(|request| (&table.requests[request], table.row(request)));
+        Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], formats::mapping_csv(rows))
+            .into_response())
     };
     Ok(([(header::VARY, "accept")], app.reports.run(write).await?))
 }
 
 /// The weight that `Accept` gives this very type; 0 if it is not named.
 fn quality(headers: &HeaderMap, kind: &str) -> f64 {
-    let accepted = headers.get(header::ACCEPT).and_then(|list| list.to_str().ok()).unwrap_or_default();
+    let accepted =
+        headers.get(header::ACCEPT).and_then(|list| list.to_str().ok()).unwrap_or_default();
     let weight = |range: &str| {
         let mut words = range.split(';').map(str::trim);
         let is_named = words.next()?.eq_ignore_ascii_case(kind);
-        is_named.then(|| words.find_map(|word| word.strip_prefix("q=")?.parse().ok()).unwrap_or(1.0))
+        is_named
+            .then(|| words.find_map(|word| word.strip_prefix("q=")?.parse().ok()).unwrap_or(1.0))
     };
     accepted.split(',').find_map(weight).unwrap_or(0.0)
 }
@@ -92,7 +102,8 @@ pub(super) async fn get_input(app: State, JobId(id): JobId) -> Result<Response> 
 pub(super) async fn get_distribution(app: State, JobId(id): JobId) -> Result<Response> {
     app.store.check_succeeded(&id).await?;
     let solved = app.store.optional_document(&id, Document::Solved).await?;
-    let as_given = || Code::NotLearned.because("the job was solved for the distribution in its input");
+    let as_given =
+        || Code::NotLearned.because("the job was solved for the distribution in its input");
     unpacked(&app, solved.ok_or_else(as_given)?).await
 }
 

@@ -50,7 +50,8 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
     let patience = app.config.client_timeout();
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(patience).max_header_size(MAX_HEAD_BYTES);
-    let (open, room) = (GracefulShutdown::new(), Arc::new(Semaphore::new(app.config.max_connections as usize)));
+    let (open, room) =
+        (GracefulShutdown::new(), Arc::new(Semaphore::new(app.config.max_connections as usize)));
     if let Ok(address) = listener.local_addr() {
         tracing::info!("listening on http://{address}");
     }
@@ -65,10 +66,14 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
             }
         };
         let (high, low) = uuid::Uuid::new_v4().as_u64_pair();
-        let connection =
-            Arc::new(Connection { app: app.clone(), router: router.clone(), next_id: (high ^ low).into() });
+        let connection = Arc::new(Connection {
+            app: app.clone(),
+            router: router.clone(),
+            next_id: (high ^ low).into(),
+        });
         let service = service_fn(move |request| connection.clone().answer(request));
-        let served = open.watch(http.serve_connection(TokioIo::new(Socket::new(stream, patience)), service));
+        let served =
+            open.watch(http.serve_connection(TokioIo::new(Socket::new(stream, patience)), service));
         tokio::spawn(async move {
             let _ = served.await;
             drop(place);
@@ -82,16 +87,17 @@ impl Connection {
     async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Response, Infallible> {
         let id = self.request_id(&request);
         let (app, path) = (&self.app, request.uri().path());
-        let mut response = if let Err(refusal) = app.gate.admit(request.method(), path, request.headers()) {
-            app.metrics.turned_away.inc();
-            tracing::debug!(?id, code = ?refusal.code, "turned away");
-            refusal.into_response()
-        } else if request.method() == Method::GET && path.starts_with(lookup::PREFIX) {
-            lookup::answer(app, request.uri(), request.headers()).await
-        } else {
-            let span = tracing::info_span!("request", id = id.to_str().unwrap_or_default());
-            Box::pin(route(self.router.clone(), request).instrument(span)).await
-        };
+        let mut response =
+            if let Err(refusal) = app.gate.admit(request.method(), path, request.headers()) {
+                app.metrics.turned_away.inc();
+                tracing::debug!(?id, code = ?refusal.code, "turned away");
+                refusal.into_response()
+            } else if request.method() == Method::GET && path.starts_with(lookup::PREFIX) {
+                lookup::answer(app, request.uri(), request.headers()).await
+            } else {
+                let span = tracing::info_span!("request", id = id.to_str().unwrap_or_default());
+                Box::pin(route(self.router.clone(), request).instrument(span)).await
+            };
         response.headers_mut().insert(REQUEST_ID, id);
         Ok(response)
     }
@@ -100,7 +106,9 @@ impl Connection {
     fn request_id(&self, request: &Request<Incoming>) -> HeaderValue {
         let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.:=".contains(byte);
         match request.headers().get(REQUEST_ID) {
-            Some(id) if (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain) => id.clone(),
+            Some(id) if (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain) => {
+                id.clone()
+            }
             _ => self.next_id.fetch_add(1, Ordering::Relaxed).into(),
         }
     }
@@ -109,6 +117,8 @@ impl Connection {
 async fn route(router: Router, request: Request<Incoming>) -> Response {
     let Ok(response) = router.oneshot(request).await;
     let mut response = error::as_problem(response).await;
-    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+        .headers_mut()
+        .insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
 }

@@ -35,7 +35,10 @@ struct Front;
 const REFUSALS: [(&str, &str); 11] = [
     ("400", "The body, path or query cannot be read."),
     ("401", "The key is missing or wrong."),
-    ("403", "The key allows lookups only; or, on a server without a key, the host or origin is foreign."),
+    (
+        "403",
+        "The key allows lookups only; or, on a server without a key, the host or origin is foreign.",
+    ),
     ("404", "No such job, name or request."),
     ("408", "The body came too slowly."),
     ("409", "The job is not in a state that allows this."),
@@ -57,7 +60,9 @@ pub(super) async fn get_spec() -> impl IntoResponse {
 fn yaml() -> String {
     let mut spec = Front::openapi().merge_from(super::api().into_openapi());
     for (path, mut item) in std::mem::take(&mut spec.paths.paths) {
-        for operation in [&mut item.get, &mut item.post, &mut item.put, &mut item.delete].into_iter().flatten() {
+        for operation in
+            [&mut item.get, &mut item.post, &mut item.put, &mut item.delete].into_iter().flatten()
+        {
             complete(operation, Access::needed_for(&path));
         }
         // OpenAPI has no way to say that a parameter may hold slashes.
@@ -67,7 +72,8 @@ fn yaml() -> String {
     components.add_security_scheme("key", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     for (status, description) in REFUSALS {
         let problem = Content::new(Some(Ref::from_schema_name("Error")));
-        let response = ResponseBuilder::new().description(description).content(PROBLEM_JSON, problem);
+        let response =
+            ResponseBuilder::new().description(description).content(PROBLEM_JSON, problem);
         components.responses.insert(format!("Error{status}"), response.into());
     }
     spec.to_yaml().expect("the document is plain data")
@@ -86,7 +92,10 @@ fn complete(operation: &mut Operation, access: Access) {
     let responses = &mut operation.responses.responses;
     for (status, _) in REFUSALS {
         if implied.contains(&status) || responses.contains_key(status) {
-            responses.insert(status.into(), RefOr::Ref(Ref::from_response_name(format!("Error{status}"))));
+            responses.insert(
+                status.into(),
+                RefOr::Ref(Ref::from_response_name(format!("Error{status}"))),
+            );
         }
     }
 }

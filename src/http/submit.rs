@@ -74,12 +74,17 @@ fn example() -> serde_json::Value {
     responses((status = 202, description = "Stored.", body = JobRecord, headers(("Location" = String))),
               (status = 200, description = "The job has ended within `wait`, or this was a dry run.", body = Submitted),
               (status = 422)))]
-pub(super) async fn submit_job(app: State, query: Query<SubmitQuery>, request: Request) -> Result<Response> {
+pub(super) async fn submit_job(
+    app: State,
+    query: Query<SubmitQuery>,
+    request: Request,
+) -> Result<Response> {
     let (head, body) = request.into_parts();
     let key = idempotency_key(&head.headers)?;
     let body = app.bodies.read(&head.headers, body, app.config.max_file_bytes).await?;
     let (config, runtime) = (app.config.clone(), tokio::runtime::Handle::current());
-    let (job, validation) = app.intake.run(move || runtime.block_on(admit(&config, head, body, key))).await?;
+    let (job, validation) =
+        app.intake.run(move || runtime.block_on(admit(&config, head, body, key))).await?;
     let wait = app.wait(query.wait)?;
     if query.dry_run == Some(true) {
         check_warm_start(&app, &job).await?;
@@ -89,7 +94,11 @@ pub(super) async fn submit_job(app: State, query: Query<SubmitQuery>, request: R
     tracing::info!(job = job.id, "accepted");
     let job = app.show(job, wait).await?;
     let location = [(header::LOCATION, format!("/jobs/{}", job.id))];
-    let status = if query.wait.is_some() && job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
+    let status = if query.wait.is_some() && job.status.has_ended() {
+        StatusCode::OK
+    } else {
+        StatusCode::ACCEPTED
+    };
     Ok((status, location, Json(Submitted::Job(Box::new(job)))).into_response())
 }
 
@@ -97,28 +106,43 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
     let key = key.to_str().ok().filter(|key| (1..=255).contains(&key.len()) && !key.contains('\t'));
     Ok(Some(
-        key.ok_or_else(|| Code::Invalid.because("Idempotency-Key must be 1 to 255 printable ASCII characters"))?.into(),
+        key.ok_or_else(|| {
+            Code::Invalid.because("Idempotency-Key must be 1 to 255 printable ASCII characters")
+        })?
+        .into(),
     ))
 }
 
 /// It computes for as long as the job is large, and waits for nothing: the multipart reader alone makes it `async`.
-async fn admit(config: &Config, head: Parts, body: Received, key: Option<String>) -> Result<(NewJob, Validation)> {
+async fn admit(
+    config: &Config,
+    head: Parts,
+    body: Received,
+    key: Option<String>,
+) -> Result<(NewJob, Validation)> {
     let limits = config.limits();
     let (mut json, mut notes) = (body.decode()?, Vec::new());
     if upload::is_multipart(&head.headers) {
         let converted = formats::convert(upload::read(head, json).await?, &limits)?;
         (json, notes) = (converted.json.into(), converted.notes);
     }
-    let Submission { name, publish, priority, webhook, warm_start, job } = formats::read_job(&json, &limits)?;
+    let Submission { name, publish, priority, webhook, warm_start, job } =
+        formats::read_job(&json, &limits)?;
     if let Demand::Oracle { url, .. } = &job.demand {
-        config.outbound().check(url).map_err(|reason| Refusal::invalid_at("/distribution/url", reason))?;
+        config
+            .outbound()
+            .check(url)
+            .map_err(|reason| Refusal::invalid_at("/distribution/url", reason))?;
     }
     if let Some(url) = &webhook {
         config.check_webhook(url).map_err(|reason| Refusal::invalid_at("/webhook", reason))?;
     }
-    let warm_start = warm_start.map(|id| JobId::parse(&id).map_err(|_| store::Error::NoWarmStart)).transpose()?;
+    let warm_start = warm_start
+        .map(|id| JobId::parse(&id).map_err(|_| store::Error::NoWarmStart))
+        .transpose()?;
     let (requests, resources) = (job.problem.requests.len(), job.problem.resources.len());
-    let validation = Validation { valid: true, name: name.clone(), requests, resources, notes: notes.clone() };
+    let validation =
+        Validation { valid: true, name: name.clone(), requests, resources, notes: notes.clone() };
     let job = NewJob {
         name,
         priority,

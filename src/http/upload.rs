@@ -5,7 +5,9 @@ use axum::extract::multipart::MultipartError;
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
-use utoipa::openapi::schema::{AdditionalProperties, KnownFormat, ObjectBuilder, SchemaFormat, Type};
+use utoipa::openapi::schema::{
+    AdditionalProperties, KnownFormat, ObjectBuilder, SchemaFormat, Type,
+};
 use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
@@ -20,7 +22,9 @@ pub(super) fn is_multipart(headers: &HeaderMap) -> bool {
 
 pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
     const MAX_PARTS: usize = 100;
-    let broken = |error: MultipartError| Code::Unreadable.because(format!("the form is broken: {}", error.body_text()));
+    let broken = |error: MultipartError| {
+        Code::Unreadable.because(format!("the form is broken: {}", error.body_text()))
+    };
     let form = Multipart::from_request(Request::from_parts(head, body.into()), &()).await;
     let mut form = form.map_err(|error| Code::Unreadable.because(error))?;
     let (mut upload, mut seen) = (Upload::default(), Vec::new());
@@ -29,10 +33,15 @@ pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
         let name = clipped(part.file_name().unwrap_or(&key)).to_owned();
         let bytes = Vec::from(part.bytes().await.map_err(broken)?);
         if (key != "column" && seen.contains(&key)) || seen.len() == MAX_PARTS {
-            return Err(Refusal::invalid_at("", format!("the part {key:?} is one too many; send each part once")));
+            return Err(Refusal::invalid_at(
+                "",
+                format!("the part {key:?} is one too many; send each part once"),
+            ));
         }
-        let text =
-            || str::from_utf8(&bytes).map_err(|_| Refusal::invalid_at("", format!("the part {key:?} is not UTF-8")));
+        let text = || {
+            str::from_utf8(&bytes)
+                .map_err(|_| Refusal::invalid_at("", format!("the part {key:?} is not UTF-8")))
+        };
         match key.as_str() {
             // A browser sends this for a field left blank, or a file not chosen.
             _ if bytes.is_empty() && (name.is_empty() || name == key) => {}
@@ -52,14 +61,18 @@ pub(super) struct JobFiles;
 
 impl PartialSchema for JobFiles {
     fn schema() -> RefOr<Schema> {
-        let text = |about: &str| ObjectBuilder::new().schema_type(Type::String).description(Some(about));
+        let text =
+            |about: &str| ObjectBuilder::new().schema_type(Type::String).description(Some(about));
         let file = |about| text(about).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)));
         let setting = text("Any other part is a setting of `premap convert`, with `_` for `-`.");
         ObjectBuilder::new()
             .property("problem", file("A table or a benchmark file."))
             .property("demand", file("A log, an order export or a table of probabilities."))
             .property("format", text("The problem's format, where it cannot be detected."))
-            .property("job", text("JSON with the job's other fields, such as `name` and `options`."))
+            .property(
+                "job",
+                text("JSON with the job's other fields, such as `name` and `options`."),
+            )
             .additional_properties(Some(AdditionalProperties::RefOr(setting.into())))
             .into()
     }

@@ -18,8 +18,15 @@ pub(super) struct Wait {
 impl App {
     pub fn waiting_place(&self) -> Result<OwnedSemaphorePermit> {
         let most = self.config.max_waiting_clients;
-        let full = |_| format!("{most} clients are waiting, which is the limit (max_waiting_clients); poll instead");
-        self.waiters.clone().try_acquire_owned().map_err(|error| Code::TooManyWaiters.because(full(error)))
+        let full = |_| {
+            format!(
+                "{most} clients are waiting, which is the limit (max_waiting_clients); poll instead"
+            )
+        };
+        self.waiters
+            .clone()
+            .try_acquire_owned()
+            .map_err(|error| Code::TooManyWaiters.because(full(error)))
     }
 
     /// Checks `?wait=`, and takes a place if it asks for one.
@@ -35,7 +42,10 @@ impl App {
     }
 
     /// Every answer that shows a job passes here first: once one says `succeeded`, lookups must see the job.
-    pub async fn before_showing<'a>(&self, jobs: impl IntoIterator<Item = &'a JobRecord>) -> store::Result<()> {
+    pub async fn before_showing<'a>(
+        &self,
+        jobs: impl IntoIterator<Item = &'a JobRecord>,
+    ) -> store::Result<()> {
         let any_succeeded = jobs.into_iter().any(|job| job.status == Status::Succeeded);
         if any_succeeded { self.catalog.sync().await } else { Ok(()) }
     }

@@ -32,7 +32,12 @@ impl<'a> Fitter<'a> {
     }
 
     pub fn fit(&self, control: &Control) -> Solution {
-        let verdict = validate::choose(self.task, &self.training, &self.baseline, &control.portion(VALIDATION_TIME));
+        let verdict = validate::choose(
+            self.task,
+            &self.training,
+            &self.baseline,
+            &control.portion(VALIDATION_TIME),
+        );
         let solution = match verdict {
             Verdict::Fit { prior, start } => self.regularised(prior, start.as_deref(), control),
             Verdict::Baseline => self.unfitted(&control.portion(BOUND_TIME)),
@@ -42,7 +47,8 @@ impl<'a> Fitter<'a> {
 
     /// Validation is silent, so before the first fit give the observer an answer that stands meanwhile.
     pub fn announce(&self, control: &Control) {
-        let (cost, seconds) = (self.training_cost(&self.baseline), control.started.elapsed().as_secs_f64());
+        let (cost, seconds) =
+            (self.training_cost(&self.baseline), control.started.elapsed().as_secs_f64());
         control.observer.progress(Progress { phase: "validation", cost, bound: 0.0, seconds });
         if control.observer.wants_snapshots() {
             control.observer.snapshot(&self.unfitted(&control.portion(0.0)));
@@ -57,7 +63,8 @@ impl<'a> Fitter<'a> {
         let Task { problem, options, warm } = self.task;
         let solved = prior.blend(problem.requests.len(), &self.training);
         let seen = solved.containing().iter().filter(|scenarios| !scenarios.is_empty()).count();
-        let lone_share = 1.0 - self.training.len() as f64 / (self.training.len() as f64 + prior.lone * seen as f64);
+        let lone_share = 1.0
+            - self.training.len() as f64 / (self.training.len() as f64 + prior.lone * seen as f64);
         let complete = |mut solution: Solution| {
             solution.moved = solution.moved.filter(|_| warm.is_some());
             if lone_share > NOTABLE_LONE_SHARE {
@@ -73,7 +80,13 @@ impl<'a> Fitter<'a> {
         let relay = Relay { to: control.observer, complete: &complete };
         let demand = Distribution::Scenarios(solved.clone());
         let start = warm.or(resumed.as_ref());
-        complete(solve::solve(problem, &demand, options, start, &Control { observer: &relay, ..*control }))
+        complete(solve::solve(
+            problem,
+            &demand,
+            options,
+            start,
+            &Control { observer: &relay, ..*control },
+        ))
     }
 
     /// A mapping that owes nothing to these samples, with its cost and a true bound on them.
@@ -98,9 +111,14 @@ impl<'a> Fitter<'a> {
         solution.lower_bound = solution.lower_bound.min(solution.expected_cost);
 
         if solution.expected_cost > fitted_cost {
-            let kept = if solution.expected_cost < solution.baseline_cost { "the warm start" } else { "the baseline" };
-            solution.guarantee =
-                solution.guarantee.filter(|g| solution.expected_cost <= g.ratio * solution.lower_bound);
+            let kept = if solution.expected_cost < solution.baseline_cost {
+                "the warm start"
+            } else {
+                "the baseline"
+            };
+            solution.guarantee = solution
+                .guarantee
+                .filter(|g| solution.expected_cost <= g.ratio * solution.lower_bound);
             solution.warnings.push(format!(
                 "no mapping fitted to these samples was reliably cheaper than the baseline on samples it had not \
                  seen, so {kept} is returned; more samples may do better"
@@ -117,10 +135,14 @@ impl<'a> Fitter<'a> {
         let samples = self.held_out.len();
         let costs = self.task.costs(&solution.mapping, &self.held_out);
         let baseline_costs = self.task.costs(&self.baseline, &self.held_out);
-        let (Some(cost), Some(baseline), Some(saving)) =
-            (Mean::of(&costs), Mean::of(&baseline_costs), Mean::of_differences(&baseline_costs, &costs))
-        else {
-            solution.warnings.push("there is no estimate, since fewer than 2 samples were held out".into());
+        let (Some(cost), Some(baseline), Some(saving)) = (
+            Mean::of(&costs),
+            Mean::of(&baseline_costs),
+            Mean::of_differences(&baseline_costs, &costs),
+        ) else {
+            solution
+                .warnings
+                .push("there is no estimate, since fewer than 2 samples were held out".into());
             return solution;
         };
         if samples < FEW_SAMPLES {
@@ -128,7 +150,9 @@ impl<'a> Fitter<'a> {
                 "the log is too small to tell what the mapping will cost: the estimate rests on {samples} samples"
             ));
         } else if saving.high() < 0.0 {
-            solution.warnings.push("on the held-out samples the mapping costs more than the baseline".into());
+            solution
+                .warnings
+                .push("on the held-out samples the mapping costs more than the baseline".into());
         } else if saving.low() < 0.0 {
             solution.warnings.push(format!(
                 "the log is too small to tell whether the mapping beats the baseline: on {samples} held-out samples \

@@ -9,7 +9,13 @@ pub struct AllowedHosts(Vec<String>);
 impl AllowedHosts {
     /// Each entry is `host`, for any port, or `host:port`. An empty list allows nothing.
     pub fn new(entries: Vec<String>) -> Self {
-        Self(entries.iter().map(|entry| entry.trim().to_ascii_lowercase()).filter(|entry| !entry.is_empty()).collect())
+        Self(
+            entries
+                .iter()
+                .map(|entry| entry.trim().to_ascii_lowercase())
+                .filter(|entry| !entry.is_empty())
+                .collect(),
+        )
     }
 
     /// The error says why `url` may not be called.
@@ -29,13 +35,17 @@ impl AllowedHosts {
                 && uri.port_u16().map_or(parsed.port().is_none(), |theirs| theirs == port)
         };
         if !url.parse().is_ok_and(client_agrees) {
-            return Err("the URL must be in plain form, with any special characters percent-encoded".into());
+            return Err(
+                "the URL must be in plain form, with any special characters percent-encoded".into(),
+            );
         }
         let address = format!("{host}:{port}");
         if self.0.iter().any(|entry| entry == host || *entry == address) {
             Ok(())
         } else if self.0.is_empty() {
-            Err(format!("calls to other hosts are off; the operator must add {address} to the allowed hosts"))
+            Err(format!(
+                "calls to other hosts are off; the operator must add {address} to the allowed hosts"
+            ))
         } else {
             Err(format!("{address} is not among the allowed hosts; the operator must add it"))
         }
@@ -48,8 +58,17 @@ mod tests {
 
     #[test]
     fn only_listed_hosts_and_ports_pass() {
-        let hosts = AllowedHosts::new(vec![" Sim.Example ".into(), "127.0.0.1:9000".into(), "[::1]:443".into()]);
-        for url in ["http://sim.example/x?y=1", "https://SIM.example:8443", "http://127.0.0.1:9000", "https://[::1]/"] {
+        let hosts = AllowedHosts::new(vec![
+            " Sim.Example ".into(),
+            "127.0.0.1:9000".into(),
+            "[::1]:443".into(),
+        ]);
+        for url in [
+            "http://sim.example/x?y=1",
+            "https://SIM.example:8443",
+            "http://127.0.0.1:9000",
+            "https://[::1]/",
+        ] {
             assert_eq!(hosts.check(url), Ok(()), "{url}");
         }
         for (url, cause) in [
@@ -69,6 +88,11 @@ mod tests {
 
     #[test]
     fn an_empty_list_allows_nothing() {
-        assert!(AllowedHosts::new(vec![String::new()]).check("http://127.0.0.1/").unwrap_err().contains("are off"));
+        assert!(
+            AllowedHosts::new(vec![String::new()])
+                .check("http://127.0.0.1/")
+                .unwrap_err()
+                .contains("are off")
+        );
     }
 }

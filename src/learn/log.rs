@@ -13,7 +13,8 @@ pub type Log = Rows<usize, Request>;
 /// re-solve are not those that its warm start was fitted to. The sample's own content must stay out of the hash: a
 /// fixed seed would favour the same scenarios in every log, and bias every estimate alike.
 pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log, Log) {
-    let name_hash = |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
+    let name_hash =
+        |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
     let hashes: IdVec<Request, u64> = names.iter().map(name_hash).collect();
     let mut repeats = HashMap::<u64, u64>::default();
     let mut before = [0; 2];
@@ -26,7 +27,8 @@ pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log
     let mut order: Vec<_> = log.enumerate().map(place).collect();
     order.sort_unstable();
     let held_out = ((holdout * log.len() as f64).round() as usize).min(log.len().saturating_sub(1));
-    let rows = |part: &[(u64, usize)]| part.iter().map(|&(_, index)| log[index].iter().copied()).collect();
+    let rows =
+        |part: &[(u64, usize)]| part.iter().map(|&(_, index)| log[index].iter().copied()).collect();
     (rows(&order[held_out..]), rows(&order[..held_out]))
 }
 

@@ -37,23 +37,34 @@ pub enum Failure {
     Unavailable { attempts: u32, cause: String },
     #[error("the sampler's reply cannot be used: {0}")]
     BadReply(String),
-    #[error("the run ended before the sampler had sent any sample; raise time_limit_s or make the sampler faster")]
+    #[error(
+        "the run ended before the sampler had sent any sample; raise time_limit_s or make the sampler faster"
+    )]
     NoSamples,
 }
 
-pub fn run(job: &Job, warm: Option<&WarmStart>, hosts: &AllowedHosts, control: &Control) -> Result<Solution, Failure> {
+pub fn run(
+    job: &Job,
+    warm: Option<&WarmStart>,
+    hosts: &AllowedHosts,
+    control: &Control,
+) -> Result<Solution, Failure> {
     let task = Task { problem: &job.problem, options: &job.options, warm };
     match &job.demand {
-        Demand::Known(distribution) => Ok(solve::solve(&job.problem, distribution, &job.options, warm, control)),
+        Demand::Known(distribution) => {
+            Ok(solve::solve(&job.problem, distribution, &job.options, warm, control))
+        }
         Demand::Samples { log, holdout } => {
-            let (training, held_out) = log::split(&job.problem.requests, log, *holdout, job.options.seed);
+            let (training, held_out) =
+                log::split(&job.problem.requests, log, *holdout, job.options.seed);
             let fitter = Fitter::new(task, training, held_out);
             fitter.announce(control);
             Ok(fitter.fit(control))
         }
         Demand::Oracle { url, max_samples, tolerance } => {
             hosts.check(url).map_err(Failure::NotAllowed)?;
-            let sampler = RemoteSampler::new(url, &job.problem.requests, *max_samples, job.options.seed);
+            let sampler =
+                RemoteSampler::new(url, &job.problem.requests, *max_samples, job.options.seed);
             oracle::learn(task, sampler, *tolerance, control)
         }
     }

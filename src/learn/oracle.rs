@@ -26,7 +26,12 @@ const FIRST_DRAW_TIME: f64 = 0.9;
 /// No round starts once only this share of the time is left, which goes to the last fit.
 const LAST_FIT_TIME: f64 = 0.45;
 
-pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &Control) -> Result<Solution, Failure> {
+pub fn learn(
+    task: Task,
+    mut sampler: RemoteSampler,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Solution, Failure> {
     let reserve = LAST_FIT_TIME * control.seconds_left();
     let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
     let mut fitter = Fitter::new(task, Log::default(), Log::default());
@@ -38,9 +43,13 @@ pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &C
 
     let mut optimum = None;
     let mut last = None;
-    while sampler.left() >= REPLICATIONS * batch && control.seconds_left() > reserve && !control.is_over() {
+    while sampler.left() >= REPLICATIONS * batch
+        && control.seconds_left() > reserve
+        && !control.is_over()
+    {
         let mut candidate = refit(&fitter, last, &control.portion(STEP_TIME));
-        let (cost, bound, seconds) = (candidate.expected_cost, candidate.lower_bound, candidate.solve_seconds);
+        let (cost, bound, seconds) =
+            (candidate.expected_cost, candidate.lower_bound, candidate.solve_seconds);
         control.observer.progress(Progress { phase: "sampling", cost, bound, seconds });
         let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
         let test = replicate(task, &candidate, &fresh, tolerance, &control.portion(STEP_TIME));
@@ -48,7 +57,8 @@ pub fn learn(task: Task, mut sampler: RemoteSampler, tolerance: f64, control: &C
             estimate.optimality_gap = Some(test.gap);
             if test.gap <= tolerance {
                 // Only its share of the time ran out, and more would not have bought what the user asked for.
-                let reason = Some(candidate.stop_reason).filter(|&reason| reason != StopReason::TimeLimit);
+                let reason =
+                    Some(candidate.stop_reason).filter(|&reason| reason != StopReason::TimeLimit);
                 return Ok(ended(candidate, reason.unwrap_or(StopReason::Stalled), control));
             }
         }
@@ -92,7 +102,9 @@ fn ended(solution: Solution, stop_reason: StopReason, control: &Control) -> Solu
 fn refit(fitter: &Fitter, last: Option<Solution>, control: &Control) -> Solution {
     let solution = fitter.fit(control);
     let stopped = control.interruption() == Some(StopReason::Stopped);
-    match last.filter(|last| stopped && fitter.training_cost(&last.mapping) < fitter.training_cost(&solution.mapping)) {
+    match last.filter(|last| {
+        stopped && fitter.training_cost(&last.mapping) < fitter.training_cost(&solution.mapping)
+    }) {
         Some(last) => ended(last, StopReason::Stopped, control),
         None => solution,
     }
@@ -117,12 +129,19 @@ struct Test {
 }
 
 /// `None` if there were too few samples, or no time, for two replications.
-fn replicate(task: Task, candidate: &Solution, fresh: &Log, tolerance: f64, control: &Control) -> Option<Test> {
+fn replicate(
+    task: Task,
+    candidate: &Solution,
+    fresh: &Log,
+    tolerance: f64,
+    control: &Control,
+) -> Option<Test> {
     let count = REPLICATIONS.min(fresh.len());
     let (mut bounds, mut excesses) = (Vec::new(), Vec::new());
     for replication in (0..count).take_while(|_| !control.is_over()) {
         let (_, batch) = log::fold(fresh, replication, count);
-        let demand = Distribution::Scenarios(Prior::NONE.blend(task.problem.requests.len(), &batch));
+        let demand =
+            Distribution::Scenarios(Prior::NONE.blend(task.problem.requests.len(), &batch));
         let time = control.portion(1.0 / (count - replication) as f64);
         let bound = task.trial(&demand, tolerance / 10.0, Some(candidate), &time).lower_bound;
         excesses.push(verify::expected_cost(task.problem, &demand, &candidate.mapping) - bound);
@@ -130,5 +149,8 @@ fn replicate(task: Task, candidate: &Solution, fresh: &Log, tolerance: f64, cont
     }
     let (bound, excess) = (Mean::of(&bounds)?, Mean::of(&excesses)?);
     let cost = bound.value + excess.value;
-    Some(Test { gap: relative_gap(cost, (cost - excess.high()).max(0.0)), optimum: bound.low().max(0.0) })
+    Some(Test {
+        gap: relative_gap(cost, (cost - excess.high()).max(0.0)),
+        optimum: bound.low().max(0.0),
+    })
 }

@@ -32,13 +32,21 @@ fn serve(answer: impl Fn(Call, usize) -> (&'static str, String) + Send + 'static
     std::thread::spawn(move || {
         for (number, stream) in listener.incoming().enumerate() {
             let mut reader = BufReader::new(stream.unwrap());
-            let head: Vec<_> = (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-            let length =
-                head.iter().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
+            let head: Vec<_> = (&mut reader)
+                .lines()
+                .map(Result::unwrap)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let length = head.iter().find_map(|line| {
+                line.to_lowercase().strip_prefix("content-length: ")?.parse().ok()
+            });
             let call = serde_json::from_reader((&mut reader).take(length.unwrap())).unwrap();
             record.send(call).ok();
             let (status, body) = answer(call, number);
-            let head = format!("HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n", body.len());
+            let head = format!(
+                "HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+                body.len()
+            );
             reader.get_mut().write_all((head + &body).as_bytes()).ok();
         }
     });
@@ -53,7 +61,8 @@ fn samples(call: Call) -> (&'static str, String) {
     let log = draw(&truth(), call.count, call.seed);
     // Ids may be integers or strings.
     let id = |u: u32| if u == 0 { json!(0) } else { json!(u.to_string()) };
-    let samples: Vec<Vec<Value>> = log.iter().map(|sample| sample.iter().rev().map(|u| id(u.0)).collect()).collect();
+    let samples: Vec<Vec<Value>> =
+        log.iter().map(|sample| sample.iter().rev().map(|u| id(u.0)).collect()).collect();
     ("200 OK", json!({"samples": samples}).to_string())
 }
 
@@ -76,7 +85,10 @@ fn drawing_ends_once_the_tolerance_is_met() {
     let solution = server.run(&job, 3_600.0).unwrap();
     assert_honest(&job.problem, &solution);
     assert!(solution.estimate.unwrap().optimality_gap.unwrap() <= 0.01);
-    assert!(expected_cost(&job.problem, &truth(), &solution.mapping) <= 1.01 * optimum(&job.problem, &truth()));
+    assert!(
+        expected_cost(&job.problem, &truth(), &solution.mapping)
+            <= 1.01 * optimum(&job.problem, &truth())
+    );
     let calls: Vec<_> = server.calls.try_iter().collect();
     assert!(calls.iter().map(|call| call.count).sum::<usize>() < 100_000);
     assert!(calls.is_sorted_by(|a, b| a.seed < b.seed), "a seed was used twice");
@@ -90,7 +102,10 @@ fn no_more_than_max_samples_are_drawn() {
         let solution = server.run(&job, 3_600.0).unwrap();
         assert_honest(&job.problem, &solution);
         assert_eq!(server.calls.try_iter().map(|call| call.count).sum::<usize>(), max_samples);
-        assert!(solution.warnings.iter().any(|warning| warning.contains("the samples ran out")), "{max_samples}");
+        assert!(
+            solution.warnings.iter().any(|warning| warning.contains("the samples ran out")),
+            "{max_samples}"
+        );
     }
 }
 
@@ -126,13 +141,20 @@ fn a_bad_reply_fails_the_job_with_its_cause() {
 #[test]
 fn an_oversized_reply_is_refused() {
     let server = serve(|_, _| ("200 OK", " ".repeat(65 << 20)));
-    assert!(server.run(&server.job(500, 0.05), 3_600.0).unwrap_err().to_string().contains("larger than 64 MiB"));
+    assert!(
+        server
+            .run(&server.job(500, 0.05), 3_600.0)
+            .unwrap_err()
+            .to_string()
+            .contains("larger than 64 MiB")
+    );
 }
 
 #[test]
 fn a_silent_sampler_does_not_hold_the_run() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let server = Server { address: listener.local_addr().unwrap().to_string(), calls: mpsc::channel().1 };
+    let server =
+        Server { address: listener.local_addr().unwrap().to_string(), calls: mpsc::channel().1 };
     assert!(matches!(server.run(&server.job(500, 0.05), 0.2), Err(Failure::NoSamples)));
 }
 

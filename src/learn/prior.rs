@@ -29,7 +29,11 @@ impl Prior {
     /// The priors worth trying on this log, strongest first.
     pub fn ladder(log: &Log) -> [Self; 3] {
         let lone = |lone| Self { lone, shuffled: 0.0 };
-        let strongest = if copies(log) >= FEWEST_COPIES { Self { lone: 0.5, shuffled: 0.85 } } else { lone(8.0) };
+        let strongest = if copies(log) >= FEWEST_COPIES {
+            Self { lone: 0.5, shuffled: 0.85 }
+        } else {
+            lone(8.0)
+        };
         [strongest, lone(2.0), Self::NONE]
     }
 
@@ -98,14 +102,18 @@ mod tests {
 
     #[test]
     fn shuffling_keeps_the_frequencies_and_loses_the_company() {
-        let log: Log = (0..100).map(|sample| [0, 1 + sample % 5, 6 + sample % 5].map(Request)).collect();
+        let log: Log =
+            (0..100).map(|sample| [0, 1 + sample % 5, 6 + sample % 5].map(Request)).collect();
         let blend = Prior { lone: 0.0, shuffled: 1.0 }.blend(12, &log);
         assert!(blend.members().iter().all(|row| row.len() == 3 && row.is_sorted_by(|a, b| a < b)));
         let blend = Distribution::Scenarios(blend);
         for (block, chance, slack) in
             [(&[0][..], 1.0, 1e-9), (&[3], 0.2, 1e-9), (&[11], 0.0, 0.0), (&[1, 6], 0.378, 0.01)]
         {
-            assert!((blend.hit(&block.iter().map(|&u| Request(u)).collect::<Vec<_>>()) - chance).abs() <= slack);
+            assert!(
+                (blend.hit(&block.iter().map(|&u| Request(u)).collect::<Vec<_>>()) - chance).abs()
+                    <= slack
+            );
         }
     }
 }

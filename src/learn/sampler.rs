@@ -44,7 +44,8 @@ enum CallError {
 impl<'a> RemoteSampler<'a> {
     /// `url` has passed the check of the allowed hosts.
     pub fn new(url: &'a str, names: &'a Names<Request>, max_samples: usize, seed: u64) -> Self {
-        let config = ureq::Agent::config_builder().max_redirects(0).proxy(None).http_status_as_error(false);
+        let config =
+            ureq::Agent::config_builder().max_redirects(0).proxy(None).http_status_as_error(false);
         Self {
             agent: config.timeout_global(Some(CALL_TIMEOUT)).build().new_agent(),
             url,
@@ -75,7 +76,8 @@ impl<'a> RemoteSampler<'a> {
             self.samples_left -= samples.len();
             self.requests_kept += samples.items().len();
             let fitting = MOST_REPLY_BYTES / 8 / reply.len().div_ceil(samples.len());
-            self.samples_per_call = fitting.min(4 * self.samples_per_call).clamp(1, MOST_SAMPLES_PER_CALL);
+            self.samples_per_call =
+                fitting.min(4 * self.samples_per_call).clamp(1, MOST_SAMPLES_PER_CALL);
             log::append(&mut drawn, &samples);
         }
     }
@@ -96,7 +98,9 @@ impl<'a> RemoteSampler<'a> {
                     Ok(outcome) => break outcome,
                     Err(RecvTimeoutError::Timeout) if control.is_over() => return Ok(None),
                     Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => break Err(CallError::Passing("the call broke off".into())),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        break Err(CallError::Passing("the call broke off".into()));
+                    }
                 }
             };
             attempts += 1;
@@ -119,7 +123,11 @@ fn call(agent: &ureq::Agent, url: &str, count: usize, seed: u32) -> Result<Vec<u
     let status = response.status();
     match status.as_u16() {
         200..300 => {}
-        300..400 => return Err(CallError::Final(format!("status {status}, and redirects are not followed"))),
+        300..400 => {
+            return Err(CallError::Final(format!(
+                "status {status}, and redirects are not followed"
+            )));
+        }
         408 | 429 | 500.. => return Err(CallError::Passing(format!("status {status}"))),
         _ => return Err(CallError::Final(format!("status {status}"))),
     }
@@ -152,9 +160,13 @@ fn read_reply(names: &Names<Request>, reply: &[u8], most: usize) -> Result<Log, 
     };
     let mut samples = Log::default();
     for (index, sample) in reply.samples.iter().take(most).enumerate() {
-        let unknown =
-            |id: &RawValue| format!("sample {index} holds {:.100}, which is no request of the problem", id.get());
-        let mut row = sample.iter().map(|id| request(id).ok_or_else(|| unknown(id))).collect::<Result<Vec<_>, _>>()?;
+        let unknown = |id: &RawValue| {
+            format!("sample {index} holds {:.100}, which is no request of the problem", id.get())
+        };
+        let mut row = sample
+            .iter()
+            .map(|id| request(id).ok_or_else(|| unknown(id)))
+            .collect::<Result<Vec<_>, _>>()?;
         row.sort_unstable();
         row.dedup();
         samples.push(row);

@@ -49,7 +49,9 @@ mod tests {
 
     #[test]
     fn percentiles_match_the_printed_tables() {
-        for (freedom, expected) in [(1, 12.706), (7, 2.365), (10, 2.228), (30, 2.042), (1000, 1.962)] {
+        for (freedom, expected) in
+            [(1, 12.706), (7, 2.365), (10, 2.228), (30, 2.042), (1000, 1.962)]
+        {
             assert!((student_975(freedom) - expected).abs() < 1e-3, "{freedom}");
         }
     }

@@ -2,7 +2,9 @@
 
 use super::log::Log;
 use crate::analysis::scenario_costs;
-use crate::model::{Algorithm, Distribution, IdVec, Mapping, Options, Problem, Solution, WarmStart};
+use crate::model::{
+    Algorithm, Distribution, IdVec, Mapping, Options, Problem, Solution, WarmStart,
+};
 use crate::solve::{self, Control};
 
 #[derive(Clone, Copy)]
@@ -15,10 +17,22 @@ pub struct Task<'a> {
 
 impl Task<'_> {
     /// A solve whose figures are not those of the answer, so nobody hears of them. It stops at `gap`, or the job's.
-    pub fn trial(&self, demand: &Distribution, gap: f64, start: Option<&Solution>, control: &Control) -> Solution {
+    pub fn trial(
+        &self,
+        demand: &Distribution,
+        gap: f64,
+        start: Option<&Solution>,
+        control: &Control,
+    ) -> Solution {
         let options = Options { gap: self.options.gap.max(gap), ..self.options.clone() };
         let start = start.and_then(|start| self.resuming(start));
-        solve::solve(self.problem, demand, &options, start.as_ref(), &Control { observer: &(), ..*control })
+        solve::solve(
+            self.problem,
+            demand,
+            &options,
+            start.as_ref(),
+            &Control { observer: &(), ..*control },
+        )
     }
 
     /// `None` for a named algorithm, which must run alone.

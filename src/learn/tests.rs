@@ -49,7 +49,11 @@ pub fn pairs_problem(requests: u32, pair_cost: f64) -> Problem {
 }
 
 pub fn job(problem: &Problem, demand: Demand) -> Job {
-    Job { problem: problem.clone(), demand, options: Options { threads: Some(1), ..Options::default() } }
+    Job {
+        problem: problem.clone(),
+        demand,
+        options: Options { threads: Some(1), ..Options::default() },
+    }
 }
 
 /// The figures of a solution are true of the distribution that it says it solved.
@@ -57,15 +61,27 @@ pub fn assert_honest(problem: &Problem, solution: &Solution) {
     let solved = Distribution::Scenarios(solution.solved.clone().unwrap());
     let slack = 1e-7 * solution.baseline_cost.max(solution.expected_cost);
     check_mapping(problem, &solution.mapping).unwrap();
-    assert!((expected_cost(problem, &solved, &solution.mapping) - solution.expected_cost).abs() <= slack);
-    assert!((expected_cost(problem, &solved, &solve::baseline(problem)) - solution.baseline_cost).abs() <= slack);
-    assert!(proof(problem, &solved, &solution.certificate).bound >= solution.certified_bound - slack);
-    assert!(solution.certified_bound <= solution.lower_bound + slack && solution.lower_bound <= solution.expected_cost);
+    assert!(
+        (expected_cost(problem, &solved, &solution.mapping) - solution.expected_cost).abs()
+            <= slack
+    );
+    assert!(
+        (expected_cost(problem, &solved, &solve::baseline(problem)) - solution.baseline_cost).abs()
+            <= slack
+    );
+    assert!(
+        proof(problem, &solved, &solution.certificate).bound >= solution.certified_bound - slack
+    );
+    assert!(
+        solution.certified_bound <= solution.lower_bound + slack
+            && solution.lower_bound <= solution.expected_cost
+    );
 }
 
 fn run_with(job: &Job, warm: Option<&WarmStart>, stop: bool, observer: &dyn Observer) -> Solution {
     let stop = AtomicBool::new(stop);
-    run(job, warm, &AllowedHosts::default(), &Control::new(Instant::now(), 600.0, &stop, observer)).unwrap()
+    run(job, warm, &AllowedHosts::default(), &Control::new(Instant::now(), 600.0, &stop, observer))
+        .unwrap()
 }
 
 fn learn(problem: &Problem, log: Log, holdout: f64) -> Solution {
@@ -73,7 +89,9 @@ fn learn(problem: &Problem, log: Log, holdout: f64) -> Solution {
 }
 
 fn repeated(samples: &[&[u32]], times: usize) -> Log {
-    (0..times).flat_map(|_| samples.iter().map(|sample| sample.iter().map(|&u| Request(u)))).collect()
+    (0..times)
+        .flat_map(|_| samples.iter().map(|sample| sample.iter().map(|&u| Request(u))))
+        .collect()
 }
 
 fn warns(solution: &Solution, words: &str) -> bool {
@@ -104,8 +122,15 @@ fn every_problem_learns_a_nearly_best_mapping_and_every_snapshot_is_honest() {
             let solution = run_with(&job(&problem, demand), None, false, &snapshots);
             let snapshots = snapshots.0.into_inner().unwrap();
             assert!(!snapshots.is_empty());
-            snapshots.iter().chain([&solution]).for_each(|solution| assert_honest(&problem, solution));
-            assert!(expected_cost(&problem, &truth, &solution.mapping) <= 1.02 * optimum(&problem, &truth), "{kind:?}");
+            snapshots
+                .iter()
+                .chain([&solution])
+                .for_each(|solution| assert_honest(&problem, solution));
+            assert!(
+                expected_cost(&problem, &truth, &solution.mapping)
+                    <= 1.02 * optimum(&problem, &truth),
+                "{kind:?}"
+            );
             assert_eq!((solution.estimate.unwrap().samples, solution.moved), (2_500, None));
         }
     }
@@ -134,14 +159,19 @@ fn coincidences_in_a_small_log_are_not_learned() {
     assert_eq!(solution.mapping, solve::baseline(&problem));
     assert_eq!((solution.expected_cost, solution.stop_reason), (2.0, StopReason::Stalled));
     assert!(
-        solution.lower_bound <= 1.5 && warns(&solution, "the baseline is returned") && warns(&solution, "too small")
+        solution.lower_bound <= 1.5
+            && warns(&solution, "the baseline is returned")
+            && warns(&solution, "too small")
     );
 }
 
 #[test]
 fn the_held_out_samples_do_not_touch_the_mapping() {
     let problem = pairs_problem(4, 1.2);
-    let (task, stop) = (Task { problem: &problem, options: &Options::default(), warm: None }, AtomicBool::new(false));
+    let (task, stop) = (
+        Task { problem: &problem, options: &Options::default(), warm: None },
+        AtomicBool::new(false),
+    );
     let control = Control::new(Instant::now(), 600.0, &stop, &());
     let training = repeated(&[&[0, 1], &[2, 3]], 20);
     let agreeing = Fitter::new(task, training.clone(), training.clone()).fit(&control);
@@ -156,7 +186,8 @@ fn the_held_out_samples_do_not_touch_the_mapping() {
 fn a_changed_log_keeps_its_samples_on_their_sides() {
     let names = (0..1_000).map(|u| u.to_string()).collect();
     let held_out = |samples: Vec<u32>| {
-        let (training, held_out) = log::split(&names, &samples.iter().map(|&u| [Request(u)]).collect(), 0.2, 7);
+        let (training, held_out) =
+            log::split(&names, &samples.iter().map(|&u| [Request(u)]).collect(), 0.2, 7);
         assert_eq!((training.len(), held_out.len()), (760, 190));
         held_out.items().to_vec()
     };
@@ -167,8 +198,11 @@ fn a_changed_log_keeps_its_samples_on_their_sides() {
 #[test]
 fn the_smallest_logs_give_a_mapping_and_a_warning() {
     let problem = pairs_problem(3, 1.2);
-    for (log, holdout) in [(repeated(&[&[0, 1]], 1), 0.9), (repeated(&[&[]], 3), 0.2), (repeated(&[&[0, 1]], 50), 0.0)]
-    {
+    for (log, holdout) in [
+        (repeated(&[&[0, 1]], 1), 0.9),
+        (repeated(&[&[]], 3), 0.2),
+        (repeated(&[&[0, 1]], 50), 0.0),
+    ] {
         let solution = learn(&problem, log, holdout);
         assert_honest(&problem, &solution);
         assert!(solution.estimate.is_none() && warns(&solution, "no estimate"));
@@ -188,10 +222,17 @@ fn a_stopped_run_still_answers() {
 fn a_warm_start_moves_with_the_demand_and_outlasts_a_log_too_small_to_learn_from() {
     let problem = pairs_problem(4, 1.2);
     let earlier = learn(&problem, repeated(&[&[0, 1], &[2, 3]], 50), 0.2);
-    let warm =
-        WarmStart { mapping: earlier.mapping, known: IdVec::filled(4, true), certificate: Some(earlier.certificate) };
-    let resolve = |log| run_with(&job(&problem, Demand::Samples { log, holdout: 0.2 }), Some(&warm), false, &());
-    for (log, cost, moved) in [(repeated(&[&[0, 2], &[1, 3]], 50), 1.2, 4), (repeated(&[&[0, 1, 2, 3]], 1), 2.4, 0)] {
+    let warm = WarmStart {
+        mapping: earlier.mapping,
+        known: IdVec::filled(4, true),
+        certificate: Some(earlier.certificate),
+    };
+    let resolve = |log| {
+        run_with(&job(&problem, Demand::Samples { log, holdout: 0.2 }), Some(&warm), false, &())
+    };
+    for (log, cost, moved) in
+        [(repeated(&[&[0, 2], &[1, 3]], 50), 1.2, 4), (repeated(&[&[0, 1, 2, 3]], 1), 2.4, 0)]
+    {
         let solution = resolve(log);
         assert_honest(&problem, &solution);
         assert!((solution.expected_cost - cost).abs() < 1e-9);

@@ -44,7 +44,9 @@ pub fn choose(task: Task, training: &Log, baseline: &Mapping, control: &Control)
         }
     }
     match best(&baseline_costs, &costs) {
-        Some(rung) => Verdict::Fit { prior: priors[rung], start: fitted.into_iter().nth(rung).map(Box::new) },
+        Some(rung) => {
+            Verdict::Fit { prior: priors[rung], start: fitted.into_iter().nth(rung).map(Box::new) }
+        }
         // The trials had no time to leave the baseline, which is no evidence for it.
         None if hurried && costs.iter().all(|costs| baseline_costs.starts_with(costs)) => {
             Verdict::Fit { prior: priors[0], start: None }
@@ -56,7 +58,9 @@ pub fn choose(task: Task, training: &Log, baseline: &Mapping, control: &Control)
 /// A solution for each prior in turn, each starting from the one before, as far as the time goes.
 fn climb_down(task: Task, priors: &[Prior], fitting: &Log, control: &Control) -> Vec<Solution> {
     let mut fitted = Vec::new();
-    for (done, prior) in priors.iter().enumerate().take_while(|&(done, _)| done == 0 || !control.is_over()) {
+    for (done, prior) in
+        priors.iter().enumerate().take_while(|&(done, _)| done == 0 || !control.is_over())
+    {
         let demand = Distribution::Scenarios(prior.blend(task.problem.requests.len(), fitting));
         // The first has the most to do.
         let share = if done + 1 == priors.len() { 1.0 } else { 0.5 };
@@ -72,11 +76,13 @@ fn climb_down(task: Task, priors: &[Prior], fitting: &Log, control: &Control) ->
 fn best(baseline: &[f64], rungs: &[Vec<f64>]) -> Option<usize> {
     let tolerable = TOLERABLE_LOSS * Mean::of(baseline)?.value;
     let mut best = None;
-    for (rung, costs) in rungs.iter().enumerate().filter(|(_, costs)| costs.len() == baseline.len()) {
+    for (rung, costs) in rungs.iter().enumerate().filter(|(_, costs)| costs.len() == baseline.len())
+    {
         let saving = Mean::of_differences(baseline, costs)?;
         let is_safe = saving.value > (CAUTION * saving.standard_error - tolerable).max(0.0);
         let displaces = |rival: usize| {
-            Mean::of_differences(&rungs[rival], costs).is_some_and(|lead| lead.value >= lead.standard_error)
+            Mean::of_differences(&rungs[rival], costs)
+                .is_some_and(|lead| lead.value >= lead.standard_error)
         };
         if is_safe && best.is_none_or(displaces) {
             best = Some(rung);

@@ -52,8 +52,10 @@ impl Program {
     /// A program with a row for each `(lower, upper)` and no columns yet.
     pub fn new(rows: impl Iterator<Item = (f64, f64)>) -> Self {
         let (lower, upper): (Vec<f64>, Vec<f64>) = rows.unzip();
-        let highs = NonNull::new(unsafe { Highs_create() }).expect("HiGHS could not allocate a model");
-        let mut program = Self { highs, rows: lower.len(), columns: 0, pending: Columns::default() };
+        let highs =
+            NonNull::new(unsafe { Highs_create() }).expect("HiGHS could not allocate a model");
+        let mut program =
+            Self { highs, rows: lower.len(), columns: 0, pending: Columns::default() };
         program.set_integer(c"threads", 1);
         unsafe {
             Highs_setBoolOptionValue(highs.as_ptr(), c"output_flag".as_ptr(), 0);
@@ -72,7 +74,13 @@ impl Program {
     }
 
     fn set_integer(&mut self, option: &CStr, value: usize) {
-        unsafe { Highs_setIntOptionValue(self.highs.as_ptr(), option.as_ptr(), value.min(1 << 30) as HighsInt) };
+        unsafe {
+            Highs_setIntOptionValue(
+                self.highs.as_ptr(),
+                option.as_ptr(),
+                value.min(1 << 30) as HighsInt,
+            )
+        };
     }
 
     fn set_real(&mut self, option: &CStr, value: f64) {
@@ -88,7 +96,8 @@ impl Program {
 
     fn flush(&mut self) {
         let Columns { cost, starts, rows } = std::mem::take(&mut self.pending);
-        let (lower, upper, ones) = (vec![0.0; cost.len()], vec![f64::INFINITY; cost.len()], vec![1.0; rows.len()]);
+        let (lower, upper, ones) =
+            (vec![0.0; cost.len()], vec![f64::INFINITY; cost.len()], vec![1.0; rows.len()]);
         let (count, entries) = (cost.len() as HighsInt, rows.len() as HighsInt);
         let status = unsafe {
             let (cost, starts, rows) = (cost.as_ptr(), starts.as_ptr(), rows.as_ptr());
@@ -121,14 +130,24 @@ impl Program {
     }
 
     /// Searches at most `nodes` nodes for a whole-number solution, starting from the feasible `start`.
-    pub fn solve_whole(mut self, start: &[f64], nodes: usize, must_stop: &dyn Fn() -> bool) -> Option<Answer> {
+    pub fn solve_whole(
+        mut self,
+        start: &[f64],
+        nodes: usize,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Option<Answer> {
         self.flush();
         assert_eq!(start.len(), self.columns);
         self.set_integer(c"mip_max_nodes", nodes);
         self.set_real(c"mip_rel_gap", 1e-5);
         let whole = vec![VAR_TYPE_INTEGER; self.columns];
         unsafe {
-            Highs_changeColsIntegralityByRange(self.highs.as_ptr(), 0, self.columns as HighsInt - 1, whole.as_ptr());
+            Highs_changeColsIntegralityByRange(
+                self.highs.as_ptr(),
+                0,
+                self.columns as HighsInt - 1,
+                whole.as_ptr(),
+            );
             Highs_setSolution(self.highs.as_ptr(), start.as_ptr(), null(), null(), null());
         }
         self.run(must_stop)
@@ -153,10 +172,22 @@ impl Program {
             if primal_status != FEASIBLE {
                 return None;
             }
-            Highs_getSolution(highs, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr());
+            Highs_getSolution(
+                highs,
+                values.as_mut_ptr(),
+                null_mut(),
+                null_mut(),
+                duals.as_mut_ptr(),
+            );
             let optimal = Highs_getModelStatus(highs) == MODEL_STATUS_OPTIMAL;
             let objective = Highs_getObjectiveValue(highs);
-            Some(Answer { optimal, objective, values, duals, iterations: iterations.max(0) as usize })
+            Some(Answer {
+                optimal,
+                objective,
+                values,
+                duals,
+                iterations: iterations.max(0) as usize,
+            })
         }
     }
 }

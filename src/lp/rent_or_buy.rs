@@ -3,7 +3,10 @@
 //! In both, a request is served by resources bought once for all, or by renting at its probability times the price.
 //! Rentals are not shared, so only a request's cheapest is ever used: one variable stands for them all.
 
-use good_lp::{Constraint, Expression, ProblemVariables, Solution, SolutionStatus, SolverModel, Variable, variable};
+use good_lp::{
+    Constraint, Expression, ProblemVariables, Solution, SolutionStatus, SolverModel, Variable,
+    variable,
+};
 
 use crate::model::Rows;
 
@@ -31,11 +34,19 @@ pub fn facility_location(
 /// LP-MC on a tree, where `paths[c]` lists the edges between the ends of pair `c`.
 ///
 /// Returns how much of each path is bought; `None` if the time ran out. Rents are positive.
-pub fn tree_multicut(cost: &[f64], paths: &Rows<usize, usize>, rent: &[f64], seconds: f64) -> Option<Vec<f64>> {
+pub fn tree_multicut(
+    cost: &[f64],
+    paths: &Rows<usize, usize>,
+    rent: &[f64],
+    seconds: f64,
+) -> Option<Vec<f64>> {
     let mut program = Program::new(rent);
     let mut bought = vec![None; cost.len()];
     for (pair, path) in paths.enumerate() {
-        let edges: Vec<_> = path.iter().map(|&e| *bought[e].get_or_insert_with(|| program.variable(cost[e]))).collect();
+        let edges: Vec<_> = path
+            .iter()
+            .map(|&e| *bought[e].get_or_insert_with(|| program.variable(cost[e])))
+            .collect();
         program.serve(pair, edges.into_iter());
     }
     program.solve(seconds)
@@ -82,7 +93,8 @@ impl Program {
             return Some(Vec::new());
         }
         let model = self.variables.minimise(self.objective).using(good_lp::highs);
-        let solution = model.set_threads(1).set_time_limit(seconds).with_all(self.constraints).solve().ok()?;
+        let solution =
+            model.set_threads(1).set_time_limit(seconds).with_all(self.constraints).solve().ok()?;
         let bought = self.rented.iter().map(|&rented| 1.0 - solution.value(rented));
         matches!(solution.status(), SolutionStatus::Optimal).then(|| bought.collect())
     }

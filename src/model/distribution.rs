@@ -47,7 +47,8 @@ impl Scenarios {
     pub fn new(requests: usize, members: Rows<usize, Request>, mut weights: Vec<f64>) -> Self {
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
-        let containing = Rows::grouped(requests, members.pairs().map(|(scenario, &u)| (u, scenario as u32)));
+        let containing =
+            Rows::grouped(requests, members.pairs().map(|(scenario, &u)| (u, scenario as u32)));
         Self { members, probability: weights, containing }
     }
 

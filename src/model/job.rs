@@ -37,7 +37,8 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
-    pub const ALL: [Self; 5] = [Self::Auto, Self::LpRounding, Self::Greedy, Self::RentOrBuy, Self::Matching];
+    pub const ALL: [Self; 5] =
+        [Self::Auto, Self::LpRounding, Self::Greedy, Self::RentOrBuy, Self::Matching];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -16,4 +16,6 @@ pub use job::{Algorithm, Job, Options};
 pub use names::Names;
 pub use problem::{Choice, Cover, Kind, Network, Problem, Structure};
 pub use rows::Rows;
-pub use solution::{Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap};
+pub use solution::{
+    Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap,
+};

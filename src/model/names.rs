@@ -34,7 +34,9 @@ impl<I: Id> Names<I> {
     #[inline]
     fn key(&self, name: &str) -> u64 {
         let (bytes, len) = (name.as_bytes(), name.len());
-        let word = |at: usize| u64::from(u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]));
+        let word = |at: usize| {
+            u64::from(u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]))
+        };
         let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
         // Overlapping reads cover every length without a loop.
         let packed = match len {
@@ -110,11 +112,18 @@ mod tests {
 
     #[test]
     fn names_that_differ_in_one_byte_or_in_length_stay_apart() {
-        let spell = |length: usize, code: usize| (0..length).map(|at| ['\0', 'a'][code >> at & 1]).collect::<String>();
-        let all: Vec<String> =
-            (0..=10).flat_map(|length| (0..1 << length).map(move |code| spell(length, code))).collect();
+        let spell = |length: usize, code: usize| {
+            (0..length).map(|at| ['\0', 'a'][code >> at & 1]).collect::<String>()
+        };
+        let all: Vec<String> = (0..=10)
+            .flat_map(|length| (0..1 << length).map(move |code| spell(length, code)))
+            .collect();
         let names: Names<usize> = all.iter().collect();
-        assert!(all.iter().enumerate().all(|(id, name)| names.get(name) == Some(id) && &names[id] == name));
+        assert!(
+            all.iter()
+                .enumerate()
+                .all(|(id, name)| names.get(name) == Some(id) && &names[id] == name)
+        );
         assert_eq!(names.get("b"), None);
     }
 }

@@ -64,7 +64,9 @@ impl Cover {
     /// `None` where the resource cannot serve the request.
     pub fn distance(&self, request: Request, resource: Resource) -> Option<f64> {
         let row = &self.choices[request];
-        row.binary_search_by_key(&resource, |choice| choice.resource).ok().map(|at| row[at].distance)
+        row.binary_search_by_key(&resource, |choice| choice.resource)
+            .ok()
+            .map(|at| row[at].distance)
     }
 }
 

@@ -38,14 +38,27 @@ pub struct Control<'a> {
 }
 
 impl<'a> Control<'a> {
-    pub fn new(started: Instant, seconds: f64, stop: &'a AtomicBool, observer: &'a dyn Observer) -> Self {
+    pub fn new(
+        started: Instant,
+        seconds: f64,
+        stop: &'a AtomicBool,
+        observer: &'a dyn Observer,
+    ) -> Self {
         const YEAR_S: f64 = 365.0 * 86_400.0;
-        Self { started, deadline: started + Duration::from_secs_f64(seconds.clamp(0.0, YEAR_S)), stop, observer }
+        Self {
+            started,
+            deadline: started + Duration::from_secs_f64(seconds.clamp(0.0, YEAR_S)),
+            stop,
+            observer,
+        }
     }
 
     /// A control for a step that may use `share` of the time that is left.
     pub fn portion(&self, share: f64) -> Self {
-        Self { deadline: Instant::now() + Duration::from_secs_f64(self.seconds_left() * share), ..*self }
+        Self {
+            deadline: Instant::now() + Duration::from_secs_f64(self.seconds_left() * share),
+            ..*self
+        }
     }
 
     pub fn seconds_left(&self) -> f64 {

@@ -2,7 +2,10 @@
 
 use std::f64::consts::E;
 
-use crate::model::{Algorithm, Basis, Distribution, Guarantee, IdVec, Kind, Network, Problem, Rows, Structure, Vertex};
+use crate::model::{
+    Algorithm, Basis, Distribution, Guarantee, IdVec, Kind, Network, Problem, Rows, Structure,
+    Vertex,
+};
 
 fn of(basis: Basis, ratio: f64) -> Guarantee {
     Guarantee { ratio, basis, load: None }
@@ -38,16 +41,22 @@ pub fn implied(
     let independent = distribution.independent_chances().is_some();
     let guarantee = match (&problem.structure, algorithm) {
         (_, Algorithm::RentOrBuy | Algorithm::Matching) => None,
-        (Structure::Cover(_), _) if problem.kind == Kind::VertexCover => Some(of(Basis::Threshold, 2.0)),
-        (Structure::Cover(cover), Algorithm::LpRounding) => {
-            cover.need.iter().all(|&need| need == 1).then(|| of(Basis::RandomRounding, 2.0 * draws(problem) as f64))
+        (Structure::Cover(_), _) if problem.kind == Kind::VertexCover => {
+            Some(of(Basis::Threshold, 2.0))
         }
+        (Structure::Cover(cover), Algorithm::LpRounding) => cover
+            .need
+            .iter()
+            .all(|&need| need == 1)
+            .then(|| of(Basis::RandomRounding, 2.0 * draws(problem) as f64)),
         (Structure::Cover(cover), _) => {
             let (harmonic, metric) = (harmonic(problem), of(Basis::MetricRentOrBuy, 6.33));
             let applies = algorithm == Algorithm::Auto && independent && cover.from_coordinates;
             Some(if applies && metric.ratio < harmonic.ratio { metric } else { harmonic })
         }
-        (Structure::Network(network), _) if problem.kind == Kind::SteinerTree => hubs(problem, network),
+        (Structure::Network(network), _) if problem.kind == Kind::SteinerTree => {
+            hubs(problem, network)
+        }
         (Structure::Network(network), _) => {
             let ratio = (300.0 * E / (E - 1.0)).ceil() / 100.0;
             (independent && is_forest(network)).then(|| of(Basis::TreeRentOrBuy, ratio))
@@ -58,7 +67,8 @@ pub fn implied(
 
 /// Kahn's algorithm: a graph without cycles can be peeled from its sources.
 fn is_acyclic(network: &Network) -> bool {
-    let heads = Rows::grouped(network.vertices.len(), network.ends.iter().map(|&[from, to]| (from, to)));
+    let heads =
+        Rows::grouped(network.vertices.len(), network.ends.iter().map(|&[from, to]| (from, to)));
     let mut entering = IdVec::<Vertex, usize>::filled(network.vertices.len(), 0);
     heads.items().iter().for_each(|&head| entering[head] += 1);
     let mut sources: Vec<Vertex> = network.vertices.ids().filter(|&v| entering[v] == 0).collect();

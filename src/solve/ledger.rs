@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::{Control, Progress, guarantee};
 use crate::model::{
-    Algorithm, Certificate, Distribution, Guarantee, IdVec, Kind, Mapping, Options, Problem, Rows, Solution,
-    StopReason, Structure, WarmStart, relative_gap,
+    Algorithm, Certificate, Distribution, Guarantee, IdVec, Kind, Mapping, Options, Problem, Rows,
+    Solution, StopReason, Structure, WarmStart, relative_gap,
 };
 use crate::verify;
 
@@ -51,9 +51,12 @@ impl<'a> Ledger<'a> {
         let cost = verify::expected_cost(problem, distribution, &baseline);
         let certificate = match problem.structure {
             Structure::Cover(_) => Certificate::Prices(IdVec::filled(requests, 0.0)),
-            Structure::Network(_) => Certificate::Shares(Rows::from_iter((0..requests).map(|_| []))),
+            Structure::Network(_) => {
+                Certificate::Shares(Rows::from_iter((0..requests).map(|_| [])))
+            }
         };
-        let whole_costs = problem.kind != Kind::FacilityLocation && problem.cost.iter().all(|cost| cost.fract() == 0.0);
+        let whole_costs = problem.kind != Kind::FacilityLocation
+            && problem.cost.iter().all(|cost| cost.fract() == 0.0);
         Self {
             problem,
             distribution,
@@ -157,8 +160,9 @@ impl<'a> Ledger<'a> {
         let cost = self.offer(mapping);
         if cost > self.cost * (1.0 + CLOSED) && self.options.algorithm != Algorithm::Auto {
             let name = self.options.algorithm.name();
-            self.warnings
-                .push(format!("{name} found a mapping of cost {cost}, so the cheaper starting mapping was kept"));
+            self.warnings.push(format!(
+                "{name} found a mapping of cost {cost}, so the cheaper starting mapping was kept"
+            ));
         }
         (self.earned, self.completed) = (guarantee, true);
     }
@@ -169,7 +173,9 @@ impl<'a> Ledger<'a> {
         self.ran_out = allowed.is_over();
         self.warnings.push(match self.ran_out {
             true => format!("{name} was cut short, so this mapping is not wholly its own"),
-            false => format!("{name} did not run, because its model of this job would be too large; use auto"),
+            false => format!(
+                "{name} did not run, because its model of this job would be too large; use auto"
+            ),
         });
     }
 
@@ -192,7 +198,12 @@ impl<'a> Ledger<'a> {
 
     fn tell(&mut self) {
         let seconds = self.control.started.elapsed().as_secs_f64();
-        self.control.observer.progress(Progress { phase: self.phase, cost: self.cost, bound: self.lower(), seconds });
+        self.control.observer.progress(Progress {
+            phase: self.phase,
+            cost: self.cost,
+            bound: self.lower(),
+            seconds,
+        });
         self.snapshot_if_due();
     }
 
@@ -209,10 +220,18 @@ impl<'a> Ledger<'a> {
     fn solution(&self, stop_reason: StopReason) -> Solution {
         let moved = self.warm.map(|warm| {
             let same = |a: &[_], b: &[_]| a.len() == b.len() && a.iter().all(|r| b.contains(r));
-            self.mapping.enumerate().filter(|&(u, row)| warm.known[u] && !same(row, &warm.mapping[u])).count()
+            self.mapping
+                .enumerate()
+                .filter(|&(u, row)| warm.known[u] && !same(row, &warm.mapping[u]))
+                .count()
         });
-        let implied =
-            guarantee::implied(self.problem, self.distribution, self.options.algorithm, self.cost, self.certified);
+        let implied = guarantee::implied(
+            self.problem,
+            self.distribution,
+            self.options.algorithm,
+            self.cost,
+            self.certified,
+        );
         Solution {
             mapping: self.mapping.clone(),
             certificate: self.certificate.clone(),

@@ -21,7 +21,10 @@ pub use control::{Control, Observer, Progress};
 use ledger::Ledger;
 
 use crate::graph::{Graph, Oracle};
-use crate::model::{Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure, WarmStart};
+use crate::model::{
+    Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure,
+    WarmStart,
+};
 
 /// The part of the time that a named algorithm may take. The rest is for a bound beside its mapping.
 const NAMED_SHARE: f64 = 0.9;
@@ -37,8 +40,14 @@ pub fn solve(
     let run = || {
         let ledger = match &problem.structure {
             Structure::Cover(structure) => {
-                let mut ledger =
-                    Ledger::new(problem, distribution, options, warm, *control, cover::baseline(problem, structure));
+                let mut ledger = Ledger::new(
+                    problem,
+                    distribution,
+                    options,
+                    warm,
+                    *control,
+                    cover::baseline(problem, structure),
+                );
                 cover::solve(structure, &mut ledger);
                 ledger
             }
@@ -58,7 +67,9 @@ pub fn solve(
         };
         ledger.close()
     };
-    let threads = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = options
+        .threads
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     match rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).build() {
         Ok(pool) => pool.install(run),
         Err(_) => run(),

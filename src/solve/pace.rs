@@ -10,7 +10,9 @@ use crate::model::relative_gap;
 
 /// A generator for one chain of one round, so that no result depends on which thread ran it.
 pub fn random(seed: u64, round: usize, chain: usize) -> Random {
-    Random::seed_from_u64(seed ^ ((round as u64) << 32 | chain as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    Random::seed_from_u64(
+        seed ^ ((round as u64) << 32 | chain as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15),
+    )
 }
 
 pub struct Pace {

@@ -69,21 +69,32 @@ pub fn in_parts<P: Send, T: Send>(
         _ => {
             let (left, right) = parts.split_at_mut(parts.len() / 2);
             let (ours, theirs) = data.split_at_mut(left.iter().map(length).sum());
-            rayon::join(|| in_parts(left, ours, length, task), || in_parts(right, theirs, length, task));
+            rayon::join(
+                || in_parts(left, ours, length, task),
+                || in_parts(right, theirs, length, task),
+            );
         }
     }
 }
 
 /// Cuts items into runs of about equal work: one run if that is too little to be worth handing to other threads.
-pub fn partition(work: impl ExactSizeIterator<Item = usize> + Clone, threads: usize) -> Vec<Range<usize>> {
+pub fn partition(
+    work: impl ExactSizeIterator<Item = usize> + Clone,
+    threads: usize,
+) -> Vec<Range<usize>> {
     const WORTH_A_THREAD: usize = 12_000;
     let (items, total) = (work.len(), work.clone().sum::<usize>());
-    let count =
-        if threads == 1 { 1 } else { (total / WORTH_A_THREAD).clamp(1, threads) * if total > 1 << 19 { 4 } else { 1 } };
+    let count = if threads == 1 {
+        1
+    } else {
+        (total / WORTH_A_THREAD).clamp(1, threads) * if total > 1 << 19 { 4 } else { 1 }
+    };
     let (mut parts, mut start, mut done) = (Vec::new(), 0, 0);
     for (item, work) in work.enumerate() {
         done += work;
-        if item + 1 == items || (parts.len() + 1 < count && done * count >= total * (parts.len() + 1)) {
+        if item + 1 == items
+            || (parts.len() + 1 < count && done * count >= total * (parts.len() + 1))
+        {
             parts.push(start..item + 1);
             start = item + 1;
         }
@@ -98,21 +109,42 @@ impl Saddle {
         let work = resources.iter().map(|&(_, ground, slots)| ground.size() + 2 * slots);
         let shard = |part: Range<usize>| {
             let first = resources[..part.start].iter().map(|&(_, _, slots)| slots).sum();
-            let polytope = Polytope::new(resources[part].iter().map(|&(cost, ground, _)| (cost / unit, ground)));
+            let polytope = Polytope::new(
+                resources[part].iter().map(|&(cost, ground, _)| (cost / unit, ground)),
+            );
             let (len, zeros) = (polytope.fixed.len(), |len| vec![0.0; len]);
-            let (usage, fresh, share, anchor) = (zeros(len + 1), zeros(len + 1), zeros(len), zeros(len));
-            Shard { polytope, slots: first..first + len, cell: Vec::new(), usage, fresh, share, anchor }
+            let (usage, fresh, share, anchor) =
+                (zeros(len + 1), zeros(len + 1), zeros(len), zeros(len));
+            Shard {
+                polytope,
+                slots: first..first + len,
+                cell: Vec::new(),
+                usage,
+                fresh,
+                share,
+                anchor,
+            }
         };
-        let shards: Vec<Shard> = partition(work.clone(), threads).into_par_iter().map(shard).collect();
+        let shards: Vec<Shard> =
+            partition(work.clone(), threads).into_par_iter().map(shard).collect();
         let slots = shards.last().map_or(0, |shard| shard.slots.end);
         let size = work.sum::<usize>() + 2 * slots + 200;
-        Self { shards, extrapolated: vec![0.0; slots], unit, balance: 1.0, size, shares: vec![0.0; slots] }
+        Self {
+            shards,
+            extrapolated: vec![0.0; slots],
+            unit,
+            balance: 1.0,
+            size,
+            shares: vec![0.0; slots],
+        }
     }
 
     /// Each slot's fixed share and mobility, in units of [`Self::unit`].
     pub fn slots(&self) -> impl Iterator<Item = (f64, f32)> {
         let polytopes = self.shards.iter().map(|shard| &shard.polytope);
-        polytopes.flat_map(|polytope| polytope.fixed.iter().copied().zip(polytope.mobility.iter().copied()))
+        polytopes.flat_map(|polytope| {
+            polytope.fixed.iter().copied().zip(polytope.mobility.iter().copied())
+        })
     }
 
     /// Tells, for each slot, its place in [`Usage::cells`].
@@ -123,8 +155,12 @@ impl Saddle {
     /// Takes over the shares of `old`. The labels, by slot of each, say which slots are the same.
     pub fn inherit(&mut self, labels: &[Label], old: &Self, old_labels: &[Label]) {
         let mut memory = Memory::default();
-        old.shards.iter().for_each(|shard| shard.polytope.save(&old_labels[shard.slots.clone()], &mut memory));
-        self.shards.par_iter_mut().for_each(|shard| shard.polytope.restore(&labels[shard.slots.clone()], &memory));
+        old.shards
+            .iter()
+            .for_each(|shard| shard.polytope.save(&old_labels[shard.slots.clone()], &mut memory));
+        self.shards
+            .par_iter_mut()
+            .for_each(|shard| shard.polytope.restore(&labels[shard.slots.clone()], &memory));
         self.balance = old.balance;
     }
 
@@ -135,9 +171,13 @@ impl Saddle {
             for _ in 0..steps {
                 polytope.step(usage, 1.0, Blend::PLAIN, fresh);
                 for (j, wanted) in wanted[slots.clone()].iter().enumerate() {
-                    let lack = ((wanted / unit - polytope.fixed[j]) as f32 - fresh[j]).clamp(-1e12, 1e12);
-                    usage[j] =
-                        if polytope.mobility[j] > 0.0 { (lack / polytope.mobility[j]).clamp(-10.0, 10.0) } else { 0.0 };
+                    let lack =
+                        ((wanted / unit - polytope.fixed[j]) as f32 - fresh[j]).clamp(-1e12, 1e12);
+                    usage[j] = if polytope.mobility[j] > 0.0 {
+                        (lack / polytope.mobility[j]).clamp(-10.0, 10.0)
+                    } else {
+                        0.0
+                    };
                 }
             }
         });
@@ -146,15 +186,22 @@ impl Saddle {
     /// Recomputes [`Self::shares`] and starts an epoch from here. Returns the squared distance from the last start.
     pub fn settle(&mut self) -> f64 {
         let unit = self.unit;
-        in_parts(&mut self.shards, &mut self.shares, &|shard| shard.slots.len(), &|shard, shares| {
-            shard.polytope.exact(shares);
-            for ((exact, fixed), share) in shares.iter_mut().zip(&shard.polytope.fixed).zip(&mut shard.share) {
-                *share = (*exact - fixed) as f32;
-                // Zero is always a feasible share.
-                *exact = if exact.is_finite() { *exact * unit } else { 0.0 };
-            }
-            shard.anchor.copy_from_slice(&shard.share);
-        });
+        in_parts(
+            &mut self.shards,
+            &mut self.shares,
+            &|shard| shard.slots.len(),
+            &|shard, shares| {
+                shard.polytope.exact(shares);
+                for ((exact, fixed), share) in
+                    shares.iter_mut().zip(&shard.polytope.fixed).zip(&mut shard.share)
+                {
+                    *share = (*exact - fixed) as f32;
+                    // Zero is always a feasible share.
+                    *exact = if exact.is_finite() { *exact * unit } else { 0.0 };
+                }
+                shard.anchor.copy_from_slice(&shard.share);
+            },
+        );
         self.shards.iter_mut().map(|shard| shard.polytope.anchor()).sum()
     }
 
@@ -179,15 +226,26 @@ impl Saddle {
 
     fn iterate(&mut self, usage: &mut impl Usage, blend: Blend) -> usize {
         let (cells, size) = (usage.cells(), self.balance);
-        in_parts(&mut self.shards, &mut self.extrapolated, &|shard| shard.slots.len(), &|shard, extrapolated| {
-            shard.usage.iter_mut().zip(&shard.cell).for_each(|(usage, &cell)| *usage = cells[cell as usize]);
-            shard.polytope.step(&mut shard.usage, size, blend, &mut shard.fresh);
-            let iterates = shard.share.iter_mut().zip(&shard.fresh).zip(&shard.anchor);
-            for (extrapolated, ((share, &fresh), &anchor)) in extrapolated.iter_mut().zip(iterates) {
-                *extrapolated = 2.0 * fresh - *share;
-                *share = blend.of(fresh, *share, anchor);
-            }
-        });
+        in_parts(
+            &mut self.shards,
+            &mut self.extrapolated,
+            &|shard| shard.slots.len(),
+            &|shard, extrapolated| {
+                shard
+                    .usage
+                    .iter_mut()
+                    .zip(&shard.cell)
+                    .for_each(|(usage, &cell)| *usage = cells[cell as usize]);
+                shard.polytope.step(&mut shard.usage, size, blend, &mut shard.fresh);
+                let iterates = shard.share.iter_mut().zip(&shard.fresh).zip(&shard.anchor);
+                for (extrapolated, ((share, &fresh), &anchor)) in
+                    extrapolated.iter_mut().zip(iterates)
+                {
+                    *extrapolated = 2.0 * fresh - *share;
+                    *share = blend.of(fresh, *share, anchor);
+                }
+            },
+        );
         usage.step(&self.extrapolated, 0.99 / size, blend)
     }
 }

@@ -4,12 +4,18 @@ use rand::{RngExt, SeedableRng};
 
 use super::pace::Random;
 use crate::model::{
-    Choice, Component, Cover, Distribution, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Scenarios,
-    Structure, Vertex,
+    Choice, Component, Cover, Distribution, IdVec, Kind, Names, Network, Problem, Request,
+    Resource, Rows, Scenarios, Structure, Vertex,
 };
 
-pub const KINDS: [Kind; 6] =
-    [Kind::SetCover, Kind::VertexCover, Kind::EdgeCover, Kind::FacilityLocation, Kind::Multicut, Kind::SteinerTree];
+pub const KINDS: [Kind; 6] = [
+    Kind::SetCover,
+    Kind::VertexCover,
+    Kind::EdgeCover,
+    Kind::FacilityLocation,
+    Kind::Multicut,
+    Kind::SteinerTree,
+];
 
 fn names<I: crate::model::Id>(prefix: &str, count: usize) -> Names<I> {
     (0..count).map(|i| format!("{prefix}{i}")).collect()
@@ -36,7 +42,13 @@ pub fn random_problem(kind: Kind, seed: u64) -> Problem {
         _ => random.random_range(3.0..5.0),
     };
     let cost = (0..resources).map(&mut cost).collect();
-    Problem { kind, requests: names("u", requests), resources: names("r", resources), cost, structure }
+    Problem {
+        kind,
+        requests: names("u", requests),
+        resources: names("r", resources),
+        cost,
+        structure,
+    }
 }
 
 fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
@@ -47,7 +59,9 @@ fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
         resources = requests + random.random_range(0..4);
         for edge in 0..resources {
             let first = if edge < requests { edge } else { random.random_range(0..requests) };
-            [first, random.random_range(0..requests)].into_iter().for_each(|end| allowed[end].push(edge));
+            [first, random.random_range(0..requests)]
+                .into_iter()
+                .for_each(|end| allowed[end].push(edge));
         }
     } else {
         let count = if kind == Kind::VertexCover { 2 } else { 3 };
@@ -55,8 +69,9 @@ fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
         allowed.fill_with(|| if metric { (0..resources.min(4)).collect() } else { row() });
         resources = if metric { resources.min(4) } else { resources };
     }
-    let points: Vec<(f64, f64)> =
-        (0..requests + resources).map(|_| (3.0 * random.random::<f64>(), 3.0 * random.random::<f64>())).collect();
+    let points: Vec<(f64, f64)> = (0..requests + resources)
+        .map(|_| (3.0 * random.random::<f64>(), 3.0 * random.random::<f64>()))
+        .collect();
     let (mut choices, mut need) = (Rows::default(), IdVec::default());
     for (u, row) in allowed.iter_mut().enumerate() {
         row.sort_unstable();
@@ -80,9 +95,14 @@ fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
     let vertices = random.random_range(2..7u32);
     let mut ends: IdVec<Resource, [Vertex; 2]> =
         (1..vertices).map(|v| [Vertex(random.random_range(0..v)), Vertex(v)]).collect();
-    let extra = if kind == Kind::Multicut && seed.is_multiple_of(3) { 0 } else { random.random_range(0..5) };
+    let extra = if kind == Kind::Multicut && seed.is_multiple_of(3) {
+        0
+    } else {
+        random.random_range(0..5)
+    };
     for _ in 0..extra {
-        let mut pair = [Vertex(random.random_range(0..vertices)), Vertex(random.random_range(0..vertices))];
+        let mut pair =
+            [Vertex(random.random_range(0..vertices)), Vertex(random.random_range(0..vertices))];
         if seed.is_multiple_of(3) {
             pair.sort_unstable();
         }
@@ -118,8 +138,12 @@ pub fn random_distribution(flavour: usize, requests: usize, seed: u64) -> Distri
     match flavour {
         0 => {
             let count = random.random_range(1..7);
-            let mut scenario =
-                |_| (0..requests as u32).map(Request).filter(|_| random.random_bool(0.55)).collect::<Vec<_>>();
+            let mut scenario = |_| {
+                (0..requests as u32)
+                    .map(Request)
+                    .filter(|_| random.random_bool(0.55))
+                    .collect::<Vec<_>>()
+            };
             let members = (0..count).map(&mut scenario).collect();
             Distribution::Scenarios(Scenarios::new(
                 requests,
@@ -128,7 +152,9 @@ pub fn random_distribution(flavour: usize, requests: usize, seed: u64) -> Distri
             ))
         }
         1 => Distribution::Independent(chances(random)),
-        2 => Distribution::Mixture([0.5, 0.3, 0.2].map(|weight| Component { weight, chance: chances(random) }).into()),
+        2 => Distribution::Mixture(
+            [0.5, 0.3, 0.2].map(|weight| Component { weight, chance: chances(random) }).into(),
+        ),
         _ => Distribution::Independent(IdVec::filled(requests, 1.0)),
     }
 }
@@ -138,7 +164,11 @@ pub fn all_hits(distribution: &Distribution, requests: usize) -> Vec<f64> {
     let hit = |mask: usize| {
         let holds = |u: &Request| mask >> u.0 & 1 == 1;
         let product = |chance: &IdVec<Request, f64>| {
-            1.0 - chance.enumerate().filter(|(u, _)| holds(u)).map(|(_, p)| 1.0 - p).product::<f64>()
+            1.0 - chance
+                .enumerate()
+                .filter(|(u, _)| holds(u))
+                .map(|(_, p)| 1.0 - p)
+                .product::<f64>()
         };
         match distribution {
             Distribution::Scenarios(all) => all
@@ -149,7 +179,9 @@ pub fn all_hits(distribution: &Distribution, requests: usize) -> Vec<f64> {
                 .map(|(_, p)| p)
                 .sum(),
             Distribution::Independent(chance) => product(chance),
-            Distribution::Mixture(parts) => parts.iter().map(|part| part.weight * product(&part.chance)).sum(),
+            Distribution::Mixture(parts) => {
+                parts.iter().map(|part| part.weight * product(&part.chance)).sum()
+            }
         }
     };
     (0..1 << requests).map(hit).collect()
@@ -159,7 +191,10 @@ pub fn all_hits(distribution: &Distribution, requests: usize) -> Vec<f64> {
 fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
     let network = match &problem.structure {
         Structure::Cover(cover) => {
-            return cover.choices[u].iter().filter(|choice| mask >> choice.resource.0 & 1 == 1).count()
+            return cover.choices[u]
+                .iter()
+                .filter(|choice| mask >> choice.resource.0 & 1 == 1)
+                .count()
                 >= cover.need[u] as usize;
         }
         Structure::Network(network) => network,
@@ -167,8 +202,11 @@ fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
     let ([from, to], cutting) = (network.pairs[u], problem.kind == Kind::Multicut);
     let mut reached = 1 << from.0;
     for _ in 0..network.vertices.len() {
-        for (_, [a, b]) in network.ends.enumerate().filter(|(edge, _)| (mask >> edge.0 & 1 == 1) != cutting) {
-            reached |= (reached >> a.0 & 1) << b.0 | if network.directed { 0 } else { (reached >> b.0 & 1) << a.0 };
+        for (_, [a, b]) in
+            network.ends.enumerate().filter(|(edge, _)| (mask >> edge.0 & 1 == 1) != cutting)
+        {
+            reached |= (reached >> a.0 & 1) << b.0
+                | if network.directed { 0 } else { (reached >> b.0 & 1) << a.0 };
         }
     }
     (reached >> to.0 & 1 == 1) != cutting
@@ -177,13 +215,19 @@ fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
 /// Every way to serve `u` from which no resource can be left out.
 pub fn minimal_rows(problem: &Problem, u: Request) -> Vec<Vec<Resource>> {
     let members = |mask: usize| problem.resources.ids().filter(move |r| mask >> r.0 & 1 == 1);
-    let minimal =
-        |&mask: &usize| serves(problem, u, mask) && members(mask).all(|r| !serves(problem, u, mask ^ 1 << r.0));
+    let minimal = |&mask: &usize| {
+        serves(problem, u, mask) && members(mask).all(|r| !serves(problem, u, mask ^ 1 << r.0))
+    };
     (0..1 << problem.resources.len()).filter(minimal).map(|mask| members(mask).collect()).collect()
 }
 
-pub fn plain_cost<'a>(problem: &Problem, hits: &[f64], rows: impl Iterator<Item = &'a [Resource]>) -> f64 {
-    let (mut blocks, mut connection) = (IdVec::<Resource, usize>::filled(problem.resources.len(), 0), 0.0);
+pub fn plain_cost<'a>(
+    problem: &Problem,
+    hits: &[f64],
+    rows: impl Iterator<Item = &'a [Resource]>,
+) -> f64 {
+    let (mut blocks, mut connection) =
+        (IdVec::<Resource, usize>::filled(problem.resources.len(), 0), 0.0);
     for (u, row) in rows.enumerate() {
         for &r in row {
             blocks[r] |= 1 << u;

@@ -3,13 +3,26 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::testing::{KINDS, all_hits, minimal_rows, optimum, plain_cost, random_distribution, random_problem};
+use super::testing::{
+    KINDS, all_hits, minimal_rows, optimum, plain_cost, random_distribution, random_problem,
+};
 use super::*;
 use crate::model::{Algorithm, Demand, Kind, StopReason};
 use crate::verify;
 
-pub fn run(problem: &Problem, distribution: &Distribution, options: &Options, warm: Option<&WarmStart>) -> Solution {
-    solve(problem, distribution, options, warm, &Control::new(Instant::now(), 600.0, &AtomicBool::new(false), &()))
+pub fn run(
+    problem: &Problem,
+    distribution: &Distribution,
+    options: &Options,
+    warm: Option<&WarmStart>,
+) -> Solution {
+    solve(
+        problem,
+        distribution,
+        options,
+        warm,
+        &Control::new(Instant::now(), 600.0, &AtomicBool::new(false), &()),
+    )
 }
 
 fn instances(kind: Kind, count: u64) -> impl Iterator<Item = (Problem, Distribution, String)> {
@@ -29,9 +42,16 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
     for (u, row) in solution.mapping.enumerate() {
         let mut sorted = row.to_vec();
         sorted.sort_unstable();
-        assert!(minimal_rows(problem, u).contains(&sorted), "{case}: {u:?} is not served minimally by {row:?}");
+        assert!(
+            minimal_rows(problem, u).contains(&sorted),
+            "{case}: {u:?} is not served minimally by {row:?}"
+        );
     }
-    let cost = plain_cost(problem, &all_hits(distribution, problem.requests.len()), solution.mapping.iter());
+    let cost = plain_cost(
+        problem,
+        &all_hits(distribution, problem.requests.len()),
+        solution.mapping.iter(),
+    );
     assert!(
         (cost - solution.expected_cost).abs() <= 1e-9 * cost + 1e-30,
         "{case}: costs {cost}, not {}",
@@ -48,7 +68,10 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
     );
     assert!(cost <= solution.baseline_cost + slack, "{case}");
     if let Some(guarantee) = solution.guarantee {
-        assert!(cost <= guarantee.ratio * best + slack, "{case}: {cost} breaks {guarantee:?} of {best}");
+        assert!(
+            cost <= guarantee.ratio * best + slack,
+            "{case}: {cost} breaks {guarantee:?} of {best}"
+        );
     }
     best
 }
@@ -56,10 +79,16 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
 fn check_every_algorithm(kind: Kind) {
     for (problem, distribution, case) in instances(kind, 60) {
         let demand = Demand::Known(distribution.clone());
-        for algorithm in Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(kind, &demand)) {
+        for algorithm in
+            Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(kind, &demand))
+        {
             let case = format!("{case}, {algorithm:?}");
-            let solution =
-                run(&problem, &distribution, &Options { algorithm, threads: Some(1), ..Options::default() }, None);
+            let solution = run(
+                &problem,
+                &distribution,
+                &Options { algorithm, threads: Some(1), ..Options::default() },
+                None,
+            );
             let best = audit(&problem, &distribution, &solution, &case);
             let is_cover = matches!(problem.structure, Structure::Cover(_));
             if matches!(algorithm, Algorithm::Auto | Algorithm::Matching) {
@@ -73,11 +102,17 @@ fn check_every_algorithm(kind: Kind) {
                     "{case}: {solution:?}"
                 );
             }
-            let expected = if algorithm == Algorithm::Auto { StopReason::GapReached } else { StopReason::Completed };
+            let expected = if algorithm == Algorithm::Auto {
+                StopReason::GapReached
+            } else {
+                StopReason::Completed
+            };
             assert_eq!(solution.stop_reason, expected, "{case}");
-            let single =
-                !matches!(&problem.structure, Structure::Cover(cover) if cover.need.iter().any(|&need| need > 1));
-            if is_cover && algorithm != Algorithm::RentOrBuy && (single || algorithm != Algorithm::LpRounding) {
+            let single = !matches!(&problem.structure, Structure::Cover(cover) if cover.need.iter().any(|&need| need > 1));
+            if is_cover
+                && algorithm != Algorithm::RentOrBuy
+                && (single || algorithm != Algorithm::LpRounding)
+            {
                 assert!(solution.guarantee.is_some(), "{case}: {solution:?}");
             }
         }
@@ -116,12 +151,20 @@ fn steiner_tree() {
 
 #[test]
 fn costs_of_any_magnitude_solve() {
-    for (mut problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 12)) {
-        let powers = [1e-9, 1e12, 1.0, 1e-9, 1e5].into_iter().cycle().skip(case.len() + problem.requests.len());
+    for (mut problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 12))
+    {
+        let powers = [1e-9, 1e12, 1.0, 1e-9, 1e5]
+            .into_iter()
+            .cycle()
+            .skip(case.len() + problem.requests.len());
         problem.cost.iter_mut().zip(powers).for_each(|(cost, power)| *cost *= power);
-        let solution = run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
+        let solution =
+            run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
         let best = audit(&problem, &distribution, &solution, &case);
-        assert!(solution.expected_cost <= best * (1.0 + 1e-4) && solution.gap() <= 1e-4, "{case}: {solution:?}");
+        assert!(
+            solution.expected_cost <= best * (1.0 + 1e-4) && solution.gap() <= 1e-4,
+            "{case}: {solution:?}"
+        );
     }
 }
 
@@ -129,8 +172,13 @@ fn costs_of_any_magnitude_solve() {
 fn a_run_stopped_at_once_still_tells_the_truth() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 5)) {
         let stop = AtomicBool::new(true);
-        let solution =
-            solve(&problem, &distribution, &Options::default(), None, &Control::new(Instant::now(), 600.0, &stop, &()));
+        let solution = solve(
+            &problem,
+            &distribution,
+            &Options::default(),
+            None,
+            &Control::new(Instant::now(), 600.0, &stop, &()),
+        );
         audit(&problem, &distribution, &solution, &case);
         assert!(solution.stop_reason == StopReason::Stopped || solution.gap() <= 1e-4, "{case}");
     }
@@ -140,7 +188,8 @@ fn a_run_stopped_at_once_still_tells_the_truth() {
 fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 8)) {
         let requests = problem.requests.len();
-        let earlier = run(&problem, &random_distribution(1, requests, 99), &Options::default(), None);
+        let earlier =
+            run(&problem, &random_distribution(1, requests, 99), &Options::default(), None);
         let mut warm = WarmStart {
             mapping: earlier.mapping.clone(),
             known: IdVec::filled(requests, true),
@@ -155,17 +204,26 @@ fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
             &Control::new(Instant::now(), 1.0, &stop, &()),
         );
         assert!(
-            at_once.expected_cost <= verify::expected_cost(&problem, &distribution, &warm.mapping) + 1e-9,
+            at_once.expected_cost
+                <= verify::expected_cost(&problem, &distribution, &warm.mapping) + 1e-9,
             "{case}"
         );
         // The first request is new.
-        warm.mapping =
-            earlier.mapping.enumerate().map(|(u, row)| row.iter().copied().filter(move |_| u.0 > 0)).collect();
+        warm.mapping = earlier
+            .mapping
+            .enumerate()
+            .map(|(u, row)| row.iter().copied().filter(move |_| u.0 > 0))
+            .collect();
         warm.known[Request(0)] = false;
         let solution = run(&problem, &distribution, &Options::default(), Some(&warm));
         audit(&problem, &distribution, &solution, &case);
-        let moved =
-            solution.mapping.iter().zip(earlier.mapping.iter()).skip(1).filter(|(now, then)| now != then).count();
+        let moved = solution
+            .mapping
+            .iter()
+            .zip(earlier.mapping.iter())
+            .skip(1)
+            .filter(|(now, then)| now != then)
+            .count();
         assert_eq!(solution.moved, Some(moved), "{case}");
     }
 }
@@ -173,14 +231,19 @@ fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
 #[test]
 fn a_request_that_never_arrives_goes_where_it_would_add_least() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 20)) {
-        let solution = run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
+        let solution =
+            run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
         let usage = distribution.usage(&solution.mapping, problem.resources.len());
         for (u, _) in distribution.chances().enumerate().filter(|&(_, &chance)| chance == 0.0) {
             let added = |row: &[Resource]| {
-                row.iter().map(|&r| problem.cost[r] * (1.0 - usage[r]) + problem.distance(u, r)).sum::<f64>()
+                row.iter()
+                    .map(|&r| problem.cost[r] * (1.0 - usage[r]) + problem.distance(u, r))
+                    .sum::<f64>()
             };
             assert!(
-                minimal_rows(&problem, u).iter().all(|row| added(&solution.mapping[u]) <= added(row) + 1e-9),
+                minimal_rows(&problem, u)
+                    .iter()
+                    .all(|row| added(&solution.mapping[u]) <= added(row) + 1e-9),
                 "{case}"
             );
         }
@@ -193,13 +256,16 @@ fn a_steiner_path_runs_in_order_from_the_root() {
         let Structure::Network(network) = &problem.structure else { unreachable!() };
         for algorithm in [Algorithm::Auto, Algorithm::Greedy] {
             for (u, row) in
-                run(&problem, &distribution, &Options { algorithm, ..Options::default() }, None).mapping.enumerate()
+                run(&problem, &distribution, &Options { algorithm, ..Options::default() }, None)
+                    .mapping
+                    .enumerate()
             {
-                let end = row.iter().fold(network.pairs[u][0], |at, &edge| match network.ends[edge] {
-                    [from, to] if from == at => to,
-                    [from, to] if to == at && !network.directed => from,
-                    _ => panic!("{case}: {row:?} breaks off"),
-                });
+                let end =
+                    row.iter().fold(network.pairs[u][0], |at, &edge| match network.ends[edge] {
+                        [from, to] if from == at => to,
+                        [from, to] if to == at && !network.directed => from,
+                        _ => panic!("{case}: {row:?} breaks off"),
+                    });
                 assert_eq!(end, network.pairs[u][1], "{case}");
             }
         }

@@ -47,30 +47,42 @@ impl<N: Node> Tree<N> {
 
     /// Whether the bound has risen fast enough, for the nodes spent, that the tree may close.
     pub fn is_promising(&self, ledger: &Ledger) -> bool {
-        let closed = (self.bound(ledger.cutoff()) - self.root_bound) / (ledger.cutoff() - self.root_bound);
+        let closed =
+            (self.bound(ledger.cutoff()) - self.root_bound) / (ledger.cutoff() - self.root_bound);
         closed >= (self.explored as f64 + 1.0).log2() / 20.0 - 0.15
     }
 
     /// Spends more than `budget` work on each thread if the tree is promising, and much less if not. `improve` gets
     /// each rounding, and must offer the ledger a mapping that is no worse.
-    pub fn explore(&mut self, budget: usize, ledger: &mut Ledger, mut improve: impl FnMut(Mapping, &mut Ledger)) {
+    pub fn explore(
+        &mut self,
+        budget: usize,
+        ledger: &mut Ledger,
+        mut improve: impl FnMut(Mapping, &mut Ledger),
+    ) {
         let threads = rayon::current_num_threads();
-        let (mut work, budget) = (0, threads * if self.is_promising(ledger) { 2 * budget } else { budget / 4 });
+        let (mut work, budget) =
+            (0, threads * if self.is_promising(ledger) { 2 * budget } else { budget / 4 });
         while work < budget && !self.open.is_empty() && !ledger.is_over() {
             let (cutoff, control) = (ledger.cutoff(), ledger.control);
             self.open.retain(|(node, _)| node.bound() < cutoff);
-            let crowded = self.open.iter().map(|(node, _)| node.size()).sum::<usize>() > MOST_OPEN_SIZE;
-            let urgency = |(node, depth): &(N, usize)| (if crowded { *depth } else { 0 }, -node.bound());
+            let crowded =
+                self.open.iter().map(|(node, _)| node.size()).sum::<usize>() > MOST_OPEN_SIZE;
+            let urgency =
+                |(node, depth): &(N, usize)| (if crowded { *depth } else { 0 }, -node.bound());
             let mut batch = Vec::new();
             while batch.len() < threads * (1 + self.explored / 32).min(8)
-                && let Some(next) = (0..self.open.len())
-                    .reduce(|a, b| if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a })
+                && let Some(next) = (0..self.open.len()).reduce(|a, b| {
+                    if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a }
+                })
             {
                 batch.push(self.open.swap_remove(next));
             }
             self.explored += batch.len();
             let expand = |(node, depth): (N, usize)| (node.expand(cutoff, &control), depth);
-            for (expansion, depth) in batch.into_par_iter().with_max_len(1).map(expand).collect::<Vec<_>>() {
+            for (expansion, depth) in
+                batch.into_par_iter().with_max_len(1).map(expand).collect::<Vec<_>>()
+            {
                 work += expansion.work;
                 self.open.extend(expansion.children.into_iter().map(|child| (child, depth + 1)));
                 if let Some(mapping) = expansion.mapping {

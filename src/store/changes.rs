@@ -40,7 +40,8 @@ pub struct Watch {
 impl Watch {
     /// Returns when the topic may have changed since the last call.
     pub async fn changed(&mut self) {
-        let announced = async { while self.changes.recv().await.is_ok_and(|key| key != self.key) {} };
+        let announced =
+            async { while self.changes.recv().await.is_ok_and(|key| key != self.key) {} };
         let _ = timeout(POLL, announced).await;
         // The look that follows covers whatever else has been announced.
         self.changes = self.changes.resubscribe();
@@ -61,7 +62,11 @@ impl Store {
     }
 
     async fn notify(self, key: String) -> Result<()> {
-        self.writer().await?.run(self.sql("SELECT pg_notify($1, $2)").bind(CHANNEL).bind(key)).await.map(drop)
+        self.writer()
+            .await?
+            .run(self.sql("SELECT pg_notify($1, $2)").bind(CHANNEL).bind(key))
+            .await
+            .map(drop)
     }
 
     pub(super) async fn relay_notifications(self, url: String) {

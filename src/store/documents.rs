@@ -46,7 +46,12 @@ impl Packed {
 impl Store {
     pub async fn optional_document(&self, job: &str, document: Document) -> Result<Option<Packed>> {
         let query = self.sql("SELECT body FROM documents WHERE job_id = $1 AND kind = $2");
-        let row = self.reader().await?.for_documents().optional(query.bind(job).bind(document.kind())).await?;
+        let row = self
+            .reader()
+            .await?
+            .for_documents()
+            .optional(query.bind(job).bind(document.kind()))
+            .await?;
         Ok(row.map(|row| row.try_get(0)).transpose()?.map(Packed))
     }
 

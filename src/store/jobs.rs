@@ -5,7 +5,9 @@ use std::time::Duration;
 use sqlx::Row;
 
 use super::record::{from_json, to_json};
-use super::{Document, Error, JobRecord, Packed, Progress, Query, Result, Session, Status, Store, Topic};
+use super::{
+    Document, Error, JobRecord, Packed, Progress, Query, Result, Session, Status, Store, Topic,
+};
 
 pub struct NewJob {
     pub name: String,
@@ -46,15 +48,22 @@ impl Store {
         let place = self.next_place(&mut db).await?;
 
         let (key, fingerprint) = job.idempotency.unzip();
-        let earlier = self.sql("SELECT {record}, fingerprint FROM jobs WHERE idempotency_key = $1").bind(key.clone());
+        let earlier = self
+            .sql("SELECT {record}, fingerprint FROM jobs WHERE idempotency_key = $1")
+            .bind(key.clone());
         if let Some(row) = db.optional(earlier).await? {
             let is_same = row.try_get::<Option<String>, _>("fingerprint")? == fingerprint;
-            return db.roll_back(if is_same { JobRecord::of(&row) } else { Err(Error::KeyReused) }).await;
+            return db
+                .roll_back(if is_same { JobRecord::of(&row) } else { Err(Error::KeyReused) })
+                .await;
         }
         if !can_start {
             return db.roll_back(Err(Error::NoWarmStart)).await;
         }
-        let queued: i64 = db.one(self.sql("SELECT COUNT(*) FROM jobs WHERE status = 'queued'")).await?.try_get(0)?;
+        let queued: i64 = db
+            .one(self.sql("SELECT COUNT(*) FROM jobs WHERE status = 'queued'"))
+            .await?
+            .try_get(0)?;
         if queued >= max_queued.into() {
             return db.roll_back(Err(Error::QueueFull(max_queued))).await;
         }
@@ -65,9 +74,11 @@ impl Store {
              VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, 'queued', {now}) RETURNING {record}",
         );
         let insert = insert.bind(&*id).bind(place).bind(job.name).bind(i64::from(job.priority));
-        let insert = insert.bind(i64::from(job.publish)).bind((job.time_limit_s * 1000.0).ceil() as i64);
+        let insert =
+            insert.bind(i64::from(job.publish)).bind((job.time_limit_s * 1000.0).ceil() as i64);
         let insert = insert.bind(key).bind(fingerprint).bind(to_json(job.notes));
-        let row = db.one(insert.bind(job.webhook.as_ref().map(|_| 0_i64)).bind(job.webhook)).await?;
+        let row =
+            db.one(insert.bind(job.webhook.as_ref().map(|_| 0_i64)).bind(job.webhook)).await?;
         db.commit().await?;
         self.announce(Topic::Queue);
         JobRecord::of(&row)
@@ -75,12 +86,19 @@ impl Store {
 
     /// Whether `earlier` had an answer to copy.
     async fn copy_warm_start(&self, db: &mut Session, earlier: &str, job: &str) -> Result<bool> {
-        for (from, to) in [(Document::Table, Document::WarmTable), (Document::Certificate, Document::WarmCertificate)] {
+        for (from, to) in [
+            (Document::Table, Document::WarmTable),
+            (Document::Certificate, Document::WarmCertificate),
+        ] {
             let copy = self.sql(
                 "INSERT INTO documents (job_id, kind, body)
                  SELECT $1, $2, body FROM documents WHERE job_id = $3 AND kind = $4 RETURNING kind",
             );
-            if db.optional(copy.bind(job).bind(to.kind()).bind(earlier).bind(from.kind())).await?.is_none() {
+            if db
+                .optional(copy.bind(job).bind(to.kind()).bind(earlier).bind(from.kind()))
+                .await?
+                .is_none()
+            {
                 return Ok(false);
             }
         }
@@ -88,7 +106,11 @@ impl Store {
     }
 
     pub async fn job(&self, id: &str) -> Result<JobRecord> {
-        let row = self.reader().await?.optional(self.sql("SELECT {record} FROM jobs WHERE id = $1").bind(id)).await?;
+        let row = self
+            .reader()
+            .await?
+            .optional(self.sql("SELECT {record} FROM jobs WHERE id = $1").bind(id))
+            .await?;
         JobRecord::of(&row.ok_or(Error::UnknownJob)?)
     }
 
@@ -123,7 +145,11 @@ impl Store {
 
     /// Asks the job's worker to end with what it has. A queued job goes first in the queue, to do the same.
     pub async fn stop(&self, id: &str) -> Result<JobRecord> {
-        self.change_unended(id, "UPDATE jobs SET stop_requested = 1 WHERE id = $1 AND finished_at IS NULL").await
+        self.change_unended(
+            id,
+            "UPDATE jobs SET stop_requested = 1 WHERE id = $1 AND finished_at IS NULL",
+        )
+        .await
     }
 
     /// Ends the job at once. Its worker, if it has one, finds its lease gone.
@@ -176,9 +202,13 @@ impl Store {
     pub async fn census(&self) -> Result<Census> {
         let mut db = self.reader().await?;
         let counts = db.run(self.sql("SELECT status, COUNT(*) FROM jobs GROUP BY status")).await?;
-        let oldest = self.sql("SELECT COALESCE({now} - MIN(created_at), 0) FROM jobs WHERE status = 'queued'");
+        let oldest = self
+            .sql("SELECT COALESCE({now} - MIN(created_at), 0) FROM jobs WHERE status = 'queued'");
         let oldest: i64 = db.one(oldest).await?.try_get(0)?;
-        let jobs = counts.iter().map(|row| Ok((Status::of(row)?, row.try_get(1)?))).collect::<Result<_>>()?;
+        let jobs = counts
+            .iter()
+            .map(|row| Ok((Status::of(row)?, row.try_get(1)?)))
+            .collect::<Result<_>>()?;
         Ok(Census { jobs, oldest_queued: Duration::from_millis(oldest.max(0) as u64) })
     }
 }

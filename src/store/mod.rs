@@ -104,7 +104,9 @@ impl Dialect {
 impl Store {
     /// Fills in `{now}`, `{skip_locked}` and `{record}`. Only literals come in, so no user's text can become SQL.
     fn sql(&self, text: &'static str) -> Query {
-        let text = text.replace("{now}", self.dialect.now()).replace("{skip_locked}", self.dialect.skip_locked());
+        let text = text
+            .replace("{now}", self.dialect.now())
+            .replace("{skip_locked}", self.dialect.skip_locked());
         sqlx::query(AssertSqlSafe(text.replace("{record}", record::COLUMNS)))
     }
 

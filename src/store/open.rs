@@ -13,7 +13,8 @@ use super::{Dialect, Store};
 use crate::config::Config;
 
 /// Every file of `migrations/`. Listed by hand, because `sqlx::migrate!` would build the drivers a second time.
-const MIGRATIONS: [(i64, &str, &str); 1] = [(1, "jobs", include_str!("../../migrations/0001_jobs.sql"))];
+const MIGRATIONS: [(i64, &str, &str); 1] =
+    [(1, "jobs", include_str!("../../migrations/0001_jobs.sql"))];
 
 static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
     let migration = |(version, name, sql): (i64, &'static str, &'static str)| {
@@ -38,7 +39,8 @@ impl Store {
             error => format!("cannot migrate the database: {error}"),
         })?;
         let readers = pool(dialect, &url, config.database_connections)?;
-        let writers = if dialect == Dialect::Sqlite { pool(dialect, &url, 1)? } else { readers.clone() };
+        let writers =
+            if dialect == Dialect::Sqlite { pool(dialect, &url, 1)? } else { readers.clone() };
         let store = Self { dialect, readers, writers, changes: broadcast::channel(1024).0 };
         if dialect == Dialect::Postgres {
             tokio::spawn(store.clone().relay_notifications(url));
@@ -54,14 +56,20 @@ fn locate(database: &str) -> Result<(Dialect, String), String> {
         Some(("sqlite", rest)) => {
             let file = rest.strip_prefix("//").unwrap_or(rest);
             if matches!(file, "" | ":memory:") || file.contains('?') {
-                return Err("a SQLite database is a file and takes no options, as in sqlite://premap.db".into());
+                return Err(
+                    "a SQLite database is a file and takes no options, as in sqlite://premap.db"
+                        .into(),
+                );
             }
             let path = std::path::absolute(&*percent_decode_str(file).decode_utf8_lossy());
             let path = path.map_err(|error| format!("cannot open {file}: {error}"))?;
             if !path.parent().is_some_and(|folder| folder.is_dir()) {
                 return Err(format!("cannot open {}: its folder does not exist", path.display()));
             }
-            let url = format!("sqlite://{}?mode=rwc", utf8_percent_encode(&path.to_string_lossy(), SPECIAL));
+            let url = format!(
+                "sqlite://{}?mode=rwc",
+                utf8_percent_encode(&path.to_string_lossy(), SPECIAL)
+            );
             Ok((Dialect::Sqlite, url))
         }
         _ => Err("database must begin with sqlite:// or postgres://".into()),
@@ -72,7 +80,9 @@ async fn migrate_when_up(dialect: Dialect, url: &str) -> Result<(), MigrateError
     let started = Instant::now();
     loop {
         match migrate(dialect, url).await {
-            Err(MigrateError::Execute(error)) if may_pass(&error) && started.elapsed() < START_PATIENCE => {
+            Err(MigrateError::Execute(error))
+                if may_pass(&error) && started.elapsed() < START_PATIENCE =>
+            {
                 tracing::warn!(%error, "waiting for the database");
                 tokio::time::sleep(Duration::from_millis(500)).await;
             }
@@ -85,7 +95,8 @@ fn may_pass(error: &sqlx::Error) -> bool {
     const SQLITE_BUSY: &str = "5";
     const POSTGRES_STARTING: &str = "57P03";
     let code = error.as_database_error().and_then(|error| error.code());
-    matches!(error, sqlx::Error::Io(_)) || matches!(code.as_deref(), Some(SQLITE_BUSY | POSTGRES_STARTING))
+    matches!(error, sqlx::Error::Io(_))
+        || matches!(code.as_deref(), Some(SQLITE_BUSY | POSTGRES_STARTING))
 }
 
 async fn migrate(dialect: Dialect, url: &str) -> Result<(), MigrateError> {

@@ -33,13 +33,21 @@ pub struct Version {
 
 impl Store {
     pub async fn version(&self) -> Result<Version> {
-        let row = self.reader().await?.one(self.sql("SELECT publications, deletions FROM counters")).await?;
+        let row = self
+            .reader()
+            .await?
+            .one(self.sql("SELECT publications, deletions FROM counters"))
+            .await?;
         Ok(Version { publications: row.try_get(0)?, deletions: row.try_get(1)? })
     }
 
     /// Sorted by name.
     pub async fn publications(&self) -> Result<Vec<Publication>> {
-        let rows = self.reader().await?.run(self.sql("SELECT name, job_id, published_at FROM publications")).await?;
+        let rows = self
+            .reader()
+            .await?
+            .run(self.sql("SELECT name, job_id, published_at FROM publications"))
+            .await?;
         let mut all = rows.iter().map(Publication::of).collect::<Result<Vec<_>>>()?;
         all.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(all)
@@ -49,14 +57,20 @@ impl Store {
     pub async fn publish(&self, name: &str, job: &str) -> Result<Publication> {
         let mut db = self.transaction().await?;
         self.take_turn_to_publish(&mut db).await?;
-        let found = db.optional(self.sql("SELECT status FROM jobs WHERE id = $1").bind(job)).await?;
+        let found =
+            db.optional(self.sql("SELECT status FROM jobs WHERE id = $1").bind(job)).await?;
         match found.as_ref().map(Status::of).transpose()? {
             Some(Status::Succeeded) => {}
-            status => return db.roll_back(Err(status.map_or(Error::UnknownJob, Error::NoResult))).await,
+            status => {
+                return db.roll_back(Err(status.map_or(Error::UnknownJob, Error::NoResult))).await;
+            }
         }
         let place = self.next_place(&mut db).await?;
         self.take_name(&mut db, name, job, place).await?;
-        let row = db.one(self.sql("SELECT name, job_id, published_at FROM publications WHERE name = $1").bind(name));
+        let row = db.one(
+            self.sql("SELECT name, job_id, published_at FROM publications WHERE name = $1")
+                .bind(name),
+        );
         let row = row.await?;
         db.commit().await?;
         self.announce(Topic::Catalog);
@@ -68,7 +82,12 @@ impl Store {
         let mut db = self.transaction().await?;
         self.take_turn_to_publish(&mut db).await?;
         self.restart_retention(&mut db, name).await?;
-        if db.optional(self.sql("DELETE FROM publications WHERE name = $1 RETURNING name").bind(name)).await?.is_none()
+        if db
+            .optional(
+                self.sql("DELETE FROM publications WHERE name = $1 RETURNING name").bind(name),
+            )
+            .await?
+            .is_none()
         {
             return db.roll_back(Ok(false)).await;
         }
@@ -78,7 +97,10 @@ impl Store {
     }
 
     pub(super) async fn next_place(&self, db: &mut Session) -> Result<i64> {
-        Ok(db.one(self.sql("UPDATE counters SET place = place + 1 RETURNING place")).await?.try_get(0)?)
+        Ok(db
+            .one(self.sql("UPDATE counters SET place = place + 1 RETURNING place"))
+            .await?
+            .try_get(0)?)
     }
 
     /// Until this transaction ends, no other publishes, withdraws or deletes.
@@ -87,7 +109,13 @@ impl Store {
     }
 
     /// Does nothing if a later place holds the name.
-    pub(super) async fn take_name(&self, db: &mut Session, name: &str, job: &str, place: i64) -> Result<()> {
+    pub(super) async fn take_name(
+        &self,
+        db: &mut Session,
+        name: &str,
+        job: &str,
+        place: i64,
+    ) -> Result<()> {
         self.restart_retention(db, name).await?;
         let upsert = self.sql(
             "INSERT INTO publications (name, job_id, place, published_at) VALUES ($1, $2, $3, {now})
@@ -100,8 +128,7 @@ impl Store {
 
     /// Keeps the job that holds `name` for a full term from now, so that a rollback finds it however old it is.
     async fn restart_retention(&self, db: &mut Session, name: &str) -> Result<()> {
-        let touch =
-            "UPDATE jobs SET unpublished_at = {now} WHERE id = (SELECT job_id FROM publications WHERE name = $1)";
+        let touch = "UPDATE jobs SET unpublished_at = {now} WHERE id = (SELECT job_id FROM publications WHERE name = $1)";
         db.run(self.sql(touch).bind(name)).await.map(drop)
     }
 }

@@ -53,7 +53,8 @@ impl Store {
                          ORDER BY stop_requested DESC, priority DESC, place LIMIT 1 {skip_locked})
              RETURNING id, attempt, failures, time_limit_ms, stop_requested",
         );
-        let Some(row) = self.writer().await?.optional(claim.bind(lease.as_millis() as i64)).await? else {
+        let Some(row) = self.writer().await?.optional(claim.bind(lease.as_millis() as i64)).await?
+        else {
             return Ok(None);
         };
         Ok(Some(Claim {
@@ -68,12 +69,18 @@ impl Store {
     /// A statement whose `$1` to `$4` are the job, the attempt, the progress and the history. The last two are null
     /// if `history` is empty.
     fn fenced(&self, statement: &'static str, claim: &Claim, history: &[Progress]) -> Query {
-        let (progress, history) = history.last().map(|last| (to_json(last), to_json(history))).unzip();
+        let (progress, history) =
+            history.last().map(|last| (to_json(last), to_json(history))).unzip();
         self.sql(statement).bind(&*claim.job).bind(claim.attempt).bind(progress).bind(history)
     }
 
     /// Renews the lease, and stores the history unless that is empty.
-    pub async fn heartbeat(&self, claim: &Claim, lease: Duration, history: &[Progress]) -> Result<Lease> {
+    pub async fn heartbeat(
+        &self,
+        claim: &Claim,
+        lease: Duration,
+        history: &[Progress],
+    ) -> Result<Lease> {
         let renew = "UPDATE jobs SET lease_until = {now} + $5,
                              progress = COALESCE($3, progress), history = COALESCE($4, history)
              WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING stop_requested";
@@ -87,7 +94,12 @@ impl Store {
     }
 
     /// Ends the attempt. Returns false, having changed nothing, if the job is no longer this claim's.
-    pub async fn settle(&self, claim: &Claim, outcome: &Outcome, history: &[Progress]) -> Result<bool> {
+    pub async fn settle(
+        &self,
+        claim: &Claim,
+        outcome: &Outcome,
+        history: &[Progress],
+    ) -> Result<bool> {
         let (query, topic) = match outcome {
             Outcome::Succeeded(answer) => return self.succeed(claim, answer, history).await,
             Outcome::Failed(error) => {
@@ -99,7 +111,11 @@ impl Store {
             Outcome::Crashed | Outcome::HandedBack => {
                 let requeue = "UPDATE jobs SET status = 'queued', progress = $3, history = $4, failures = failures + $5
                                WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id";
-                (self.fenced(requeue, claim, &[]).bind(i64::from(matches!(outcome, Outcome::Crashed))), Topic::Queue)
+                (
+                    self.fenced(requeue, claim, &[])
+                        .bind(i64::from(matches!(outcome, Outcome::Crashed))),
+                    Topic::Queue,
+                )
             }
         };
         let was_held = self.writer().await?.optional(query).await?.is_some();
@@ -113,10 +129,13 @@ impl Store {
         let mut db = self.transaction().await?.for_documents();
         let end = "UPDATE jobs SET status = 'succeeded', finished_at = {now}, progress = $3, history = $4, result = $5
                    WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING name, place, publish";
-        let Some(row) = db.optional(self.fenced(end, claim, history).bind(to_json(&answer.result))).await? else {
+        let Some(row) =
+            db.optional(self.fenced(end, claim, history).bind(to_json(&answer.result))).await?
+        else {
             return db.roll_back(Ok(false)).await;
         };
-        db.run(self.sql("DELETE FROM documents WHERE job_id = $1 AND kind <> 'input'").bind(job)).await?;
+        db.run(self.sql("DELETE FROM documents WHERE job_id = $1 AND kind <> 'input'").bind(job))
+            .await?;
         db.run(self.insert_document(job, Document::Table, &answer.table)).await?;
         db.run(self.insert_document(job, Document::Certificate, &answer.certificate)).await?;
         if let Some(solved) = &answer.solved {
@@ -124,7 +143,8 @@ impl Store {
         }
         if row.try_get::<i64, _>("publish")? != 0 {
             self.take_turn_to_publish(&mut db).await?;
-            self.take_name(&mut db, &row.try_get::<String, _>("name")?, job, row.try_get("place")?).await?;
+            self.take_name(&mut db, &row.try_get::<String, _>("name")?, job, row.try_get("place")?)
+                .await?;
         }
         db.commit().await?;
         self.announce(Topic::Catalog);
@@ -142,9 +162,11 @@ impl Store {
              WHERE id IN (SELECT id FROM jobs WHERE status = 'running' AND lease_until < {now} {skip_locked})
              RETURNING id",
         );
-        let detail = format!("the worker was lost, and all {max_attempts} attempts are used (max_attempts)");
+        let detail =
+            format!("the worker was lost, and all {max_attempts} attempts are used (max_attempts)");
         let error = to_json(JobError { code: FailureCode::WorkerLost, detail });
-        let rows = self.writer().await?.run(reclaim.bind(i64::from(max_attempts)).bind(error)).await?;
+        let rows =
+            self.writer().await?.run(reclaim.bind(i64::from(max_attempts)).bind(error)).await?;
         if !rows.is_empty() {
             self.announce(Topic::Queue);
         }

@@ -10,8 +10,7 @@ use utoipa::ToSchema;
 use super::{Error, Result};
 use crate::formats::ResultBody;
 
-pub(super) const COLUMNS: &str =
-    "id, name, status, priority, attempt, created_at, started_at, finished_at, progress, result, error, notes";
+pub(super) const COLUMNS: &str = "id, name, status, priority, attempt, created_at, started_at, finished_at, progress, result, error, notes";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -24,7 +23,8 @@ pub enum Status {
 }
 
 impl Status {
-    pub const ALL: [Self; 5] = [Self::Queued, Self::Running, Self::Succeeded, Self::Failed, Self::Cancelled];
+    pub const ALL: [Self; 5] =
+        [Self::Queued, Self::Running, Self::Succeeded, Self::Failed, Self::Cancelled];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -42,7 +42,10 @@ impl Status {
 
     pub(super) fn of(row: &AnyRow) -> Result<Self> {
         let name: String = row.try_get("status")?;
-        Self::ALL.into_iter().find(|status| status.name() == name).ok_or_else(|| Error::corrupt("an unknown status"))
+        Self::ALL
+            .into_iter()
+            .find(|status| status.name() == name)
+            .ok_or_else(|| Error::corrupt("an unknown status"))
     }
 }
 

@@ -22,7 +22,12 @@ pub(super) struct Session {
 
 impl Session {
     pub fn new(connection: PoolConnection<Any>) -> Self {
-        Self { connection: Some(connection), patience: PATIENCE, in_statement: false, in_transaction: false }
+        Self {
+            connection: Some(connection),
+            patience: PATIENCE,
+            in_statement: false,
+            in_transaction: false,
+        }
     }
 
     /// Allows the time that hundreds of megabytes may take.

@@ -50,13 +50,15 @@ impl Table {
         if connections.iter().all(|&cost| cost == 0.0) {
             connections.clear();
         }
-        let (requests, counts) = (problem.requests.iter().collect(), mapping.iter().map(<[_]>::len).collect());
+        let (requests, counts) =
+            (problem.requests.iter().collect(), mapping.iter().map(<[_]>::len).collect());
         let stored = Stored { requests, resources, costs, counts, choices, connections };
         Packed::new(&serde_json::to_vec(&stored).expect("writing to memory does not fail"))
     }
 
     pub fn unpack(packed: &Packed) -> Result<Self> {
-        let stored: Stored<Box<str>> = serde_json::from_slice(&packed.unpack()?).map_err(Error::corrupt)?;
+        let stored: Stored<Box<str>> =
+            serde_json::from_slice(&packed.unpack()?).map_err(Error::corrupt)?;
         let (requests, resources): (Names<_>, Names<_>) =
             (stored.requests.iter().collect(), stored.resources.iter().collect());
         let consistent = requests.len() == stored.counts.len()
@@ -70,9 +72,17 @@ impl Table {
         let mut rows = Mapping::default();
         let mut choices = stored.choices.iter().copied().map(Resource);
         stored.counts.iter().for_each(|&count| rows.push(choices.by_ref().take(count)));
-        let names: usize = requests.iter().chain(resources.iter()).map(|name| name.len() + 20).sum();
+        let names: usize =
+            requests.iter().chain(resources.iter()).map(|name| name.len() + 20).sum();
         let bytes = names + 4 * stored.choices.len() + 8 * stored.connections.len();
-        Ok(Self { requests, resources, cost: stored.costs.into(), rows, connection: stored.connections, bytes })
+        Ok(Self {
+            requests,
+            resources,
+            cost: stored.costs.into(),
+            rows,
+            connection: stored.connections,
+            bytes,
+        })
     }
 
     /// The names of a request's resources.
@@ -82,17 +92,28 @@ impl Table {
 
     /// The resources that these requests use, in order of first use, and what the scenario costs.
     pub fn serve(&self, requests: &IndexSet<Request>) -> (Vec<&str>, f64) {
-        let used: IndexSet<Resource> = requests.iter().flat_map(|&u| &self.rows[u]).copied().collect();
-        let connections = requests.iter().filter_map(|request| self.connection.get(request.index()).copied());
-        let cost = used.iter().map(|&resource| self.cost[resource]).chain(connections).fold(0.0, |sum, x| sum + x);
+        let used: IndexSet<Resource> =
+            requests.iter().flat_map(|&u| &self.rows[u]).copied().collect();
+        let connections =
+            requests.iter().filter_map(|request| self.connection.get(request.index()).copied());
+        let cost = used
+            .iter()
+            .map(|&resource| self.cost[resource])
+            .chain(connections)
+            .fold(0.0, |sum, x| sum + x);
         (used.iter().map(|&resource| &self.resources[resource]).collect(), cost)
     }
 
     /// `{request: [resource]}`.
     pub fn to_json(&self) -> Vec<u8> {
         let mut json = Vec::new();
-        let rows = self.requests.ids().map(|request| (&self.requests[request], self.row(request).collect::<Vec<_>>()));
-        serde_json::Serializer::new(&mut json).collect_map(rows).expect("writing to memory does not fail");
+        let rows = self
+            .requests
+            .ids()
+            .map(|request| (&self.requests[request], self.row(request).collect::<Vec<_>>()));
+        serde_json::Serializer::new(&mut json)
+            .collect_map(rows)
+            .expect("writing to memory does not fail");
         json
     }
 }

@@ -22,7 +22,8 @@ impl Store {
                          ORDER BY webhook_due LIMIT 1 {skip_locked})
              RETURNING {record}, webhook, webhook_calls",
         );
-        let Some(row) = self.writer().await?.optional(claim.bind(lease.as_millis() as i64)).await? else {
+        let Some(row) = self.writer().await?.optional(claim.bind(lease.as_millis() as i64)).await?
+        else {
             return Ok(None);
         };
         let (url, calls) = (row.try_get("webhook")?, row.try_get("webhook_calls")?);
@@ -30,9 +31,17 @@ impl Store {
     }
 
     /// Sets when to call again; `None` for never.
-    pub async fn reschedule_delivery(&self, delivery: &Delivery, wait: Option<Duration>) -> Result<()> {
-        let query = self.sql("UPDATE jobs SET webhook_due = {now} + $3 WHERE id = $1 AND webhook_calls = $2");
-        let query = query.bind(&*delivery.job.id).bind(delivery.calls).bind(wait.map(|wait| wait.as_millis() as i64));
+    pub async fn reschedule_delivery(
+        &self,
+        delivery: &Delivery,
+        wait: Option<Duration>,
+    ) -> Result<()> {
+        let query = self
+            .sql("UPDATE jobs SET webhook_due = {now} + $3 WHERE id = $1 AND webhook_calls = $2");
+        let query = query
+            .bind(&*delivery.job.id)
+            .bind(delivery.calls)
+            .bind(wait.map(|wait| wait.as_millis() as i64));
         self.writer().await?.run(query).await.map(drop)
     }
 }

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use crate::demand::{Grounder, Workspace};
 use crate::graph::{Graph, Oracle};
 use crate::model::{
-    Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure,
+    Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows,
+    Structure,
 };
 
 /// The first request that a mapping fails.
@@ -39,13 +40,21 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
             if let Some(&r) = sorted.iter().find(|&&r| cover.distance(request, r).is_none()) {
                 return fail(format!("{:?} cannot serve it", &problem.resources[r]));
             } else if sorted.len() != cover.need[request] as usize {
-                return fail(format!("it needs exactly {} and has {}", cover.need[request], sorted.len()));
+                return fail(format!(
+                    "it needs exactly {} and has {}",
+                    cover.need[request],
+                    sorted.len()
+                ));
             }
         } else if let Some(oracle) = &mut oracle {
-            let price = |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
+            let price =
+                |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
             if oracle.least_price(request, price) > 0.0 {
-                let lack =
-                    if problem.kind == Kind::Multicut { "separate its ends" } else { "lead to it from the root" };
+                let lack = if problem.kind == Kind::Multicut {
+                    "separate its ends"
+                } else {
+                    "lead to it from the root"
+                };
                 return fail(format!("its edges do not {lack}"));
             }
         }
@@ -55,7 +64,8 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
 
 pub fn expected_cost(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> f64 {
     let usage = distribution.usage(mapping, problem.resources.len());
-    let opening = problem.cost.iter().zip(usage.iter()).fold(0.0, |sum, (cost, usage)| sum + cost * usage);
+    let opening =
+        problem.cost.iter().zip(usage.iter()).fold(0.0, |sum, (cost, usage)| sum + cost * usage);
     if problem.kind != Kind::FacilityLocation {
         return opening;
     }
@@ -77,12 +87,22 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
     let resources = problem.resources.len();
     let (paid, offers) = match (&problem.structure, certificate) {
         (Structure::Cover(cover), Certificate::Prices(prices)) => {
-            let paid = prices.iter().zip(cover.need.iter()).map(|(price, &need)| price * f64::from(need)).sum();
+            let paid = prices
+                .iter()
+                .zip(cover.need.iter())
+                .map(|(price, &need)| price * f64::from(need))
+                .sum();
             (paid, offers_at_prices(cover, prices, grounder.chance(), resources))
         }
         (Structure::Network(network), Certificate::Shares(shares)) => {
-            let offers = shares.pairs().filter(|(_, (_, share))| *share > 0.0).map(|(u, &(r, share))| (r, (u, share)));
-            (cheapest_at_shares(&Graph::new(problem, network), shares), Rows::grouped(resources, offers))
+            let offers = shares
+                .pairs()
+                .filter(|(_, (_, share))| *share > 0.0)
+                .map(|(u, &(r, share))| (r, (u, share)));
+            (
+                cheapest_at_shares(&Graph::new(problem, network), shares),
+                Rows::grouped(resources, offers),
+            )
         }
         _ => return Proof::default(),
     };
@@ -98,9 +118,11 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
         let paid: f64 = block.iter().map(|&j| prices[j as usize]).sum();
         (least, if workspace.exact { least } else { cost * ground.value(&block, workspace) - paid })
     };
-    let objections: Vec<_> = (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
-    let (bound, at_most) =
-        objections.iter().fold((paid, paid), |sum, objection| (sum.0 + objection.0, sum.1 + objection.1));
+    let objections: Vec<_> =
+        (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
+    let (bound, at_most) = objections
+        .iter()
+        .fold((paid, paid), |sum, objection| (sum.0 + objection.0, sum.1 + objection.1));
     // Huge numbers cancel, and what their rounding leaves is no proof.
     let noise = (1e-13 * paid.abs() - 1e-9 * bound).max(0.0);
     if bound.is_finite() {
@@ -116,18 +138,24 @@ fn offers_at_prices(
     chance: &IdVec<Request, f64>,
     resources: usize,
 ) -> Rows<Resource, (Request, f64)> {
-    let offers =
-        cover.choices.pairs().map(|(u, choice)| (choice.resource, (u, prices[u] - chance[u] * choice.distance)));
+    let offers = cover
+        .choices
+        .pairs()
+        .map(|(u, choice)| (choice.resource, (u, prices[u] - chance[u] * choice.distance)));
     Rows::grouped(resources, offers.filter(|&(_, (_, offer))| offer > 0.0))
 }
 
 fn cheapest_at_shares(graph: &Graph, shares: &Rows<Request, (Resource, f64)>) -> f64 {
-    let start = || (Oracle::new(graph), IdVec::<Resource, f64>::filled(graph.network.ends.len(), 0.0));
-    let cheapest = (0..shares.len()).into_par_iter().map(Request::new).map_init(start, |(oracle, price), u| {
-        shares[u].iter().for_each(|&(edge, share)| price[edge] += share.max(0.0));
-        let least = oracle.least_price(u, |edge| price[edge]);
-        shares[u].iter().for_each(|&(edge, _)| price[edge] = 0.0);
-        least
-    });
+    let start =
+        || (Oracle::new(graph), IdVec::<Resource, f64>::filled(graph.network.ends.len(), 0.0));
+    let cheapest = (0..shares.len()).into_par_iter().map(Request::new).map_init(
+        start,
+        |(oracle, price), u| {
+            shares[u].iter().for_each(|&(edge, share)| price[edge] += share.max(0.0));
+            let least = oracle.least_price(u, |edge| price[edge]);
+            shares[u].iter().for_each(|&(edge, _)| price[edge] = 0.0);
+            least
+        },
+    );
     cheapest.collect::<Vec<f64>>().iter().sum()
 }

@@ -34,13 +34,20 @@ pub(super) async fn run(context: Context, claim: Claim) {
     };
     match outcome {
         _ if !was_held => tracing::info!("dropped: no longer this worker's"),
-        Outcome::Succeeded(answer) => tracing::info!(cost = answer.result.expected_cost, "succeeded"),
+        Outcome::Succeeded(answer) => {
+            tracing::info!(cost = answer.result.expected_cost, "succeeded")
+        }
         Outcome::Failed(error) => tracing::warn!(error = error.detail, "failed"),
         Outcome::Crashed | Outcome::HandedBack => tracing::info!("handed back"),
     }
 }
 
-async fn solve(context: &Context, claim: &Claim, stop: &CancellationToken, history: &History) -> Outcome {
+async fn solve(
+    context: &Context,
+    claim: &Claim,
+    stop: &CancellationToken,
+    history: &History,
+) -> Outcome {
     let assignment = loop {
         match assignment(context, claim).await {
             Ok(assignment) => break assignment,
@@ -60,7 +67,10 @@ async fn solve(context: &Context, claim: &Claim, stop: &CancellationToken, histo
     }
 }
 
-async fn assignment(Context { config, store, .. }: &Context, claim: &Claim) -> store::Result<Assignment> {
+async fn assignment(
+    Context { config, store, .. }: &Context,
+    claim: &Claim,
+) -> store::Result<Assignment> {
     let load = |document| store.optional_document(&claim.job, document);
     Ok(Assignment {
         setup: Setup {

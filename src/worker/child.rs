@@ -19,8 +19,9 @@ use crate::model::{Job, Solution, WarmStart, relative_gap};
 use crate::solve::{self, Control, Observer};
 use crate::store::{Packed, Progress, Table};
 
-static WORKER: LazyLock<UnixStream> =
-    LazyLock::new(|| io::stdin().as_fd().try_clone_to_owned().expect("standard input is open").into());
+static WORKER: LazyLock<UnixStream> = LazyLock::new(|| {
+    io::stdin().as_fd().try_clone_to_owned().expect("standard input is open").into()
+});
 static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run() -> io::Result<()> {
@@ -42,7 +43,12 @@ fn solve_one() -> Result<(), Box<dyn Error>> {
         learn::run(&job, warm_start.as_ref(), &AllowedHosts::new(setup.allowed_hosts), &control)
     });
     let solution = solution.map_err(|failure| failure.to_string())?;
-    report_progress("done", solution.expected_cost, solution.lower_bound, started.elapsed().as_secs_f64())?;
+    report_progress(
+        "done",
+        solution.expected_cost,
+        solution.lower_bound,
+        started.elapsed().as_secs_f64(),
+    )?;
     Ok(report_answer(&job, &solution, true)?)
 }
 
@@ -65,11 +71,16 @@ fn confine(max_solve_mb: u64) -> io::Result<()> {
 
 fn read_job() -> Result<(Job, Option<WarmStart>), Box<dyn Error>> {
     let next = || protocol::read(&*WORKER);
-    let (input, table, certificate) = (Packed(next()?), protocol::optional(next()?), Packed(next()?));
+    let (input, table, certificate) =
+        (Packed(next()?), protocol::optional(next()?), Packed(next()?));
     std::thread::spawn(obey_worker);
     let job = formats::read_job(&input.unpack()?, &NO_LIMITS)?.job;
     let Some(table) = table else { return Ok((job, None)) };
-    let warm_start = formats::read_warm_start(&job.problem, &Table::unpack(&table)?.to_json(), &certificate.unpack()?)?;
+    let warm_start = formats::read_warm_start(
+        &job.problem,
+        &Table::unpack(&table)?.to_json(),
+        &certificate.unpack()?,
+    )?;
     Ok((job, Some(warm_start)))
 }
 
@@ -123,15 +134,33 @@ fn report_progress(phase: &str, cost: f64, bound: f64, seconds: f64) -> io::Resu
     if !(cost.is_finite() && bound.is_finite()) {
         return Ok(());
     }
-    report(&Report::Progress(Progress { phase: phase.into(), cost, bound, gap: relative_gap(cost, bound), seconds }))
+    report(&Report::Progress(Progress {
+        phase: phase.into(),
+        cost,
+        bound,
+        gap: relative_gap(cost, bound),
+        seconds,
+    }))
 }
 
-fn report_answer(Job { problem, options, .. }: &Job, solution: &Solution, is_final: bool) -> io::Result<()> {
+fn report_answer(
+    Job { problem, options, .. }: &Job,
+    solution: &Solution,
+    is_final: bool,
+) -> io::Result<()> {
     let table = Table::pack(problem, &solution.mapping);
     let certificate = Packed::new(&formats::certificate_json(problem, &solution.certificate));
-    let solved = solution.solved.as_ref().map(|solved| Packed::new(&formats::scenarios_json(problem, solved)).0);
-    report(&Report::Answer { result: Box::new(ResultBody::new(solution, options.algorithm)), is_final })?;
-    [table.0, certificate.0, solved.unwrap_or_default()].iter().try_for_each(|frame| protocol::write(&*WORKER, frame))
+    let solved = solution
+        .solved
+        .as_ref()
+        .map(|solved| Packed::new(&formats::scenarios_json(problem, solved)).0);
+    report(&Report::Answer {
+        result: Box::new(ResultBody::new(solution, options.algorithm)),
+        is_final,
+    })?;
+    [table.0, certificate.0, solved.unwrap_or_default()]
+        .iter()
+        .try_for_each(|frame| protocol::write(&*WORKER, frame))
 }
 
 fn report(report: &Report) -> io::Result<()> {

@@ -27,7 +27,9 @@ pub struct Context {
 
 /// Solves jobs and does the upkeep until shutdown, and then hands back the jobs that are running.
 pub async fn run(context: Context) {
-    let chores = async { tokio::join!(upkeep::reclaim(&context), upkeep::expire(&context), webhook::run(&context)) };
+    let chores = async {
+        tokio::join!(upkeep::reclaim(&context), upkeep::expire(&context), webhook::run(&context))
+    };
     tokio::join!(take_jobs(&context), context.shutdown.run_until_cancelled(chores));
 }
 

@@ -65,5 +65,9 @@ pub(super) async fn send(output: &mut (impl AsyncWrite + Unpin), frame: &[u8]) -
 /// Neither database stores a larger value.
 fn checked(length: u64) -> io::Result<usize> {
     const MAX_FRAME: u64 = 1_000_000_000;
-    if length > MAX_FRAME { Err(io::Error::other("a message is too long")) } else { Ok(length as usize) }
+    if length > MAX_FRAME {
+        Err(io::Error::other("a message is too long"))
+    } else {
+        Ok(length as usize)
+    }
 }

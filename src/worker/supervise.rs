@@ -32,9 +32,14 @@ pub(super) struct Assignment {
 type Ending = Result<Box<Answer>, JobError>;
 
 /// Dropping the future kills the child.
-pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, history: &History) -> Ending {
+pub(super) async fn solve(
+    assignment: Assignment,
+    stop: &CancellationToken,
+    history: &History,
+) -> Ending {
     let (started, &Setup { time_limit, max_solve_mb, .. }) = (Instant::now(), &assignment.setup);
-    let (mut child, mut socket) = spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
+    let (mut child, mut socket) =
+        spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
     let last_words = tokio::spawn(first_lines(child.stderr.take().expect("it is piped")));
     let (output, mut input) = socket.split();
     let best = watch::Sender::new(None);
@@ -54,10 +59,13 @@ pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, hist
     match overrun {
         Ok(reason) => {
             let detail = "the solver found no mapping in time; raise options.time_limit_s".into();
-            let mut answer = best.send_replace(None).ok_or(JobError { code: FailureCode::TimedOut, detail })?;
+            let mut answer =
+                best.send_replace(None).ok_or(JobError { code: FailureCode::TimedOut, detail })?;
             answer.result.stop_reason = reason.into();
             answer.result.solve_seconds = started.elapsed().as_secs_f64();
-            answer.result.warnings.push("the solver did not end in time; this is the last mapping it reported".into());
+            answer.result.warnings.push(
+                "the solver did not end in time; this is the last mapping it reported".into(),
+            );
             Ok(answer)
         }
         Err(error) => {
@@ -73,7 +81,11 @@ pub(super) async fn solve(assignment: Assignment, stop: &CancellationToken, hist
 
 fn spawn() -> io::Result<(Child, UnixStream)> {
     // On Linux this is the running program even after an upgrade has replaced its file, so both speak one protocol.
-    let program = if cfg!(target_os = "linux") { PathBuf::from("/proc/self/exe") } else { std::env::current_exe()? };
+    let program = if cfg!(target_os = "linux") {
+        PathBuf::from("/proc/self/exe")
+    } else {
+        std::env::current_exe()?
+    };
     let mut command = Command::new(program);
     let is_setting = |name: &std::ffi::OsStr| name.as_encoded_bytes().starts_with(b"PREMAP_");
     command.env_clear().envs(std::env::vars_os().filter(|(name, _)| !is_setting(name)));
@@ -81,11 +93,19 @@ fn spawn() -> io::Result<(Child, UnixStream)> {
     command.arg0("premap").arg("solver-process").process_group(0).kill_on_drop(true);
     let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
     ours.set_nonblocking(true)?;
-    let child = command.stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    let child = command
+        .stdin(OwnedFd::from(theirs))
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()?;
     Ok((child, UnixStream::from_std(ours)?))
 }
 
-async fn instruct(input: &mut WriteHalf<'_>, assignment: Assignment, stop: &CancellationToken) -> io::Result<()> {
+async fn instruct(
+    input: &mut WriteHalf<'_>,
+    assignment: Assignment,
+    stop: &CancellationToken,
+) -> io::Result<()> {
     protocol::send(input, &serde_json::to_vec(&assignment.setup)?).await?;
     for document in assignment.documents {
         protocol::send(input, &document.map(|packed| packed.0).unwrap_or_default()).await?;
@@ -104,7 +124,9 @@ async fn listen(
     loop {
         match serde_json::from_slice(&protocol::receive(output).await?)? {
             Report::Progress(progress) => history.add(progress),
-            Report::Failed(detail) => return Ok(Err(JobError { code: FailureCode::SolveFailed, detail })),
+            Report::Failed(detail) => {
+                return Ok(Err(JobError { code: FailureCode::SolveFailed, detail }));
+            }
             Report::Answer { result, is_final } => {
                 let answer = Box::new(Answer {
                     result: *result,
@@ -131,7 +153,8 @@ async fn overrun(
         Ok(()) => "stopped",
         Err(_) => "time_limit",
     };
-    let _ = tokio::time::timeout(GRACE_WITHOUT_ANSWER, best.subscribe().wait_for(Option::is_some)).await;
+    let _ = tokio::time::timeout(GRACE_WITHOUT_ANSWER, best.subscribe().wait_for(Option::is_some))
+        .await;
     sleep(GRACE).await;
     reason
 }

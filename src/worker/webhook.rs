@@ -52,15 +52,18 @@ async fn deliver(Context { config, store, .. }: Context, delivery: Delivery) {
 fn call(config: &Config, url: &str, body: &str) -> Result<(), String> {
     config.check_webhook(url)?;
     let signature = sign(&config.webhook_secret, jiff::Timestamp::now().as_second(), body);
-    let request = ureq::post(url).content_type("application/json").header("premap-signature", signature);
-    let request = request.config().max_redirects(0).proxy(None).timeout_global(Some(CALL_TIMEOUT)).build();
+    let request =
+        ureq::post(url).content_type("application/json").header("premap-signature", signature);
+    let request =
+        request.config().max_redirects(0).proxy(None).timeout_global(Some(CALL_TIMEOUT)).build();
     let status = request.send(body).map_err(|error| error.to_string())?.status();
     if status.is_success() { Ok(()) } else { Err(format!("http status: {status}")) }
 }
 
 /// The time is signed too, so that a receiver can refuse an old call that is replayed.
 fn sign(secret: &str, seconds: i64, body: &str) -> String {
-    let mac = Hmac::<Sha256>::new_from_slice(secret.as_bytes()).expect("HMAC takes a key of any length");
+    let mac =
+        Hmac::<Sha256>::new_from_slice(secret.as_bytes()).expect("HMAC takes a key of any length");
     let digest = mac.chain_update(format!("{seconds}.{body}")).finalize().into_bytes();
     format!("t={seconds},v1={}", hex(&digest))
 }

@@ -19,7 +19,12 @@ fn verify_refutes_each_false_claim() {
         (PANELS, "/mapping/ldl", json!(["liver"]), "\"ldl\" is not served"),
         (PANELS, "/mapping", json!({}), "\"ldl\" is not mapped"),
         ("examples/multicut.json", "/mapping/guest-payroll", json!([]), "not served"),
-        ("examples/steiner-tree.json", "/certificate/shares", json!({}), "the certificate proves 0"),
+        (
+            "examples/steiner-tree.json",
+            "/certificate/shares",
+            json!({}),
+            "the certificate proves 0",
+        ),
     ] {
         let mut answer = premap(&["solve", job], "").json();
         *answer.pointer_mut(pointer).unwrap() = lie;
@@ -31,16 +36,25 @@ fn verify_refutes_each_false_claim() {
 #[test]
 fn evaluate_costs_new_demand_and_the_users_own_mapping() {
     let (folder, answer) = (TempDir::new().unwrap(), premap(&["solve", PANELS], "").json());
-    let evaluate = |flags: &[&str]| premap(&[&["evaluate", PANELS, "-"], flags].concat(), &answer.to_string()).json();
+    let evaluate = |flags: &[&str]| {
+        premap(&[&["evaluate", PANELS, "-"], flags].concat(), &answer.to_string()).json()
+    };
     let near = |value: &Value, expected: f64| (value.as_f64().unwrap() - expected).abs() < 1e-9;
     assert!(near(&evaluate(&[])["expected_cost"], figure(&answer, "expected_cost")));
 
     // The lipid panel at 9 serves both; alone they would be 5 each.
     let drifted = evaluate(&["--demand", &save(&folder, "orders.txt", "ldl,hdl\nldl\n")]);
-    assert!(near(&drifted["expected_cost"], 9.0) && near(&drifted["baseline_cost"], 7.5), "{drifted}");
+    assert!(
+        near(&drifted["expected_cost"], 9.0) && near(&drifted["baseline_cost"], 7.5),
+        "{drifted}"
+    );
 
-    let singles: String =
-        answer["mapping"].as_object().unwrap().keys().map(|test| format!("{test};{test}-only\n")).collect();
+    let singles: String = answer["mapping"]
+        .as_object()
+        .unwrap()
+        .keys()
+        .map(|test| format!("{test};{test}-only\n"))
+        .collect();
     let own = evaluate(&["--mapping", &save(&folder, "own.csv", format!("Test;Panel\n{singles}"))]);
     assert!(near(&own["expected_cost"], figure(&answer, "baseline_cost")), "{own}");
     assert!(near(&own["premap_cost"], figure(&answer, "expected_cost")), "{own}");

@@ -45,7 +45,11 @@ fn faults_of_a_set_cover_and_its_demand() {
     assert_each_refused(
         "lab-panels.json",
         &[
-            ("/optoins", json!({}), "/optoins: unknown field \"optoins\"; did you mean \"options\"?"),
+            (
+                "/optoins",
+                json!({}),
+                "/optoins: unknown field \"optoins\"; did you mean \"options\"?",
+            ),
             ("/name", json!("a\nb"), "/name: must be 1 to 200 bytes"),
             ("/webhook", json!("file:///x"), "/webhook: must be an http"),
             ("/options", json!({"time_limit_s": 0}), "/options/time_limit_s: must be above 0"),
@@ -56,8 +60,16 @@ fn faults_of_a_set_cover_and_its_demand() {
             ("/problem/sets", json!([]), "/problem/sets: the problem has no requests"),
             ("/problem/sets/1/id", json!("lipid"), "/problem/sets/1/id: duplicate id \"lipid\""),
             ("/problem/sets/1/id", json!(""), "/problem/sets/1/id: an id must be"),
-            ("/problem/sets/1/cost", json!(-1), "/problem/sets/1/cost: must be between 0 and 1e100"),
-            ("/problem/sets/1/cost", json!(1e308), "/problem/sets/1/cost: must be between 0 and 1e100"),
+            (
+                "/problem/sets/1/cost",
+                json!(-1),
+                "/problem/sets/1/cost: must be between 0 and 1e100",
+            ),
+            (
+                "/problem/sets/1/cost",
+                json!(1e308),
+                "/problem/sets/1/cost: must be between 0 and 1e100",
+            ),
             ("/problem/sets/1/cost", json!(null), "expected a number, found null"),
             (
                 "/problem/coverage",
@@ -71,12 +83,32 @@ fn faults_of_a_set_cover_and_its_demand() {
                 "/requests/0: the problem has no request \"LDL\"; did you",
             ),
             ("/distribution/scenarios/1/probability", json!(0.5), "cannot be mixed"),
-            ("/distribution", scenarios(json!([{"requests": [], "probability": 0.9}])), "sum to 0.9, not 1"),
-            ("/distribution", scenarios(json!([{"requests": [], "weight": 0}])), "at least one scenario"),
-            ("/distribution", json!({"type": "independent", "default": 1.5}), "/distribution/default: must be between"),
-            ("/distribution", json!({"type": "mixture", "components": []}), "at least one component"),
+            (
+                "/distribution",
+                scenarios(json!([{"requests": [], "probability": 0.9}])),
+                "sum to 0.9, not 1",
+            ),
+            (
+                "/distribution",
+                scenarios(json!([{"requests": [], "weight": 0}])),
+                "at least one scenario",
+            ),
+            (
+                "/distribution",
+                json!({"type": "independent", "default": 1.5}),
+                "/distribution/default: must be between",
+            ),
+            (
+                "/distribution",
+                json!({"type": "mixture", "components": []}),
+                "at least one component",
+            ),
             ("/distribution", json!({"type": "samples", "samples": []}), "no samples"),
-            ("/distribution", json!({"type": "oracle", "url": "http://127.0.0.1:1/"}), "--allow-host"),
+            (
+                "/distribution",
+                json!({"type": "oracle", "url": "http://127.0.0.1:1/"}),
+                "--allow-host",
+            ),
         ],
     );
 }
@@ -87,9 +119,17 @@ fn requests_that_nothing_can_serve_are_refused_by_name() {
     assert_each_refused(
         "depots.json",
         &[
-            ("/problem", sites(json!([[null]])), "/problem/distances/0: no facility may serve the client \"u\""),
+            (
+                "/problem",
+                sites(json!([[null]])),
+                "/problem/distances/0: no facility may serve the client \"u\"",
+            ),
             ("/problem", sites(json!([[1, 2]])), "2 entries for 1 facilities"),
-            ("/problem/metric", json!("euclidean"), "/problem/facilities/0/x: euclidean needs \"x\""),
+            (
+                "/problem/metric",
+                json!("euclidean"),
+                "/problem/facilities/0/x: euclidean needs \"x\"",
+            ),
             ("/problem/clients/0/lat", json!(91), "between -90 and 90"),
             ("/problem/cost_per_distance", json!(1e100), "a distance times cost_per_distance"),
         ],
@@ -97,7 +137,11 @@ fn requests_that_nothing_can_serve_are_refused_by_name() {
     assert_each_refused(
         "vertex-cover.json",
         &[
-            ("/problem/edges/0/to", json!("north"), "/problem/edges/0/to: \"north\" is not among the vertices"),
+            (
+                "/problem/edges/0/to",
+                json!("north"),
+                "/problem/edges/0/to: \"north\" is not among the vertices",
+            ),
             ("/problem/edges/0/to", json!("west"), "duplicate id \"core-west\""),
             ("/problem/edges/0/cost", json!(2), "the vertices have costs"),
         ],
@@ -105,14 +149,26 @@ fn requests_that_nothing_can_serve_are_refused_by_name() {
     assert_each_refused(
         "multicut.json",
         &[
-            ("/problem/pairs/0/to", json!("guest"), "the pair \"guest-guest\" has \"guest\" at both ends"),
-            ("/problem/pairs/0/to", json!("moon"), "/problem/pairs/0/to: \"moon\" is an unknown vertex"),
+            (
+                "/problem/pairs/0/to",
+                json!("guest"),
+                "the pair \"guest-guest\" has \"guest\" at both ends",
+            ),
+            (
+                "/problem/pairs/0/to",
+                json!("moon"),
+                "/problem/pairs/0/to: \"moon\" is an unknown vertex",
+            ),
         ],
     );
     assert_each_refused(
         "steiner-tree.json",
         &[
-            ("/problem/root", json!("north-relay"), "/problem/terminals/2: the terminal \"malmo\" is unreachable"),
+            (
+                "/problem/root",
+                json!("north-relay"),
+                "/problem/terminals/2: the terminal \"malmo\" is unreachable",
+            ),
             ("/problem/root", json!("moon"), "/problem/root: \"moon\" is an unknown vertex"),
             ("/problem/terminals", json!(["oslo", "oslo"]), "/problem/terminals/1: duplicate id"),
         ],

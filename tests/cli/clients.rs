@@ -7,8 +7,11 @@ use crate::support::{PREMAP, Server, command, premap, run};
 #[test]
 fn two_tables_become_a_looked_up_answer_in_two_commands() {
     let server = Server::start(&[]);
-    let client = |arguments: &[&str]| run(command(PREMAP).args(arguments).env("PREMAP_SERVER", server.url()), "");
-    let job = client(&["submit", "examples/warehouses.csv", "--demand", "examples/orders.csv"]).json();
+    let client = |arguments: &[&str]| {
+        run(command(PREMAP).args(arguments).env("PREMAP_SERVER", server.url()), "")
+    };
+    let job =
+        client(&["submit", "examples/warehouses.csv", "--demand", "examples/orders.csv"]).json();
     assert_eq!(job["status"], "succeeded");
     assert_eq!(
         client(&["lookup", "bike-light"]).json(),
@@ -33,14 +36,19 @@ fn submit_passes_its_flags_and_lookup_encodes_its_ids() {
     let table = "set,item\nbakery,rolls/buns? 100%\n";
     let job = client(&["submit", "-", "--name", "a&b", "--algorithm", "greedy"], table).json();
     assert_eq!([&job["name"], &job["result"]["algorithm"]], ["a&b", "greedy"]);
-    assert_eq!(client(&["lookup", "rolls/buns? 100%", "--name", "a&b"], "").json()["resources"], json!(["bakery"]));
+    assert_eq!(
+        client(&["lookup", "rolls/buns? 100%", "--name", "a&b"], "").json()["resources"],
+        json!(["bakery"])
+    );
 
     let id = job["id"].as_str().unwrap();
-    let unpublished = client(&["submit", "-", "--name", "a&b", "--no-publish", "--warm-start", id], table).json();
+    let unpublished =
+        client(&["submit", "-", "--name", "a&b", "--no-publish", "--warm-start", id], table).json();
     assert_eq!(unpublished["result"]["moved"], 0);
     assert_eq!(client(&["lookup", "rolls/buns? 100%", "--name", "a&b"], "").json()["job"], id);
 
-    client(&["submit", "-", "--algorithm", "matching"], table).assert_fails(2, "/options/algorithm");
+    client(&["submit", "-", "--algorithm", "matching"], table)
+        .assert_fails(2, "/options/algorithm");
     premap(&["lookup", "x", "--server", &server.address], "").assert_fails(1, "401");
 }
 

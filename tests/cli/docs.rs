@@ -22,15 +22,22 @@ fn assert_commands_work(page: &str) {
     let (server, folder, commands) = (Server::start(&[]), TempDir::new().unwrap(), commands(page));
     assert!(!commands.is_empty(), "{page} has no commands");
     // A stand-in for the repository's root, so that the files that the commands write are thrown away.
-    std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path().join("examples")).unwrap();
+    std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path().join("examples"))
+        .unwrap();
     // On its own, curl succeeds whatever the server answers.
     fs::write(folder.path().join(".curlrc"), "fail-with-body\n").unwrap();
-    let path = format!("{}:{}", Path::new(PREMAP).parent().unwrap().display(), env::var("PATH").unwrap());
-    let script =
-        commands.join("\n").replace("127.0.0.1:8080", &server.address).replace("localhost:8080", &server.address);
+    let path =
+        format!("{}:{}", Path::new(PREMAP).parent().unwrap().display(), env::var("PATH").unwrap());
+    let script = commands
+        .join("\n")
+        .replace("127.0.0.1:8080", &server.address)
+        .replace("localhost:8080", &server.address);
     let mut shell = command("bash");
     shell.args(["-euxo", "pipefail", "-c", &script]).current_dir(&folder);
-    let outcome = run(shell.env("PATH", path).env("CURL_HOME", folder.path()).env("PREMAP_SERVER", server.url()), "");
+    let outcome = run(
+        shell.env("PATH", path).env("CURL_HOME", folder.path()).env("PREMAP_SERVER", server.url()),
+        "",
+    );
     assert_eq!(outcome.status, Some(0), "{page}:\n{}\n{}", outcome.stdout, outcome.stderr);
 }
 

@@ -22,7 +22,11 @@ pub struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
@@ -52,7 +56,9 @@ impl Run {
 /// A command in the repository's root that none of the developer's settings reach.
 pub fn command(program: &str) -> Command {
     let mut command = Command::new(program);
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("PREMAP_")) {
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("PREMAP_"))
+    {
         command.env_remove(name);
     }
     command
@@ -101,8 +107,11 @@ impl Server {
         let folder = TempDir::new().unwrap();
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
         let mut serve = command(PREMAP);
-        serve.args(["serve", "--listen", &address, "--workers", "1"]).envs(environment.iter().copied());
-        let child = serve.current_dir(&folder).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        serve
+            .args(["serve", "--listen", &address, "--workers", "1"])
+            .envs(environment.iter().copied());
+        let child =
+            serve.current_dir(&folder).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         let (mut server, started) = (Self { address, child, _folder: folder }, Instant::now());
         while TcpStream::connect(&server.address).is_err() {
             assert!(server.child.try_wait().unwrap().is_none(), "the server has exited");

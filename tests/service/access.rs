@@ -7,17 +7,30 @@ use crate::harness::{Database, Process, Server, id, premap};
 fn each_key_opens_what_it_should_and_is_never_logged() {
     let database = Database::sqlite();
     let mut command = premap();
-    command.args(["serve", "--listen", "127.0.0.1:0", "--database", &database.url, "--log-level", "debug"]);
+    command.args([
+        "serve",
+        "--listen",
+        "127.0.0.1:0",
+        "--database",
+        &database.url,
+        "--log-level",
+        "debug",
+    ]);
     command.env("PREMAP_API_KEY", "full-secret").env("PREMAP_READ_KEY", "read-secret");
     let server = Server::once_listening(Process::spawn(&mut command));
-    let [full, read] = ["Bearer full-secret", "bearer read-secret"].map(|key| server.with("authorization", key));
+    let [full, read] =
+        ["Bearer full-secret", "bearer read-secret"].map(|key| server.with("authorization", key));
     let job = full.solve(&panels());
 
     let spec = server.get("/openapi.yaml").text;
-    let paths: Vec<_> = spec.lines().filter_map(|line| line.strip_prefix("  /")?.strip_suffix(':')).collect();
+    let paths: Vec<_> =
+        spec.lines().filter_map(|line| line.strip_prefix("  /")?.strip_suffix(':')).collect();
     assert!(paths.len() > 15);
     for path in paths {
-        let path = format!("/{}", path.replace("{id}", id(&job)).replace("{u}", "ldl").replace("{name}", "default"));
+        let path = format!(
+            "/{}",
+            path.replace("{id}", id(&job)).replace("{u}", "ldl").replace("{name}", "default")
+        );
         if ["/healthz", "/readyz", "/openapi.yaml"].contains(&&*path) {
             assert_eq!(server.get(&path).status, 200);
             continue;
@@ -33,7 +46,9 @@ fn each_key_opens_what_it_should_and_is_never_logged() {
         assert_eq!(client.answering("ldl").unwrap(), id(&job));
         client.post("/mapping", r#"{"requests": []}"#).json(200);
     }
-    for wrong in ["Bearer full-secre", "Bearer full-secrets", "Bearer ", "Basic full-secret", "full-secret"] {
+    for wrong in
+        ["Bearer full-secre", "Bearer full-secrets", "Bearer ", "Basic full-secret", "full-secret"]
+    {
         let reply = server.with("authorization", wrong).get("/mapping/ldl");
         assert_eq!((reply.status, reply.header("www-authenticate")), (401, "Bearer"), "{wrong}");
     }
@@ -52,7 +67,9 @@ fn without_a_key_foreign_pages_are_refused() {
         server.with("host", host).get("/jobs").refused(403, "foreign_host");
         server.with("host", host).get("/mapping/ldl").refused(403, "foreign_host");
     }
-    for (header, value) in [("origin", "http://other.test"), ("origin", "null"), ("sec-fetch-site", "same-site")] {
+    for (header, value) in
+        [("origin", "http://other.test"), ("origin", "null"), ("sec-fetch-site", "same-site")]
+    {
         server.with(header, value).post("/jobs", panels()).refused(403, "cross_origin");
     }
     assert_eq!(server.get("/jobs").json(200)["jobs"].as_array().unwrap().len(), 0);
@@ -67,7 +84,8 @@ fn settings_that_would_leave_the_server_open_are_refused() {
         (&["--listen", "0.0.0.0:0", "--api-key", ""], "--allow-unauthenticated"),
         (&["--listen", "127.0.0.1:0", "--read-key", "k"], "api_key"),
     ] {
-        let mut process = Process::spawn(premap().args(["serve", "--database", &database.url]).args(flags));
+        let mut process =
+            Process::spawn(premap().args(["serve", "--database", &database.url]).args(flags));
         assert_eq!(process.wait().code(), Some(2));
         assert!(process.log().contains(mend), "{}", process.log());
     }

@@ -53,19 +53,33 @@ fn every_job_ends_once(database: &Database) {
 
     let listed = fleet.list();
     assert!(jobs.len() >= 200 && fleet.kills >= 20);
-    assert_eq!(listed.iter().rev().map(id).collect::<Vec<_>>(), jobs, "none is lost and none doubled");
+    assert_eq!(
+        listed.iter().rev().map(id).collect::<Vec<_>>(),
+        jobs,
+        "none is lost and none doubled"
+    );
     assert!(listed.iter().all(|job| job["status"] == "succeeded"));
-    assert!(listed.iter().filter(|job| job["attempts"] != 1).count() >= 5, "the faults must hit running jobs");
+    assert!(
+        listed.iter().filter(|job| job["attempts"] != 1).count() >= 5,
+        "the faults must hit running jobs"
+    );
     let log = fleet.log();
     for job in &jobs {
-        assert!(log.lines().filter(|line| line.contains(job) && line.contains("succeeded")).count() <= 1, "{job}");
+        assert!(
+            log.lines().filter(|line| line.contains(job) && line.contains("succeeded")).count()
+                <= 1,
+            "{job}"
+        );
     }
     for server in &fleet.servers {
         until("the last job is published", || server.answering("0").as_ref() == jobs.last());
     }
     let seen = reader.join().unwrap();
     assert!(seen.len() >= 5, "the lookups must meet several versions");
-    assert!(seen.iter().all(|(number, job)| jobs[*number] == *job), "a mapping was served under another job's id");
+    assert!(
+        seen.iter().all(|(number, job)| jobs[*number] == *job),
+        "a mapping was served under another job's id"
+    );
 }
 
 /// Once a job has been seen to end, nothing about it may change.
@@ -88,8 +102,11 @@ fn look_up_until(done: &AtomicBool, clients: &Mutex<Vec<Client>>) -> HashSet<(us
                 continue;
             }
             let answer = reply.json(200);
-            let version = |row: &Value| row[0].as_str().unwrap().split('/').next().unwrap().parse::<usize>().unwrap();
-            let versions: Vec<_> = answer["mapping"].as_object().unwrap().values().map(version).collect();
+            let version = |row: &Value| {
+                row[0].as_str().unwrap().split('/').next().unwrap().parse::<usize>().unwrap()
+            };
+            let versions: Vec<_> =
+                answer["mapping"].as_object().unwrap().values().map(version).collect();
             assert_eq!(versions, [versions[0]; REQUESTS], "{answer}");
             assert!(newest.insert(client.address, versions[0]) <= Some(versions[0]));
             seen.insert((versions[0], answer["job"].as_str().unwrap().to_owned()));
@@ -112,9 +129,12 @@ const FLAGS: &[&str] = &["--workers", "1", "--lease-s", "2", "--max-attempts", "
 
 impl<'a> Fleet<'a> {
     fn start(database: &'a Database) -> Self {
-        let (servers, workers) =
-            ([(); 2].map(|()| Server::start(database, FLAGS)), [(); 2].map(|()| Process::worker(database, FLAGS)));
-        let clients = Arc::new(Mutex::new(servers.iter().map(|server| Client::clone(server)).collect()));
+        let (servers, workers) = (
+            [(); 2].map(|()| Server::start(database, FLAGS)),
+            [(); 2].map(|()| Process::worker(database, FLAGS)),
+        );
+        let clients =
+            Arc::new(Mutex::new(servers.iter().map(|server| Client::clone(server)).collect()));
         Self { database, servers, workers, clients, logs_of_the_dead: String::new(), kills: 0 }
     }
 
@@ -123,13 +143,15 @@ impl<'a> Fleet<'a> {
         let (requests, time_limit_s) = if is_slow { (1500, 0.7) } else { (REQUESTS, 0.05) };
         let job = random_cover(&format!("{number}/"), requests, time_limit_s);
         let client = self.servers[number % 2].with("idempotency-key", &number.to_string());
-        let reply =
-            eventually("the job is accepted", || Some(client.post("/jobs", &job)).filter(|reply| reply.status != 503));
+        let reply = eventually("the job is accepted", || {
+            Some(client.post("/jobs", &job)).filter(|reply| reply.status != 503)
+        });
         id(&reply.json(202)).to_owned()
     }
 
     fn list(&self) -> Vec<Value> {
-        let reply = || Some(self.servers[0].get("/jobs?limit=1000")).filter(|reply| reply.status != 503);
+        let reply =
+            || Some(self.servers[0].get("/jobs?limit=1000")).filter(|reply| reply.status != 503);
         eventually("the jobs are listed", reply).json(200)["jobs"].as_array().unwrap().clone()
     }
 
@@ -174,7 +196,9 @@ impl<'a> Fleet<'a> {
         until("a paused worker has lost a job", || {
             self.make_busy(0, jobs);
             worker.pause(&self.servers[0]);
-            until("the others have ended every job", || self.list().iter().all(|job| job["status"] == "succeeded"));
+            until("the others have ended every job", || {
+                self.list().iter().all(|job| job["status"] == "succeeded")
+            });
             signal(worker.pid(), Signal::CONT);
             until("its solver has gone", || worker.solvers().is_empty());
             dropped() > before

@@ -23,17 +23,29 @@ fn a_job_is_solved_and_its_documents_are_kept(database: &Database) {
     assert_eq!(path, format!("/jobs/{}", id(&accepted.json(202))));
 
     let job = server.ended(id(&accepted.json(202)));
-    assert_eq!((&job["status"], &job["name"], &job["error"]), (&json!("succeeded"), &json!("default"), &Value::Null));
+    assert_eq!(
+        (&job["status"], &job["name"], &job["error"]),
+        (&json!("succeeded"), &json!("default"), &Value::Null)
+    );
     assert_near(&job["result"]["expected_cost"], PANELS_COST);
     assert_near(&job["result"]["baseline_cost"], 9.5);
-    let times = ["created_at", "started_at", "finished_at"].map(|at| job[at].as_str().unwrap().parse().unwrap());
+    let times = ["created_at", "started_at", "finished_at"]
+        .map(|at| job[at].as_str().unwrap().parse().unwrap());
     assert!(<[jiff::Timestamp]>::is_sorted(&times));
 
-    let mapping = json!({"ldl": ["lipid"], "hdl": ["lipid"], "na/k é": ["=kidney"], "7": ["=kidney"]});
+    let mapping =
+        json!({"ldl": ["lipid"], "hdl": ["lipid"], "na/k é": ["=kidney"], "7": ["=kidney"]});
     assert_eq!(server.get(&format!("{path}/mapping")).json(200), json!({"mapping": mapping}));
-    let csv = server.with("accept", "text/csv, application/json;q=0.5").get(&format!("{path}/mapping"));
-    assert!(csv.header("content-type").starts_with("text/csv") && csv.text.contains(r#""na/k é","'=kidney""#));
-    assert_eq!(server.get(&format!("{path}/certificate")).json(200)["prices"].as_object().unwrap().len(), 4);
+    let csv =
+        server.with("accept", "text/csv, application/json;q=0.5").get(&format!("{path}/mapping"));
+    assert!(
+        csv.header("content-type").starts_with("text/csv")
+            && csv.text.contains(r#""na/k é","'=kidney""#)
+    );
+    assert_eq!(
+        server.get(&format!("{path}/certificate")).json(200)["prices"].as_object().unwrap().len(),
+        4
+    );
     assert_eq!(server.get(&format!("{path}/input")).text, panels().to_string());
     server.get(&format!("{path}/distribution")).refused(404, "not_learned");
 
@@ -48,7 +60,8 @@ fn a_job_is_solved_and_its_documents_are_kept(database: &Database) {
 
 fn the_list_is_filtered_and_paged(database: &Database) {
     let server = Server::start(database, &["--workers", "0"]);
-    let ids = ["a", "b", "a", "'; --", "a"].map(|name| server.submit(&with(panels(), "name", name)));
+    let ids =
+        ["a", "b", "a", "'; --", "a"].map(|name| server.submit(&with(panels(), "name", name)));
     server.post(&format!("/jobs/{}/cancel", ids[2]), "").json(200);
     let page = |query: &str| {
         let page = server.get(&format!("/jobs?{query}")).json(200);
@@ -64,7 +77,10 @@ fn the_list_is_filtered_and_paged(database: &Database) {
     assert_eq!(page("name=%27;%20--"), (vec![3], None));
     assert_eq!(page("name=%00"), (vec![], None));
     let (first, next) = page("name=a&limit=2");
-    assert_eq!((first, page(&format!("name=a&limit=2&after={}", next.unwrap()))), (vec![4, 2], (vec![0], None)));
+    assert_eq!(
+        (first, page(&format!("name=a&limit=2&after={}", next.unwrap()))),
+        (vec![4, 2], (vec![0], None))
+    );
 }
 
 fn an_idempotency_key_makes_one_job(database: &Database) {
@@ -87,10 +103,15 @@ fn a_stop_keeps_the_best_mapping(database: &Database) {
     assert_eq!(server.post(&format!("/jobs/{queued}/stop"), "").json(202)["status"], "queued");
     assert!([200, 202].contains(&server.post(&format!("/jobs/{running}/stop"), "").status));
 
-    let mut events: Vec<Value> =
-        events.lines().filter_map(|line| serde_json::from_str(line.unwrap().strip_prefix("data: ")?).ok()).collect();
+    let mut events: Vec<Value> = events
+        .lines()
+        .filter_map(|line| serde_json::from_str(line.unwrap().strip_prefix("data: ")?).ok())
+        .collect();
     let job = events.pop().unwrap();
-    assert_eq!((&job["status"], &job["result"]["stop_reason"]), (&json!("succeeded"), &json!("stopped")));
+    assert_eq!(
+        (&job["status"], &job["result"]["stop_reason"]),
+        (&json!("succeeded"), &json!("stopped"))
+    );
     assert_eq!(server.answering("5999"), Some(running));
     let number = |value: &Value| value.as_f64().unwrap();
     assert!(number(&job["result"]["expected_cost"]) <= number(&events[0]["cost"]) * (1.0 + 1e-9));
@@ -106,7 +127,10 @@ fn a_cancel_discards_the_work(database: &Database) {
     server.delete(&format!("/jobs/{job}")).refused(409, "job_not_ended");
     assert_eq!(server.get(&format!("/jobs/{job}?wait=0.05")).json(200)["status"], "running");
     for _ in 0..2 {
-        assert_eq!(server.post(&format!("/jobs/{job}/cancel"), "").json(200)["status"], "cancelled");
+        assert_eq!(
+            server.post(&format!("/jobs/{job}/cancel"), "").json(200)["status"],
+            "cancelled"
+        );
     }
     until("the solver has gone", || !is_alive(solver));
     server.get(&format!("/jobs/{job}/mapping")).refused(409, "no_result");
@@ -122,7 +146,9 @@ fn upload(client: &Client, boundary: &str, parts: &[(&str, &str)]) -> Reply {
         format!("--{boundary}\r\nContent-Disposition: form-data; {head}\r\n\r\n{text}\r\n")
     };
     let body = parts.iter().map(part).collect::<String>() + &format!("--{boundary}--\r\n");
-    client.with("content-type", &format!("multipart/form-data; boundary={boundary}")).post("/jobs?wait=170", body)
+    client
+        .with("content-type", &format!("multipart/form-data; boundary={boundary}"))
+        .post("/jobs?wait=170", body)
 }
 
 fn uploaded_files_become_a_job(database: &Database) {
@@ -141,7 +167,10 @@ fn uploaded_files_become_a_job(database: &Database) {
     assert_eq!(upload(&client, "another", &parts).json(200), job);
     upload(&server, "b", &[parts[0], parts[0]]).refused(422, "invalid");
     upload(&server, "b", &[parts[0], (r#"name="colour""#, "red")]).refused(422, "invalid");
-    server.with("content-type", "multipart/form-data; boundary=b").post("/jobs", "--b\r\n").refused(400, "unreadable");
+    server
+        .with("content-type", "multipart/form-data; boundary=b")
+        .post("/jobs", "--b\r\n")
+        .refused(400, "unreadable");
 }
 
 #[test]
@@ -151,13 +180,21 @@ fn bodies_may_be_compressed_and_a_dry_run_stores_nothing() {
     let plain = panels().to_string().into_bytes();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(&plain).unwrap();
-    for (encoding, body) in [("gzip", gzip.finish().unwrap()), ("zstd", zstd::encode_all(&plain[..], 1).unwrap())] {
+    for (encoding, body) in
+        [("gzip", gzip.finish().unwrap()), ("zstd", zstd::encode_all(&plain[..], 1).unwrap())]
+    {
         let client = server.with("content-encoding", encoding);
         let found = client.send("POST", "/jobs?dry_run=true", &body).json(200);
-        assert_eq!(found, json!({"valid": true, "name": "default", "requests": 4, "resources": 4, "notes": []}));
+        assert_eq!(
+            found,
+            json!({"valid": true, "name": "default", "requests": 4, "resources": 4, "notes": []})
+        );
         client.send("POST", "/jobs", &body[..body.len() - 5]).refused(400, "unreadable");
     }
-    server.with("content-encoding", "br").post("/jobs", panels()).refused(415, "unsupported_encoding");
+    server
+        .with("content-encoding", "br")
+        .post("/jobs", panels())
+        .refused(415, "unsupported_encoding");
     assert_eq!(server.get("/jobs").json(200), json!({"jobs": [], "next": null}));
 }
 
@@ -167,11 +204,18 @@ fn a_large_document_is_gzipped_on_request() {
     let server = Server::start(&database, &[]);
     let elements: Vec<String> = (0..10_000).map(|number| format!("item-{number}")).collect();
     let problem = json!({"type": "set_cover", "sets": [{"id": "all", "elements": elements}]});
-    let job = server.solve(&json!({"problem": problem, "distribution": {"type": "independent", "probabilities": {}}}));
+    let job = server.solve(
+        &json!({"problem": problem, "distribution": {"type": "independent", "probabilities": {}}}),
+    );
     let path = format!("/jobs/{}/mapping", id(&job));
     let url = format!("http://{}{path}", server.address);
     let fetch = |flags: &[&str]| {
-        std::process::Command::new("curl").args(["-s", "--noproxy", "*", &url]).args(flags).output().unwrap().stdout
+        std::process::Command::new("curl")
+            .args(["-s", "--noproxy", "*", &url])
+            .args(flags)
+            .output()
+            .unwrap()
+            .stdout
     };
     let (plain, packed) = (fetch(&[]), fetch(&["--header", "accept-encoding: gzip"]));
     assert!(packed.len() < plain.len() / 3);
@@ -183,7 +227,8 @@ fn every_refusal_is_problem_json() {
     let database = Database::sqlite();
     let server = Server::start(&database, &[]);
     server.post("/jobs", "{\"problem\":").refused(400, "unreadable");
-    let set = |id: &str, cost: f64| json!({"id": id, "cost": cost, "elements": ["ldl", "hdl", "na/k é"]});
+    let set =
+        |id: &str, cost: f64| json!({"id": id, "cost": cost, "elements": ["ldl", "hdl", "na/k é"]});
     for (path, value, pointer) in [
         ("options.time_limit", json!(1), "/options/time_limit"),
         ("options.algorithm", json!("matching"), "/options/algorithm"),
@@ -191,11 +236,22 @@ fn every_refusal_is_problem_json() {
         ("problem.sets", json!([set("a", 1.0), set("a", 1.0)]), "/problem/sets/1"),
         ("problem.sets", json!([set("a", -1.0)]), "/problem/sets/0/cost"),
         ("problem.sets", json!([]), "/problem"),
-        ("distribution.scenarios", json!([{"requests": ["ldl"], "probability": 0.5}]), "/distribution"),
-        ("distribution.scenarios", json!([{"requests": ["vldl"]}]), "/distribution/scenarios/0/requests/0"),
+        (
+            "distribution.scenarios",
+            json!([{"requests": ["ldl"], "probability": 0.5}]),
+            "/distribution",
+        ),
+        (
+            "distribution.scenarios",
+            json!([{"requests": ["vldl"]}]),
+            "/distribution/scenarios/0/requests/0",
+        ),
     ] {
         let problem = server.post("/jobs", with(panels(), path, value)).refused(422, "invalid");
-        assert!(problem["errors"][0]["pointer"].as_str().unwrap().starts_with(pointer), "{problem}");
+        assert!(
+            problem["errors"][0]["pointer"].as_str().unwrap().starts_with(pointer),
+            "{problem}"
+        );
     }
     for query in ["dryrun=true", "wait=soon", "dry_run=maybe"] {
         server.post(&format!("/jobs?{query}"), panels()).refused(400, "unreadable");

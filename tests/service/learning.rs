@@ -5,16 +5,22 @@ use serde_json::json;
 use crate::harness::samples::{PANELS_COST, panels, with};
 use crate::harness::{Database, Peer, Process, Server, assert_near, id};
 
-on_both_databases!(a_mapping_is_evaluated_and_explained, a_warm_start_outlives_its_source, a_log_is_learned_from);
+on_both_databases!(
+    a_mapping_is_evaluated_and_explained,
+    a_warm_start_outlives_its_source,
+    a_log_is_learned_from
+);
 
 fn a_mapping_is_evaluated_and_explained(database: &Database) {
     let server = Server::start(database, &[]);
     let path = format!("/jobs/{}", id(&server.solve(&panels())));
     let evaluate = |body: String| server.post(&format!("{path}/evaluate"), body);
     assert_near(&evaluate(String::new()).json(200)["expected_cost"], PANELS_COST);
-    let drifted = json!({"distribution": {"type": "independent", "probabilities": {"ldl": 0.5, "hdl": 0.5}}});
+    let drifted =
+        json!({"distribution": {"type": "independent", "probabilities": {"ldl": 0.5, "hdl": 0.5}}});
     assert_near(&evaluate(drifted.to_string()).json(200)["expected_cost"], 0.75 * 9.0);
-    let own = json!({"ldl": ["ldl alone"], "hdl": ["lipid"], "na/k é": ["=kidney"], "7": ["=kidney"]});
+    let own =
+        json!({"ldl": ["ldl alone"], "hdl": ["lipid"], "na/k é": ["=kidney"], "7": ["=kidney"]});
     let compared = evaluate(json!({"mapping": own}).to_string()).json(200);
     assert_near(&compared["expected_cost"], 0.75 * 15.0 + 0.5);
     assert_near(&compared["premap_cost"], PANELS_COST);
@@ -31,9 +37,13 @@ fn a_warm_start_outlives_its_source(database: &Database) {
     let server = Server::start(database, &["--workers", "0"]);
     let source = server.submit(&with(panels(), "publish", false));
     let apart = json!([{"requests": ["ldl"]}, {"requests": ["hdl"]}]);
-    let again = with(with(panels(), "distribution.scenarios", apart), "options.warm_start", &*source);
+    let again =
+        with(with(panels(), "distribution.scenarios", apart), "options.warm_start", &*source);
     for path in ["/jobs", "/jobs?dry_run=true"] {
-        assert_eq!(server.post(path, &again).refused(422, "invalid")["errors"][0]["pointer"], "/options/warm_start");
+        assert_eq!(
+            server.post(path, &again).refused(422, "invalid")["errors"][0]["pointer"],
+            "/options/warm_start"
+        );
     }
     let worker = Process::worker(database, &[]);
     server.ended(&source);
@@ -45,7 +55,10 @@ fn a_warm_start_outlives_its_source(database: &Database) {
     let result = &server.ended(&job)["result"];
     assert_near(&result["expected_cost"], 6.0);
     assert_eq!(result["moved"], 2);
-    assert_eq!(database.sql("SELECT kind FROM documents ORDER BY kind"), ["certificate", "input", "table"]);
+    assert_eq!(
+        database.sql("SELECT kind FROM documents ORDER BY kind"),
+        ["certificate", "input", "table"]
+    );
 }
 
 fn a_log_is_learned_from(database: &Database) {
@@ -63,13 +76,19 @@ fn a_log_is_learned_from(database: &Database) {
 #[test]
 fn only_samplers_on_allowed_hosts_are_called() {
     let good = Peer::start(|call| {
-        let count = serde_json::from_str::<serde_json::Value>(&call.body).unwrap()["count"].as_u64().unwrap();
+        let count = serde_json::from_str::<serde_json::Value>(&call.body).unwrap()["count"]
+            .as_u64()
+            .unwrap();
         (200, json!({"samples": vec![["ldl", "hdl"]; count as usize]}).to_string())
     });
     let [broken, unlisted] = [(); 2].map(|()| Peer::start(|_| (200, "not JSON".into())));
     let database = Database::sqlite();
-    let server = Server::start(&database, &["--allowed-hosts", &format!("{},{}", good.address, broken.address)]);
-    let job = |peer: &Peer| with(panels(), "distribution", json!({"type": "oracle", "url": peer.url()}));
+    let server = Server::start(
+        &database,
+        &["--allowed-hosts", &format!("{},{}", good.address, broken.address)],
+    );
+    let job =
+        |peer: &Peer| with(panels(), "distribution", json!({"type": "oracle", "url": peer.url()}));
 
     assert_near(&server.solve(&job(&good))["result"]["estimate"]["mean"], 9.0);
     let failed = server.ended(&server.submit(&job(&broken)));

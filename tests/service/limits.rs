@@ -13,9 +13,12 @@ on_both_databases!(the_queue_has_a_length);
 fn the_queue_has_a_length(database: &Database) {
     let server = Server::start(database, &["--workers", "0", "--max-queued-jobs", "3"]);
     let replies = std::thread::scope(|scope| {
-        [(); 8].map(|()| scope.spawn(|| server.post("/jobs", panels()))).map(|one| one.join().unwrap())
+        [(); 8]
+            .map(|()| scope.spawn(|| server.post("/jobs", panels())))
+            .map(|one| one.join().unwrap())
     });
-    let (accepted, refused): (Vec<_>, Vec<_>) = replies.iter().partition(|reply| reply.status == 202);
+    let (accepted, refused): (Vec<_>, Vec<_>) =
+        replies.iter().partition(|reply| reply.status == 202);
     assert_eq!(accepted.len(), 3);
     refused[0].refused(429, "queue_full");
     assert_ne!(refused[0].header("retry-after"), "");
@@ -27,18 +30,26 @@ fn the_queue_has_a_length(database: &Database) {
 fn what_expands_past_the_default_limits_is_refused_within_little_memory() {
     let database = Database::sqlite();
     let mut command = premap();
-    command.args(["serve", "--listen", "127.0.0.1:0", "--database", &database.url]).env("TOKIO_WORKER_THREADS", "2");
+    command
+        .args(["serve", "--listen", "127.0.0.1:0", "--database", &database.url])
+        .env("TOKIO_WORKER_THREADS", "2");
     let server = Server::once_listening(Process::spawn(&mut command));
     let cap = Some(200 << 20);
-    prlimit(Some(server.process.pid()), Resource::Data, Rlimit { current: cap, maximum: cap }).unwrap();
+    prlimit(Some(server.process.pid()), Resource::Data, Rlimit { current: cap, maximum: cap })
+        .unwrap();
 
     let megabyte = vec![b' '; 1 << 20];
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     gzip.write_all(&megabyte).unwrap();
-    for (encoding, frame) in [("gzip", gzip.finish().unwrap()), ("zstd", zstd::encode_all(&megabyte[..], 1).unwrap())] {
+    for (encoding, frame) in
+        [("gzip", gzip.finish().unwrap()), ("zstd", zstd::encode_all(&megabyte[..], 1).unwrap())]
+    {
         for path in ["/jobs", "/mappings/x"] {
             let method = if path == "/jobs" { "POST" } else { "PUT" };
-            server.with("content-encoding", encoding).send(method, path, &frame.repeat(2000)).refused(413, "too_large");
+            server
+                .with("content-encoding", encoding)
+                .send(method, path, &frame.repeat(2000))
+                .refused(413, "too_large");
         }
     }
     let announced = server.raw("POST /jobs HTTP/1.0\r\ncontent-length: 99999999999\r\n\r\n");
@@ -46,7 +57,8 @@ fn what_expands_past_the_default_limits_is_refused_within_little_memory() {
 
     let sites: Value = (0..20_000).map(|site| json!({"id": site, "x": site, "y": 0})).collect();
     let problem = json!({"type": "facility_location", "metric": "euclidean", "facilities": sites, "clients": sites});
-    let refusal = server.post("/jobs", with(panels(), "problem", problem)).refused(413, "too_large");
+    let refusal =
+        server.post("/jobs", with(panels(), "problem", problem)).refused(413, "too_large");
     assert!(refusal["detail"].as_str().unwrap().contains("max_choices"));
 
     for (method, path, key) in [("POST", "/jobs", "problem"), ("PUT", "/mappings/x", "job")] {
@@ -60,7 +72,8 @@ fn what_expands_past_the_default_limits_is_refused_within_little_memory() {
 fn each_limit_on_a_job_is_a_setting() {
     let database = Database::sqlite();
     let edges = json!([{"from": "r", "to": "a"}, {"from": "r", "to": "b"}]);
-    let network = json!({"type": "steiner_tree", "root": "r", "terminals": ["a", "b"], "edges": edges});
+    let network =
+        json!({"type": "steiner_tree", "root": "r", "terminals": ["a", "b"], "edges": edges});
     for (setting, job, status) in [
         ("max_file_bytes", random_cover("", 60_000, 1.0), 413),
         ("max_requests", panels(), 413),
@@ -74,7 +87,10 @@ fn each_limit_on_a_job_is_a_setting() {
     ] {
         let server = Server::start(&database, &[&format!("--{}=1", setting.replace('_', "-"))]);
         let refusal = server.post("/jobs", job).json(status);
-        assert!(status == 422 || refusal["detail"].as_str().unwrap().contains(setting), "{refusal}");
+        assert!(
+            status == 422 || refusal["detail"].as_str().unwrap().contains(setting),
+            "{refusal}"
+        );
     }
 }
 
@@ -92,7 +108,8 @@ fn waiting_clients_are_counted_until_they_leave() {
     let database = Database::sqlite();
     let server = Server::start(&database, &["--workers", "0", "--max-waiting-clients", "2"]);
     let job = server.submit(&panels());
-    let waiting = [server.follow(&job), server.raw(&format!("GET /jobs/{job}?wait=600 HTTP/1.0\r\n\r\n"))];
+    let waiting =
+        [server.follow(&job), server.raw(&format!("GET /jobs/{job}?wait=600 HTTP/1.0\r\n\r\n"))];
     until("both wait", || server.metric("premap_waiting_clients") == 2.0);
     server.get(&format!("/jobs/{job}/events")).refused(429, "too_many_waiters");
     server.post("/jobs?wait=1", panels()).refused(429, "too_many_waiters");
@@ -123,12 +140,18 @@ fn slow_clients_time_out_and_make_room() {
 fn uploads_share_a_bounded_memory() {
     const LIMIT: usize = 16 << 20;
     let database = Database::sqlite();
-    let server = Server::start(&database, &["--max-file-bytes", &LIMIT.to_string(), "--client-timeout-s", "600"]);
-    let unfinished = format!("POST /jobs HTTP/1.0\r\ncontent-length: {LIMIT}\r\n\r\n{}", " ".repeat(LIMIT - 1));
+    let server = Server::start(
+        &database,
+        &["--max-file-bytes", &LIMIT.to_string(), "--client-timeout-s", "600"],
+    );
+    let unfinished =
+        format!("POST /jobs HTTP/1.0\r\ncontent-length: {LIMIT}\r\n\r\n{}", " ".repeat(LIMIT - 1));
     let uploads = [server.raw(&unfinished), server.raw(&unfinished)];
     let large = panels().to_string() + &" ".repeat(1 << 20);
     // Any sooner, the next request could displace one of them.
-    until("the uploads have been read", || uploads.iter().all(|upload| unread_bytes(upload.get_ref()) == 0));
+    until("the uploads have been read", || {
+        uploads.iter().all(|upload| unread_bytes(upload.get_ref()) == 0)
+    });
     server.post("/jobs", &large).refused(429, "too_many_uploads");
     server.submit(&panels());
     drop(uploads);
@@ -139,6 +162,12 @@ fn uploads_share_a_bounded_memory() {
 fn unread_bytes(stream: &std::net::TcpStream) -> u64 {
     let port = format!(":{:04X} ", stream.local_addr().unwrap().port());
     let table = std::fs::read_to_string("/proc/net/tcp").unwrap();
-    let queues = table.lines().filter(|line| line.contains(&port)).filter_map(|line| line.split_whitespace().nth(4));
-    queues.flat_map(|pair| pair.split(':')).map(|bytes| u64::from_str_radix(bytes, 16).unwrap()).sum()
+    let queues = table
+        .lines()
+        .filter(|line| line.contains(&port))
+        .filter_map(|line| line.split_whitespace().nth(4));
+    queues
+        .flat_map(|pair| pair.split(':'))
+        .map(|bytes| u64::from_str_radix(bytes, 16).unwrap())
+        .sum()
 }

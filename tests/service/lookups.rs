@@ -50,12 +50,16 @@ fn a_scenario_costs_its_resources_and_connections(database: &Database) {
     }));
     let ask = |requests| server.post("/mapping", json!({"requests": requests}));
     let mapping = json!({"a": ["north"], "2": ["north"]});
-    let expected = json!({"mapping": mapping, "resources": ["north"], "cost": 11.5, "job": id(&job)});
+    let expected =
+        json!({"mapping": mapping, "resources": ["north"], "cost": 11.5, "job": id(&job)});
     assert_eq!(ask(json!(["a", 2, "a"])).json(200), expected);
     assert_near(&ask(json!(vec![["c", "a"]; 20_000].concat())).json(200)["cost"], 32.5);
     assert_near(&ask(json!([])).json(200)["cost"], 0.0);
     let unknown = ask(json!(["x", "a", "y"])).refused(404, "unknown_request");
-    assert_eq!([&unknown["errors"][0]["pointer"], &unknown["errors"][1]["pointer"]], ["/requests/0", "/requests/2"]);
+    assert_eq!(
+        [&unknown["errors"][0]["pointer"], &unknown["errors"][1]["pointer"]],
+        ["/requests/0", "/requests/2"]
+    );
     ask(json!([1.5])).refused(422, "invalid");
     server.post("/mapping", json!([["a"]])).refused(422, "invalid");
     server.post("/mapping", "{").refused(400, "unreadable");
@@ -82,7 +86,12 @@ fn the_latest_submission_or_put_holds_a_name(database: &Database) {
     let newest = server.solve(&panels());
     server.publish("a%2Fb", id(&later)).json(200);
     let listed = server.get("/mappings").json(200);
-    let listed: Vec<_> = listed["mappings"].as_array().unwrap().iter().map(|one| [&one["name"], &one["job"]]).collect();
+    let listed: Vec<_> = listed["mappings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|one| [&one["name"], &one["job"]])
+        .collect();
     assert_eq!(listed, [["a/b", id(&later)], ["default", id(&newest)]]);
     server.publish("a%00", id(&later)).refused(422, "invalid");
     server.publish("x", "00000000-0000-0000-0000-000000000000").refused(404, "unknown_job");
@@ -95,7 +104,11 @@ fn replicas_follow_each_other(database: &Database) {
     let solver = Server::start(database, &[]);
     let replica = Server::start(database, &["--workers", "0", "--cache-mb", "0"]);
     let first = replica.solve(&panels());
-    assert_eq!(replica.answering("ldl").unwrap(), id(&first), "the server that said succeeded must see it");
+    assert_eq!(
+        replica.answering("ldl").unwrap(),
+        id(&first),
+        "the server that said succeeded must see it"
+    );
     let [second, third] = [(); 2].map(|()| solver.solve(&panels()));
     until("the replica sees the new job", || replica.answering("ldl").unwrap() == id(&third));
 
@@ -104,7 +117,9 @@ fn replicas_follow_each_other(database: &Database) {
         assert_eq!(replica.metric("premap_cached_mappings"), 1.0);
     }
     assert_eq!(solver.delete(&format!("/jobs/{}", id(&second))).status, 204);
-    until("the replica forgets the job", || replica.answering(&format!("ldl?job={}", id(&second))).is_none());
+    until("the replica forgets the job", || {
+        replica.answering(&format!("ldl?job={}", id(&second))).is_none()
+    });
     assert_eq!(solver.delete("/mappings/default").status, 204);
     until("the replica forgets the name", || replica.answering("ldl").is_none());
 }

@@ -12,7 +12,9 @@ on_both_databases!(
 );
 
 fn many_processes_may_start_at_once(database: &Database) {
-    let servers = [(); 6].map(|()| Process::server(database, &["--workers", "1"])).map(Server::once_listening);
+    let servers = [(); 6]
+        .map(|()| Process::server(database, &["--workers", "1"]))
+        .map(Server::once_listening);
     let job = servers[0].solve(&panels());
     assert!(servers.iter().all(|server| server.job(id(&job)) == job));
 }
@@ -34,21 +36,31 @@ fn a_database_of_a_newer_release_is_refused_untouched(database: &Database) {
 
 /// The fixtures are dumps of what that release wrote. Never regenerate them; add a pair when the format changes.
 fn the_database_of_release_0_1_opens(database: &Database) {
-    let (sqlite, postgres) = (include_str!("fixtures/0.1-sqlite.sql"), include_str!("fixtures/0.1-postgres.sql"));
+    let (sqlite, postgres) =
+        (include_str!("fixtures/0.1-sqlite.sql"), include_str!("fixtures/0.1-postgres.sql"));
     database.sql(if database.is_sqlite() { sqlite } else { postgres });
     let server = Server::start(database, &["--retention-days", "0"]);
     let named = |name: &str| server.get(&format!("/jobs?name={name}")).json(200)["jobs"][0].clone();
 
     let lab = named("lab");
     assert_near(&lab["result"]["expected_cost"], PANELS_COST);
-    assert_eq!(server.get("/mapping/na%2Fk%20%C3%A9?name=lab").json(200)["resources"], json!(["=kidney"]));
+    assert_eq!(
+        server.get("/mapping/na%2Fk%20%C3%A9?name=lab").json(200)["resources"],
+        json!(["=kidney"])
+    );
     assert!(server.get(&format!("/jobs/{}/events", id(&lab))).text.contains("event: progress"));
-    assert_near(&server.post(&format!("/jobs/{}/evaluate", id(&lab)), "{}").json(200)["expected_cost"], PANELS_COST);
+    assert_near(
+        &server.post(&format!("/jobs/{}/evaluate", id(&lab)), "{}").json(200)["expected_cost"],
+        PANELS_COST,
+    );
     assert_eq!(server.solve(&with(panels(), "options.warm_start", id(&lab)))["result"]["moved"], 0);
     let input = server.get(&format!("/jobs/{}/input", id(&lab))).text;
     assert_eq!(server.with("idempotency-key", "lab-1").post("/jobs", input).json(202), lab);
 
-    assert_near(&server.post("/mapping?name=depots", r#"{"requests": ["a", "b"]}"#).json(200)["cost"], 13.0);
+    assert_near(
+        &server.post("/mapping?name=depots", r#"{"requests": ["a", "b"]}"#).json(200)["cost"],
+        13.0,
+    );
     assert_eq!(
         server.get(&format!("/jobs/{}/explain/ldl", id(&named("log")))).json(200)["resources"][0]["id"],
         "lipid"

@@ -19,7 +19,8 @@ fn higher_priority_runs_first(database: &Database) {
     let server = Server::start(database, &["--workers", "0"]);
     let jobs = [0, 5, -1, 5].map(|priority| server.submit(&with(panels(), "priority", priority)));
     let _worker = Process::worker(database, &["--workers", "1"]);
-    let starts = [1, 3, 0, 2].map(|index| server.ended(&jobs[index])["started_at"].as_str().unwrap().to_owned());
+    let starts = [1, 3, 0, 2]
+        .map(|index| server.ended(&jobs[index])["started_at"].as_str().unwrap().to_owned());
     assert!(starts.is_sorted(), "{starts:?}");
 }
 
@@ -84,7 +85,10 @@ fn a_worker_that_wakes_after_its_lease_changes_nothing(database: &Database) {
     signal(sleeper.solver(), Signal::KILL);
     signal(sleeper.pid(), Signal::CONT);
     until("it has noticed", || sleeper.log().contains("no longer this worker's"));
-    assert_eq!(database.sql("SELECT status || ' ' || attempt || ' ' || failures FROM jobs"), ["running 2 1"]);
+    assert_eq!(
+        database.sql("SELECT status || ' ' || attempt || ' ' || failures FROM jobs"),
+        ["running 2 1"]
+    );
 }
 
 #[test]
@@ -95,7 +99,8 @@ fn a_solver_that_hangs_is_killed_and_its_best_mapping_kept() {
         let job = server.submit(&with(endless(), "options.time_limit_s", time_limit_s));
         let events = server.follow(&job);
         // The first snapshot follows the first progress, so a later point shows that it was sent.
-        let points = std::io::BufRead::lines(events).filter(|line| line.as_ref().unwrap().starts_with("data:"));
+        let points = std::io::BufRead::lines(events)
+            .filter(|line| line.as_ref().unwrap().starts_with("data:"));
         assert_eq!(points.take(3).count(), 3);
         let solver = server.process.solver();
         signal(solver, Signal::STOP);
@@ -114,7 +119,8 @@ fn a_solver_that_hangs_is_killed_and_its_best_mapping_kept() {
 fn a_solve_over_its_memory_cap_fails_alone() {
     let database = Database::sqlite();
     let server = Server::start(&database, &["--max-solve-mb", "64"]);
-    let sites = |count| (0..count).map(|site| json!({"id": site, "x": site, "y": 0})).collect::<Value>();
+    let sites =
+        |count| (0..count).map(|site| json!({"id": site, "x": site, "y": 0})).collect::<Value>();
     let problem = json!({
         "type": "facility_location", "metric": "euclidean", "facilities": sites(2100), "clients": sites(2100),
     });

@@ -73,8 +73,12 @@ impl Walk {
     #[inline]
     fn remainder(&self) -> f64 {
         match self.window {
-            Some(window) if self.load < window.low => window.miss_at_low * (1.0 + window.low - self.load),
-            Some(window) if self.load > window.high => window.miss_at_high * (1.0 + window.high - self.load),
+            Some(window) if self.load < window.low => {
+                window.miss_at_low * (1.0 + window.low - self.load)
+            }
+            Some(window) if self.load > window.high => {
+                window.miss_at_high * (1.0 + window.high - self.load)
+            }
             _ => self.miss,
         }
     }
@@ -108,7 +112,8 @@ impl Product {
     /// The members with a positive price, best price per strength first.
     fn sort(&self, prices: &[f64], order: &mut Vec<(f64, u32)>) {
         order.clear();
-        let offers = (0..).zip(prices.iter().zip(&self.odds)).filter(|(_, (price, _))| **price > 0.0);
+        let offers =
+            (0..).zip(prices.iter().zip(&self.odds)).filter(|(_, (price, _))| **price > 0.0);
         order.extend(offers.map(|(j, (price, odds))| (odds.strength / price, j)));
         order.sort_unstable_by_key(|&(key, _)| key.abs().to_bits());
     }
@@ -127,7 +132,14 @@ impl Product {
     }
 
     /// The best block that holds a given member is that member and a prefix.
-    pub fn entry_costs(&self, cost: f64, prices: &[f64], least: f64, rise: &mut [f64], workspace: &mut Workspace) {
+    pub fn entry_costs(
+        &self,
+        cost: f64,
+        prices: &[f64],
+        least: f64,
+        rise: &mut [f64],
+        workspace: &mut Workspace,
+    ) {
         const MOST_PAIRS: usize = 1 << 22;
         self.sort(prices, &mut workspace.order);
         if workspace.order.len() * prices.len() > MOST_PAIRS {
@@ -138,7 +150,8 @@ impl Product {
         let (mut walk, mut value) = (self.start, -least);
         for next in workspace.order.iter().map(|&(_, j)| Some(j as usize)).chain([None]) {
             for (j, rise) in rise.iter_mut().enumerate() {
-                let joining = if inside[j] { 0.0 } else { cost * walk.marginal(self.odds[j]) - prices[j] };
+                let joining =
+                    if inside[j] { 0.0 } else { cost * walk.marginal(self.odds[j]) - prices[j] };
                 *rise = rise.min((value + joining).max(0.0));
             }
             if let Some(j) = next {
@@ -159,18 +172,25 @@ impl Product {
             mean_value += x * walk.add(self.odds[j as usize]);
             mean_load += x * self.odds[j as usize].strength;
         }
-        let at_mean = self.start.marginal(Odds { chance: -(-mean_load).exp_m1(), strength: mean_load });
+        let at_mean =
+            self.start.marginal(Odds { chance: -(-mean_load).exp_m1(), strength: mean_load });
         let load = self.start.load + mean_load;
-        let inside = self.start.window.is_none_or(|window| window.low + 1e-3 < load && load < window.high - 1e-3);
+        let inside = self
+            .start
+            .window
+            .is_none_or(|window| window.low + 1e-3 < load && load < window.high - 1e-3);
         (if inside { at_mean - mean_value } else { 0.0 }, load)
     }
 
     pub fn split(&self, load: f64, heavy: bool) -> (Self, f64, Vec<u32>) {
-        let (low, high) = self.start.window.map_or((0.0, f64::INFINITY), |window| (window.low, window.high));
+        let (low, high) =
+            self.start.window.map_or((0.0, f64::INFINITY), |window| (window.low, window.high));
         let window = if heavy { Window::new(load, high) } else { Window::new(low, load) };
         let start = Walk { window: Some(window), ..self.start };
         let paid = start.weight * (self.start.remainder() - start.remainder());
-        let too_strong = (0..).zip(&self.odds).filter(|(_, odds)| start.load + odds.strength > window.high + 1e-9);
+        let too_strong = (0..)
+            .zip(&self.odds)
+            .filter(|(_, odds)| start.load + odds.strength > window.high + 1e-9);
         (Self { odds: self.odds.clone(), start }, paid, too_strong.map(|(j, _)| j).collect())
     }
 }

@@ -54,19 +54,24 @@ impl ProductShares {
         let start = Walk { weight: cost * product.start.weight, ..product.start };
         let capped = product.odds.iter().map(|&odds| match odds.strength > STRONGEST {
             // A window is laid out in true loads, so it must see true strengths.
-            true if start.window.is_none() => Odds { chance: -(-STRONGEST).exp_m1(), strength: STRONGEST },
+            true if start.window.is_none() => {
+                Odds { chance: -(-STRONGEST).exp_m1(), strength: STRONGEST }
+            }
             _ => odds,
         });
         let mut walk = start;
-        let (value, load) =
-            capped.clone().fold((0.0, 0.0), |sum, odds| (sum.0 + walk.add(odds), sum.1 + odds.strength));
+        let (value, load) = capped
+            .clone()
+            .fold((0.0, 0.0), |sum, odds| (sum.0 + walk.add(odds), sum.1 + odds.strength));
         let pace = (value / load) as f32;
         if !pace.is_normal() {
             return;
         }
         let first = self.entries.len();
         self.entries.extend(capped.map(|odds| Entry { odds, density: pace, anchor: pace }));
-        self.order.extend((0..).zip(&product.odds).filter(|(_, odds)| odds.strength > 0.0).map(|(j, _)| j));
+        self.order.extend(
+            (0..).zip(&product.odds).filter(|(_, odds)| odds.strength > 0.0).map(|(j, _)| j),
+        );
         let entries = first..self.order.len();
         // Members that never arrive in this component take no part; their cells stay unused.
         self.order.resize(self.entries.len(), 0);
@@ -83,7 +88,9 @@ impl ProductShares {
     }
 
     pub fn add_mobility(&self, mobility: &mut [f32]) {
-        self.members().for_each(|(term, slot, at)| mobility[slot] += term.pace * self.entries[at].odds.strength as f32);
+        self.members().for_each(|(term, slot, at)| {
+            mobility[slot] += term.pace * self.entries[at].odds.strength as f32
+        });
     }
 
     pub fn step(&mut self, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
@@ -97,13 +104,21 @@ impl ProductShares {
     }
 
     pub fn add_exact(&mut self, shares: &mut [f64]) {
-        self.project(|_, _| 0.0, |slot, entry, density| shares[slot] += density.max(0.0) * entry.odds.strength);
+        self.project(
+            |_, _| 0.0,
+            |slot, entry, density| shares[slot] += density.max(0.0) * entry.odds.strength,
+        );
     }
 
     #[inline(always)]
-    fn project(&mut self, push: impl Fn(usize, f32) -> f32, mut accept: impl FnMut(usize, &mut Entry, f64)) {
+    fn project(
+        &mut self,
+        push: impl Fn(usize, f32) -> f32,
+        mut accept: impl FnMut(usize, &mut Entry, f64),
+    ) {
         for term in &self.terms {
-            let (order, entries) = (&mut self.order[term.entries.clone()], &mut self.entries[term.entries.start..]);
+            let (order, entries) =
+                (&mut self.order[term.entries.clone()], &mut self.entries[term.entries.start..]);
             let first = term.first_slot as usize;
             for key in order.iter_mut() {
                 let j = *key as u32 as usize;
@@ -111,13 +126,18 @@ impl ProductShares {
                 *key = u64::from(reversed(target.to_bits())) << 32 | j as u64;
             }
             order.sort_unstable();
-            let unpack = |key: u64| (f64::from(f32::from_bits(reversed((key >> 32) as u32))), key as u32 as usize);
+            let unpack = |key: u64| {
+                (f64::from(f32::from_bits(reversed((key >> 32) as u32))), key as u32 as usize)
+            };
             let (mut walk, mut pools) = (term.start, 0);
             for (rank, &key) in order.iter().enumerate() {
                 let (target, j) = unpack(key);
                 let odds = entries[j].odds;
-                let mut pool =
-                    Pool { surplus: target * odds.strength - walk.add(odds), strength: odds.strength, end: rank + 1 };
+                let mut pool = Pool {
+                    surplus: target * odds.strength - walk.add(odds),
+                    strength: odds.strength,
+                    end: rank + 1,
+                };
                 while let Some(last) = self.pools[..pools].last()
                     && last.surplus * pool.strength <= pool.surplus * last.strength
                 {
@@ -143,7 +163,8 @@ impl ProductShares {
     pub fn anchor(&mut self) -> f64 {
         let moved = |(term, _, at): (&Term, usize, usize)| {
             let entry = self.entries[at];
-            f64::from(entry.density - entry.anchor).powi(2) * entry.odds.strength / f64::from(term.pace)
+            f64::from(entry.density - entry.anchor).powi(2) * entry.odds.strength
+                / f64::from(term.pace)
         };
         let distance = self.members().map(moved).sum();
         self.entries.iter_mut().for_each(|entry| entry.anchor = entry.density);
@@ -159,13 +180,15 @@ impl ProductShares {
 
     pub fn restore(&mut self, labels: &[Label], memory: &Memory) {
         for term in &self.terms {
-            let members = || self.order[term.entries.clone()].iter().map(|&key| key as u32 as usize);
+            let members =
+                || self.order[term.entries.clone()].iter().map(|&key| key as u32 as usize);
             let label = |j: usize| labels[term.first_slot as usize + j];
             if members().any(|j| label(j).is_kept()) {
                 for j in members() {
                     let unsaved = if label(j).is_kept() { term.pace } else { 0.0 };
                     let saved = memory.get(&label(j).key(term.component.into()));
-                    self.entries[term.entries.start + j].density = saved.copied().unwrap_or(unsaved);
+                    self.entries[term.entries.start + j].density =
+                        saved.copied().unwrap_or(unsaved);
                 }
             }
         }

@@ -50,8 +50,15 @@ impl Corral {
     /// Walks towards the affine hull's nearest point, dropping each vertex whose weight reaches zero on the way.
     pub fn nearest_point(&mut self, point: &mut [f64]) {
         while let Some(target) = self.affine_weights() {
-            let blocked = self.weights.iter().zip(&target).enumerate().filter(|(_, (_, target))| **target < 0.0);
-            let first = blocked.map(|(i, (now, target))| (now / (now - target), i)).min_by(|a, b| a.0.total_cmp(&b.0));
+            let blocked = self
+                .weights
+                .iter()
+                .zip(&target)
+                .enumerate()
+                .filter(|(_, (_, target))| **target < 0.0);
+            let first = blocked
+                .map(|(i, (now, target))| (now / (now - target), i))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
             let step = first.map_or(1.0, |(step, _)| step);
             self.weights
                 .iter_mut()
@@ -78,7 +85,8 @@ impl Corral {
             weights[..i].iter_mut().zip(column).for_each(|(weight, r)| *weight -= solved * r);
         }
         let total: f64 = weights.iter().sum();
-        (total.is_finite() && total > 0.0).then(|| weights.iter().map(|weight| weight / total).collect())
+        (total.is_finite() && total > 0.0)
+            .then(|| weights.iter().map(|weight| weight / total).collect())
     }
 
     /// Removes a column, and restores the triangle by Givens rotations.

@@ -30,7 +30,13 @@ fn reset<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
 }
 
 impl Traces {
-    pub fn separate(&self, cost: f64, prices: &[f64], spent: &mut Vec<f64>, workspace: &mut Workspace) -> f64 {
+    pub fn separate(
+        &self,
+        cost: f64,
+        prices: &[f64],
+        spent: &mut Vec<f64>,
+        workspace: &mut Workspace,
+    ) -> f64 {
         let flow = &mut workspace.flow;
         flow.start(self, cost, prices, spent);
         if flow.excess.iter().all(|&excess| excess <= 0.0) {
@@ -52,11 +58,19 @@ impl Traces {
     }
 
     /// A member that must join can still spend on whatever room its own traces have left.
-    pub fn entry_costs(&self, cost: f64, prices: &[f64], rise: &mut [f64], workspace: &mut Workspace) -> f64 {
+    pub fn entry_costs(
+        &self,
+        cost: f64,
+        prices: &[f64],
+        rise: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> f64 {
         let least = self.separate(cost, prices, &mut Vec::new(), workspace);
         for (j, rise) in rise.iter_mut().enumerate() {
             let room: f64 = self.within[j].iter().map(|&t| workspace.flow.room[t as usize]).sum();
-            *rise = (room + (cost * self.private[j] - prices[j]).max(0.0) - workspace.flow.excess[j]).max(0.0);
+            *rise = (room + (cost * self.private[j] - prices[j]).max(0.0)
+                - workspace.flow.excess[j])
+                .max(0.0);
         }
         least
     }
@@ -68,7 +82,9 @@ impl Flow {
         self.room.clear();
         self.room.extend(traces.weight.iter().map(|weight| cost * weight));
         self.excess.clear();
-        self.excess.extend(prices.iter().zip(&traces.private).map(|(price, own)| (price - cost * own).max(0.0)));
+        self.excess.extend(
+            prices.iter().zip(&traces.private).map(|(price, own)| (price - cost * own).max(0.0)),
+        );
         let warm = !spent.is_empty();
         spent.resize(traces.within.items().len(), 0.0);
         for limited in [true, false].into_iter().skip(usize::from(!warm)) {
@@ -106,13 +122,17 @@ impl Flow {
         let mut next = 0;
         while let Some(&j) = self.queue.get(next) {
             next += 1;
-            for (&t, &spent) in traces.within[j as usize].iter().zip(&spent[traces.within.span(j as usize)]) {
+            for (&t, &spent) in
+                traces.within[j as usize].iter().zip(&spent[traces.within.span(j as usize)])
+            {
                 if spent > 0.0 && self.trace_level[t as usize] == UNREACHED {
                     self.label(traces, t as usize, self.member_level[j as usize]);
                 }
             }
         }
-        self.queue.iter().any(|&j| self.excess[j as usize] > 0.01 * NOISE * prices[j as usize].max(0.0))
+        self.queue
+            .iter()
+            .any(|&j| self.excess[j as usize] > 0.01 * NOISE * prices[j as usize].max(0.0))
     }
 
     #[inline]
@@ -143,12 +163,14 @@ impl Flow {
                     continue;
                 } else if below == 0 {
                     let amount = excess.min(self.room[t]);
-                    (spent[at], excess, self.room[t]) = (spent[at] + amount, excess - amount, self.room[t] - amount);
+                    (spent[at], excess, self.room[t]) =
+                        (spent[at] + amount, excess - amount, self.room[t] - amount);
                     continue;
                 }
                 while excess > 0.0 && (self.cursor[t] as usize) < traces.members.span(t).end {
                     let entry = self.cursor[t] as usize;
-                    let (other, theirs) = (traces.members.items()[entry] as usize, self.place[entry] as usize);
+                    let (other, theirs) =
+                        (traces.members.items()[entry] as usize, self.place[entry] as usize);
                     if self.member_level[other] == below {
                         let amount = excess.min(spent[theirs]);
                         spent[theirs] -= amount;
@@ -182,7 +204,9 @@ impl Flow {
                 }
                 for entry in traces.members.span(t as usize) {
                     let other = traces.members.items()[entry];
-                    if self.member_level[other as usize] != SEEN && spent[self.place[entry] as usize] > 0.0 {
+                    if self.member_level[other as usize] != SEEN
+                        && spent[self.place[entry] as usize] > 0.0
+                    {
                         self.member_level[other as usize] = SEEN;
                         block.push(other);
                     }

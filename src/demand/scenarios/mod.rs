@@ -26,7 +26,9 @@ pub struct Traces {
 
 impl Traces {
     pub fn chance(&self, member: usize) -> f64 {
-        self.within[member].iter().fold(self.private[member], |sum, &t| sum + self.weight[t as usize])
+        self.within[member]
+            .iter()
+            .fold(self.private[member], |sum, &t| sum + self.weight[t as usize])
     }
 
     pub fn value(&self, block: &[u32], refiner: &mut Refiner) -> f64 {
@@ -36,16 +38,24 @@ impl Traces {
 
     pub fn restricted(&self, keep: &[u32], given: &[u32], refiner: &mut Refiner) -> Self {
         let mut weight = self.weight.clone();
-        given.iter().flat_map(|&j| &self.within[j as usize]).for_each(|&t| weight[t as usize] = 0.0);
+        given
+            .iter()
+            .flat_map(|&j| &self.within[j as usize])
+            .for_each(|&t| weight[t as usize] = 0.0);
         let mut traces = refiner.refine(&weight, keep.iter().map(|&j| &self.within[j as usize]));
-        traces.private.iter_mut().zip(keep).for_each(|(private, &j)| *private += self.private[j as usize]);
+        traces
+            .private
+            .iter_mut()
+            .zip(keep)
+            .for_each(|(private, &j)| *private += self.private[j as usize]);
         traces
     }
 
     /// With a single trace the resource is simply open or closed.
     pub fn indecision(&self, usage: &[f32]) -> Option<(f64, f64)> {
         let &[weight] = &self.weight[..] else { return None };
-        let open = self.members[0].iter().fold(0.0, |top: f64, &j| top.max(usage[j as usize].into()));
+        let open =
+            self.members[0].iter().fold(0.0, |top: f64, &j| top.max(usage[j as usize].into()));
         Some((weight * open * (1.0 - open).max(0.0), open))
     }
 
@@ -56,6 +66,10 @@ impl Traces {
             within: self.private.iter().map(|_| []).collect(),
             ..Self::default()
         };
-        if open { (rest, self.weight[0], Vec::new()) } else { (self.clone(), 0.0, self.members[0].to_vec()) }
+        if open {
+            (rest, self.weight[0], Vec::new())
+        } else {
+            (self.clone(), 0.0, self.members[0].to_vec())
+        }
     }
 }

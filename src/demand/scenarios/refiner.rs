@@ -33,7 +33,11 @@ impl Refiner {
     }
 
     /// `lists` gives, member by member, the scenarios that hold it.
-    pub fn refine<'a>(&mut self, weight: &[f64], lists: impl ExactSizeIterator<Item = &'a [u32]> + Clone) -> Traces {
+    pub fn refine<'a>(
+        &mut self,
+        weight: &[f64],
+        lists: impl ExactSizeIterator<Item = &'a [u32]> + Clone,
+    ) -> Traces {
         self.make_room(weight.len());
         self.classify(lists.clone());
         let (class_of, delegates) = (&mut self.class_of[..weight.len()], &mut self.shared);
@@ -47,8 +51,9 @@ impl Refiner {
             first
         });
         delegates.sort_unstable();
-        let number =
-            |(&k, t): (&u32, u32)| self.mass[std::mem::replace(&mut class_of[k as usize], DELEGATE | t) as usize];
+        let number = |(&k, t): (&u32, u32)| {
+            self.mass[std::mem::replace(&mut class_of[k as usize], DELEGATE | t) as usize]
+        };
         let weights: Vec<f64> = delegates.iter().zip(0..).map(number).collect();
         let (mut private, mut within) = (Vec::with_capacity(lists.len()), Rows::default());
         for list in lists {
@@ -65,7 +70,10 @@ impl Refiner {
             within.push(self.row[..count].iter().copied());
         }
         delegates.drain(..).for_each(|k| class_of[k as usize] = 0);
-        let members = Rows::grouped(weights.len(), within.pairs().map(|(j, &t): (usize, _)| (t as usize, j as u32)));
+        let members = Rows::grouped(
+            weights.len(),
+            within.pairs().map(|(j, &t): (usize, _)| (t as usize, j as u32)),
+        );
         Traces { private, weight: weights, members, within }
     }
 
@@ -78,7 +86,8 @@ impl Refiner {
         classes.resize(singles, UNSPLIT);
         for (member, list) in (0..).zip(lists) {
             for &scenario in list {
-                let parent = std::mem::replace(&mut class_of[scenario as usize], 1 + member) as usize;
+                let parent =
+                    std::mem::replace(&mut class_of[scenario as usize], 1 + member) as usize;
                 if parent == 0 {
                     continue;
                 } else if parent < singles {
@@ -94,11 +103,19 @@ impl Refiner {
     }
 
     /// The total weight of the scenarios in any of `lists`.
-    pub fn union<'a>(&mut self, weight: &[f64], lists: impl Iterator<Item = &'a [u32]> + Clone) -> f64 {
+    pub fn union<'a>(
+        &mut self,
+        weight: &[f64],
+        lists: impl Iterator<Item = &'a [u32]> + Clone,
+    ) -> f64 {
         self.make_room(weight.len());
         let mut sum = 0.0;
         for &k in lists.clone().flatten() {
-            sum += if std::mem::replace(&mut self.class_of[k as usize], 1) == 0 { weight[k as usize] } else { 0.0 };
+            sum += if std::mem::replace(&mut self.class_of[k as usize], 1) == 0 {
+                weight[k as usize]
+            } else {
+                0.0
+            };
         }
         lists.flatten().for_each(|&k| self.class_of[k as usize] = 0);
         sum

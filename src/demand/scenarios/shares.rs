@@ -30,9 +30,11 @@ fn pace(length: usize) -> f32 {
 impl TraceShares {
     /// `resources` gives each one's first slot, cost and traces. `mobility` ends with the spare cell.
     pub fn new(resources: &[(u32, f64, &Traces)], mobility: &mut [f32]) -> Self {
-        let all = (0u32..).zip(resources).filter(|(_, (_, cost, _))| *cost > 0.0).flat_map(|(r, (_, _, traces))| {
-            traces.members.enumerate().map(move |(t, members)| (members.len(), (r, t as u32)))
-        });
+        let all = (0u32..).zip(resources).filter(|(_, (_, cost, _))| *cost > 0.0).flat_map(
+            |(r, (_, _, traces))| {
+                traces.members.enumerate().map(move |(t, members)| (members.len(), (r, t as u32)))
+            },
+        );
         let longest = all.clone().map(|(length, _)| length).max().unwrap_or(0);
         let by_length = Rows::grouped(longest + 1, all);
         let spare = mobility.len() as u32 - 1;
@@ -42,7 +44,8 @@ impl TraceShares {
             let rows = batch.iter().enumerate().map(|(lane, &(r, t))| {
                 let (first, price, traces) = resources[r as usize];
                 let members = &traces.members[t as usize];
-                (cost[lane], even[lane]) = (price * traces.weight[t as usize], 1.0 / members.len() as f32);
+                (cost[lane], even[lane]) =
+                    (price * traces.weight[t as usize], 1.0 / members.len() as f32);
                 members.iter().map(move |j| first + j)
             });
             let start = shares.batches.indices.len();
@@ -51,7 +54,10 @@ impl TraceShares {
             let pace = pace(entries.len());
             for slots in entries {
                 shares.split.push(lanes(|l| if slots[l] == spare { 0.0 } else { even[l] }));
-                slots.iter().zip(cost).for_each(|(&slot, cost)| mobility[slot as usize] += cost as f32 * pace);
+                slots
+                    .iter()
+                    .zip(cost)
+                    .for_each(|(&slot, cost)| mobility[slot as usize] += cost as f32 * pace);
             }
             shares.cost.push(cost);
             shares.rough_cost.push(cost.map(|cost| cost as f32));
@@ -68,12 +74,16 @@ impl TraceShares {
         let mut distance = 0.0;
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
             let mut moved = [0.0; LANES];
-            for (now, anchor) in self.split[span.clone()].iter().zip(&mut self.anchor[span.clone()]) {
+            for (now, anchor) in self.split[span.clone()].iter().zip(&mut self.anchor[span.clone()])
+            {
                 moved = lanes(|l| moved[l] + (now[l] - anchor[l]) * (now[l] - anchor[l]));
                 *anchor = *now;
             }
-            let weighted =
-                moved.iter().zip(cost).filter(|(_, cost)| **cost > 0.0).map(|(&m, cost)| f64::from(m) * cost);
+            let weighted = moved
+                .iter()
+                .zip(cost)
+                .filter(|(_, cost)| **cost > 0.0)
+                .map(|(&m, cost)| f64::from(m) * cost);
             distance += weighted.sum::<f64>() / f64::from(pace(span.len()));
         }
         distance
@@ -83,10 +93,16 @@ impl TraceShares {
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
             let mut total = [0.0; LANES];
             for split in &self.split[span.clone()] {
-                total.iter_mut().zip(split).for_each(|(total, &part)| *total += f64::from(part.max(0.0)));
+                total
+                    .iter_mut()
+                    .zip(split)
+                    .for_each(|(total, &part)| *total += f64::from(part.max(0.0)));
             }
-            let unit: Lanes<f64> = std::array::from_fn(|l| if total[l] > 0.0 { cost[l] / total[l] } else { 0.0 });
-            for (slots, split) in self.batches.indices[span.clone()].iter().zip(&self.split[span.clone()]) {
+            let unit: Lanes<f64> =
+                std::array::from_fn(|l| if total[l] > 0.0 { cost[l] / total[l] } else { 0.0 });
+            for (slots, split) in
+                self.batches.indices[span.clone()].iter().zip(&self.split[span.clone()])
+            {
                 for l in 0..LANES {
                     if let Some(share) = shares.get_mut(slots[l] as usize) {
                         *share += unit[l] * f64::from(split[l].max(0.0));
@@ -97,9 +113,17 @@ impl TraceShares {
     }
 
     /// A trace is known by its members that both polytopes have. `None` for a trace that is gone or empty.
-    fn identity(&self, span: &std::ops::Range<usize>, lane: usize, labels: &[Label]) -> Option<u64> {
+    fn identity(
+        &self,
+        span: &std::ops::Range<usize>,
+        lane: usize,
+        labels: &[Label],
+    ) -> Option<u64> {
         let mut identity = 0u64;
-        for label in self.batches.indices[span.clone()].iter().filter_map(|slots| labels.get(slots[lane] as usize)) {
+        for label in self.batches.indices[span.clone()]
+            .iter()
+            .filter_map(|slots| labels.get(slots[lane] as usize))
+        {
             if *label == Label::SETTLED {
                 return None;
             }
@@ -114,9 +138,12 @@ impl TraceShares {
             for (lane, cost) in cost.iter().enumerate() {
                 let Some(identity) = self.identity(span, lane, labels) else { continue };
                 for entry in span.clone().filter(|&entry| self.split[entry][lane] > 0.0) {
-                    if let Some(label) = labels.get(self.batches.indices[entry][lane] as usize).filter(|l| l.is_kept())
+                    if let Some(label) = labels
+                        .get(self.batches.indices[entry][lane] as usize)
+                        .filter(|l| l.is_kept())
                     {
-                        *memory.entry(label.key(identity)).or_default() += *cost as f32 * self.split[entry][lane];
+                        *memory.entry(label.key(identity)).or_default() +=
+                            *cost as f32 * self.split[entry][lane];
                     }
                 }
             }
@@ -128,10 +155,14 @@ impl TraceShares {
             for lane in 0..LANES {
                 let Some(identity) = self.identity(span, lane, labels) else { continue };
                 let mut total = 0.0;
-                for (saved, slots) in self.scratch.iter_mut().zip(&self.batches.indices[span.clone()]) {
+                for (saved, slots) in
+                    self.scratch.iter_mut().zip(&self.batches.indices[span.clone()])
+                {
                     let label = labels.get(slots[lane] as usize).filter(|label| label.is_kept());
                     // Where nothing was saved, the members that were there before keep the trace among them.
-                    saved[0] = label.map_or(0.0, |label| memory.get(&label.key(identity)).map_or(1e-30, |&paid| paid));
+                    saved[0] = label.map_or(0.0, |label| {
+                        memory.get(&label.key(identity)).map_or(1e-30, |&paid| paid)
+                    });
                     total += saved[0];
                 }
                 if total > 0.0 {
@@ -145,7 +176,14 @@ impl TraceShares {
 }
 
 #[inline(always)]
-fn step<S: Simd>(simd: S, state: &mut TraceShares, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
+fn step<S: Simd>(
+    simd: S,
+    state: &mut TraceShares,
+    usage: &[f32],
+    size: f32,
+    blend: Blend,
+    shares: &mut [f32],
+) {
     for (span, cost) in state.batches.spans.iter().zip(&state.rough_cost) {
         let slots = &state.batches.indices[span.clone()];
         let (split, anchor) = (&mut state.split[span.clone()], &state.anchor[span.clone()]);

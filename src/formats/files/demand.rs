@@ -21,8 +21,13 @@ const SHAPES: [Shape<DemandFormat>; 3] = [
 ];
 
 /// The `distribution` that a file describes, as JSON.
-pub fn read(source: &Source, requests: &Names<Request>, context: &Context) -> Result<Vec<u8>, InputError> {
-    let (format, sheet) = (context.settings.demand_format, context.settings.demand_sheet.as_deref());
+pub fn read(
+    source: &Source,
+    requests: &Names<Request>,
+    context: &Context,
+) -> Result<Vec<u8>, InputError> {
+    let (format, sheet) =
+        (context.settings.demand_format, context.settings.demand_sheet.as_deref());
     let shapes = match format {
         None if source.text().is_ok_and(looks_like_json) => return from_json(source.text()?),
         Some(DemandFormat::Json) => return from_json(source.text()?),
@@ -32,7 +37,9 @@ pub fn read(source: &Source, requests: &Names<Request>, context: &Context) -> Re
         None => &SHAPES,
     };
     let mut items = Items::new(requests, context);
-    let names_columns = [ORDER, ITEM, PROBABILITY].iter().any(|role| context.settings.header_for(role.name).is_some());
+    let names_columns = [ORDER, ITEM, PROBABILITY]
+        .iter()
+        .any(|role| context.settings.header_for(role.name).is_some());
     let log = match Table::find(source, sheet, shapes, context)? {
         Some((DemandFormat::Probabilities, table)) => return probabilities(&table, items),
         Some((_, table)) => orders(&table, &mut items)?,
@@ -104,14 +111,21 @@ impl<'a> Items<'a> {
             return Ok(());
         }
         let describe = |(item, line): (&str, &usize)| {
-            format!("{} (line {line}{})", quoted(item), suggestion(item, self.requests.iter()).unwrap_or_default())
+            format!(
+                "{} (line {line}{})",
+                quoted(item),
+                suggestion(item, self.requests.iter()).unwrap_or_default()
+            )
         };
-        let mut list: Vec<_> = self.unknown.iter().zip(&self.first_lines).take(LISTED).map(describe).collect();
+        let mut list: Vec<_> =
+            self.unknown.iter().zip(&self.first_lines).take(LISTED).map(describe).collect();
         list.extend((count > LISTED).then(|| format!("and {} more", count - LISTED)));
         let (list, items) = (list.join(", "), if count == 1 { "item" } else { "items" });
         if self.context.settings.drop_unknown == Some(true) && self.found > 0 {
             let share = format!("{} of {} entries", self.missed, self.missed + self.found);
-            self.context.note(format!("dropped {count} {items} that the problem lacks, in {share}: {list}"));
+            self.context.note(format!(
+                "dropped {count} {items} that the problem lacks, in {share}: {list}"
+            ));
             return Ok(());
         }
         let mend = if self.found > 0 {
@@ -119,16 +133,24 @@ impl<'a> Items<'a> {
         } else {
             "No item of this file is in the problem"
         };
-        Err(InputError::invalid(format!("the problem lacks {count} {items}: {list}. {mend}{}", self.advice)))
+        Err(InputError::invalid(format!(
+            "the problem lacks {count} {items}: {list}. {mend}{}",
+            self.advice
+        )))
     }
 }
 
 fn orders(table: &Table, items: &mut Items) -> Result<Rows<usize, Request>, InputError> {
     let (order, item) = (table.column(&ORDER)?, table.column(&ITEM)?);
-    let (separator, mut orders, mut entries) = (table.list_separator(item), Names::<usize>::default(), Vec::new());
+    let (separator, mut orders, mut entries) =
+        (table.list_separator(item), Names::<usize>::default(), Vec::new());
     for row in table.rows() {
         // Any text tells orders apart, a date included; only an empty or a rounded cell does not.
-        let key = if row.cell(order).starts_with('#') { row.cell(order) } else { table.id(row, order)? };
+        let key = if row.cell(order).starts_with('#') {
+            row.cell(order)
+        } else {
+            table.id(row, order)?
+        };
         let (order, _) = orders.insert(key);
         for name in table.ids(row, item, separator)? {
             entries.extend(items.take(name, row)?.map(|request| (order, request)));
@@ -148,14 +170,14 @@ fn probabilities(table: &Table, mut items: Items) -> Result<Vec<u8>, InputError>
     let most = if in_percent { 100.0 } else { 1.0 };
     let numbers = table.numbers(Some(column), 0.0..=most)?;
     if in_percent && numbers.iter().flatten().all(|&number| number <= 1.0) {
-        let doubt =
-            "the header says percent, but no number is above 1; put % after the numbers, or take it off the header";
+        let doubt = "the header says percent, but no number is above 1; put % after the numbers, or take it off the header";
         return Err(table.header().error(doubt));
     }
     let mut chances = IndexMap::new();
     for (row, number) in table.rows().zip(numbers) {
         let name = table.id(row, item)?;
-        let number = number.ok_or_else(|| row.error(format!("{} has no probability", quoted(name))))?;
+        let number =
+            number.ok_or_else(|| row.error(format!("{} has no probability", quoted(name))))?;
         if let Some(request) = items.take(name, row)?
             && let Some((line, _)) = chances.insert(request, (row.line, number / most))
         {
@@ -165,7 +187,8 @@ fn probabilities(table: &Table, mut items: Items) -> Result<Vec<u8>, InputError>
     table.describe(&format!("{} probabilities", chances.len()), &[Some(item), Some(column)]);
     let requests = items.requests;
     items.finish()?;
-    let chances = Object(chances.iter().map(|(&request, (_, chance))| (&requests[request], chance)));
+    let chances =
+        Object(chances.iter().map(|(&request, (_, chance))| (&requests[request], chance)));
     Ok([br#"{"type":"independent","probabilities":"#, &to_json(&chances)[..], b"}"].concat())
 }
 
@@ -180,8 +203,11 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
     let parsed;
     let grid = match source {
         Source::Text(text) => {
-            let score = |&delimiter: &u8| Grid::parse(text, delimiter, SAMPLE_ROWS).map_or(0, |grid| known(&grid));
-            let delimiter = DELIMITERS.into_iter().chain([b' ']).rev().max_by_key(score).unwrap_or(b',');
+            let score = |&delimiter: &u8| {
+                Grid::parse(text, delimiter, SAMPLE_ROWS).map_or(0, |grid| known(&grid))
+            };
+            let delimiter =
+                DELIMITERS.into_iter().chain([b' ']).rev().max_by_key(score).unwrap_or(b',');
             parsed = Grid::parse(text, delimiter, usize::MAX)?;
             &parsed
         }
@@ -197,10 +223,15 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
     within(grid.len(), context.limits.scenarios())?;
     let is_heading = |cell: &str| {
         let word = plain(cell);
-        items.get(cell).is_none() && (word == "sep" || ITEM.rank(word.trim_end_matches(char::is_numeric)).is_some())
+        items.get(cell).is_none()
+            && (word == "sep" || ITEM.rank(word.trim_end_matches(char::is_numeric)).is_some())
     };
-    let is_comment = |cell: &str| (cell == "#" || cell.starts_with("# ")) && items.get(cell).is_none();
-    let headings = grid.rows().take_while(|row| is_comment(row.cell(0)) || row.cells().all(is_heading)).count();
+    let is_comment =
+        |cell: &str| (cell == "#" || cell.starts_with("# ")) && items.get(cell).is_none();
+    let headings = grid
+        .rows()
+        .take_while(|row| is_comment(row.cell(0)) || row.cells().all(is_heading))
+        .count();
     if headings > 0 {
         context.note(format!("skipped the heading, down to line {}", grid.row(headings - 1).line));
     }
@@ -211,8 +242,7 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
         }
         log.push(basket.drain(..));
     }
-    items.advice =
-        ". The file was read as a basket a line; if it is a table, name its columns with --column ROLE=HEADER";
+    items.advice = ". The file was read as a basket a line; if it is a table, name its columns with --column ROLE=HEADER";
     context.note(format!("read {} baskets, one a line", log.len()));
     Ok(log)
 }

@@ -37,7 +37,8 @@ impl<'a> Row<'a> {
             return "";
         }
         let (index, ends) = (self.first + column, &self.grid.cell_ends);
-        &self.grid.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
+        &self.grid.text
+            [index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
     }
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
@@ -64,15 +65,28 @@ impl Grid {
             return Ok(grid);
         }
         let mut builder = csv::ReaderBuilder::new();
-        let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+        let mut reader = builder
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
         let (mut record, mut start) = (csv::StringRecord::new(), csv::Position::new());
         while grid.len() < most
-            && reader.read_record(&mut record).map_err(|error| InputError::unreadable(error.to_string()))?
+            && reader
+                .read_record(&mut record)
+                .map_err(|error| InputError::unreadable(error.to_string()))?
         {
             let raw = &text.as_bytes()[start.byte() as usize..reader.position().byte() as usize];
-            let line = start.line() as usize + raw.iter().take_while(|&&byte| byte == b'\n').count();
-            if most == usize::MAX && record.as_slice().contains('\n') && !quotes_are_sound(raw, delimiter) {
-                return Err(at_line(line, "a quotation mark opens here and is not closed at the end of its cell"));
+            let line =
+                start.line() as usize + raw.iter().take_while(|&&byte| byte == b'\n').count();
+            if most == usize::MAX
+                && record.as_slice().contains('\n')
+                && !quotes_are_sound(raw, delimiter)
+            {
+                return Err(at_line(
+                    line,
+                    "a quotation mark opens here and is not closed at the end of its cell",
+                ));
             }
             record.iter().for_each(|cell| grid.push_cell(cell));
             grid.end_row(line);
@@ -85,11 +99,15 @@ impl Grid {
         let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
         // `="007"` is how exports keep a spreadsheet from dropping zeros; ` "a"` is a quoted cell after a space.
         let opening = if cell.starts_with(' ') { "\"" } else { "=\"" };
-        let cell = trimmed.strip_prefix(opening).and_then(|rest| rest.strip_suffix('"')).unwrap_or(trimmed);
+        let cell = trimmed
+            .strip_prefix(opening)
+            .and_then(|rest| rest.strip_suffix('"'))
+            .unwrap_or(trimmed);
         if cell.is_empty() {
             return self.skip_cells(1);
         }
-        self.cell_ends.extend(std::iter::repeat_n(self.text.len() as u32, std::mem::take(&mut self.pending)));
+        self.cell_ends
+            .extend(std::iter::repeat_n(self.text.len() as u32, std::mem::take(&mut self.pending)));
         self.text.push_str(cell);
         self.cell_ends.push(self.text.len() as u32);
     }

@@ -98,7 +98,8 @@ fn with_file<T>(
     notes: &mut Vec<String>,
     read: impl FnOnce(&Source, &Context) -> Result<T, InputError>,
 ) -> Result<T, InputError> {
-    let (context, name) = (Context { settings, limits, notes: RefCell::default() }, clipped(&file.name, 200));
+    let (context, name) =
+        (Context { settings, limits, notes: RefCell::default() }, clipped(&file.name, 200));
     let outcome = Source::open(&file.bytes, &context).and_then(|source| read(&source, &context));
     notes.extend(context.notes.take().into_iter().map(|note| format!("{name}: {note}")));
     outcome.map_err(|mut error| {
@@ -116,11 +117,14 @@ fn members(bytes: &[u8]) -> Result<Parts, InputError> {
     const MOST_MEMBERS: usize = 100;
     let mut keys = Vec::new();
     json::document(bytes, |value| {
-        let is_object = value.entries(|key, value| match keys.iter().any(|earlier| earlier == key) {
-            true => value.at.fault(repeated_key(key)),
-            false if keys.len() == MOST_MEMBERS => value.at.fault("there are far more fields here than a job has"),
-            false => keys.push(key.to_owned()),
-        });
+        let is_object =
+            value.entries(|key, value| match keys.iter().any(|earlier| earlier == key) {
+                true => value.at.fault(repeated_key(key)),
+                false if keys.len() == MOST_MEMBERS => {
+                    value.at.fault("there are far more fields here than a job has")
+                }
+                false => keys.push(key.to_owned()),
+            });
         is_object.then_some(())
     })?;
     let text = text::unicode(bytes)?;
@@ -130,13 +134,17 @@ fn members(bytes: &[u8]) -> Result<Parts, InputError> {
 }
 
 fn joined(parts: &Parts) -> Vec<u8> {
-    let members: Vec<_> = parts.iter().map(|(key, value)| [&to_json(key)[..], b":", value].concat()).collect();
+    let members: Vec<_> =
+        parts.iter().map(|(key, value)| [&to_json(key)[..], b":", value].concat()).collect();
     [b"{", &members.join(&b","[..])[..], b"}"].concat()
 }
 
 fn format_named(name: Option<&str>) -> Result<Option<Format>, InputError> {
-    let Some(name) = name.map(str::trim).filter(|name| !matches!(*name, "" | "auto")) else { return Ok(None) };
-    let found = FORMATS.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name.replace('_', "-")));
+    let Some(name) = name.map(str::trim).filter(|name| !matches!(*name, "" | "auto")) else {
+        return Ok(None);
+    };
+    let found =
+        FORMATS.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name.replace('_', "-")));
     found
         .map(|&(_, format)| Some(format))
         .ok_or_else(|| InputError::invalid(unknown("format", name, &FORMATS.map(|(name, _)| name))))
@@ -147,14 +155,20 @@ fn is_json(source: &Source, format: Option<Format>) -> bool {
 }
 
 /// The parts of a job that the problem file holds: a whole job, or a problem alone.
-fn read_problem(source: &Source, format: Option<Format>, context: &Context) -> Result<Parts, InputError> {
+fn read_problem(
+    source: &Source,
+    format: Option<Format>,
+    context: &Context,
+) -> Result<Parts, InputError> {
     let problem = match format {
         _ if is_json(source, format) => match members(source.text()?.as_bytes())? {
             parts if parts.contains_key("type") && !parts.contains_key("problem") => joined(&parts),
             parts => return Ok(parts),
         },
         Some(Format::Benchmark(benchmark)) => to_json(&benchmark.read(source.text()?, context)?),
-        None if let Some(problem) = source.text().ok().and_then(|text| benchmarks::detect(text, context)) => {
+        None if let Some(problem) =
+            source.text().ok().and_then(|text| benchmarks::detect(text, context)) =>
+        {
             to_json(&problem?)
         }
         _ => to_json(&tables::problems::read(source, format, context)?),
@@ -164,19 +178,25 @@ fn read_problem(source: &Source, format: Option<Format>, context: &Context) -> R
 
 fn checked_problem(json: &[u8], limits: &Limits) -> Result<Problem, InputError> {
     let (faults, mut problem) = (Faults::default(), None);
-    json::pass(&text::unicode(json)?, &faults.root().key("problem"), |value| problem = problem::read(value, limits));
+    json::pass(&text::unicode(json)?, &faults.root().key("problem"), |value| {
+        problem = problem::read(value, limits)
+    });
     faults.finish(problem)
 }
 
 pub fn convert(upload: Upload, limits: &Limits) -> Result<Converted, InputError> {
-    let (format, shared, mut notes) = (format_named(upload.format.as_deref())?, (&upload.settings, limits), Vec::new());
+    let (format, shared, mut notes) =
+        (format_named(upload.format.as_deref())?, (&upload.settings, limits), Vec::new());
     let mut parts = match &upload.problem {
-        Some(file) => with_file(file, shared, &mut notes, |source, context| read_problem(source, format, context))?,
+        Some(file) => with_file(file, shared, &mut notes, |source, context| {
+            read_problem(source, format, context)
+        })?,
         None => Parts::new(),
     };
     for (key, mut value) in upload.job.as_deref().map(members).transpose()?.unwrap_or_default() {
         if key == "options"
-            && let (Some(Ok(mut options)), Ok(overrides)) = (parts.get(&key).map(|json| members(json)), members(&value))
+            && let (Some(Ok(mut options)), Ok(overrides)) =
+                (parts.get(&key).map(|json| members(json)), members(&value))
         {
             options.extend(overrides.into_iter().filter(|(_, value)| value != b"null"));
             value = joined(&options);
@@ -186,7 +206,8 @@ pub fn convert(upload: Upload, limits: &Limits) -> Result<Converted, InputError>
     match (&upload.demand, parts.get("problem")) {
         (Some(file), Some(problem)) => {
             let requests = checked_problem(problem, limits)?.requests;
-            let read = |source: &Source, context: &Context| demand::read(source, &requests, context);
+            let read =
+                |source: &Source, context: &Context| demand::read(source, &requests, context);
             parts.insert("distribution".to_owned(), with_file(file, shared, &mut notes, read)?);
         }
         (None, Some(_)) if !parts.contains_key("distribution") => {
@@ -208,7 +229,9 @@ pub fn load_job(upload: Upload, limits: &Limits) -> Result<(Submission, Vec<Stri
         let whole_job = with_file(file, (&upload.settings, limits), &mut notes, |source, _| {
             match is_json(source, format).then(|| read_job(source.text()?.as_bytes(), limits)) {
                 // A problem on its own has a `type`, which a job has not.
-                Some(Err(error)) if error.faults.iter().any(|fault| fault.pointer == "/type") => Ok(None),
+                Some(Err(error)) if error.faults.iter().any(|fault| fault.pointer == "/type") => {
+                    Ok(None)
+                }
                 outcome => outcome.transpose(),
             }
         })?;
@@ -230,15 +253,23 @@ pub fn load_mapping(
     with_file(file, (settings, limits), &mut Vec::new(), |source, context| {
         if is_json(source, None) {
             let json = source.text()?.as_bytes();
-            let answer = Answer::read(json).ok().filter(|answer| answer.mapping.get().starts_with('{'));
-            return read_mapping(problem, answer.as_ref().map_or(json, |answer| answer.mapping.get().as_bytes()));
+            let answer =
+                Answer::read(json).ok().filter(|answer| answer.mapping.get().starts_with('{'));
+            return read_mapping(
+                problem,
+                answer.as_ref().map_or(json, |answer| answer.mapping.get().as_bytes()),
+            );
         }
-        let missing = || InputError::unreadable("not JSON, nor a table with the columns request and resource");
-        let ((), table) = Table::find(source, None, &[((), &[&ITEM, &RESOURCE])], context)?.ok_or_else(missing)?;
+        let missing = || {
+            InputError::unreadable("not JSON, nor a table with the columns request and resource")
+        };
+        let ((), table) = Table::find(source, None, &[((), &[&ITEM, &RESOURCE])], context)?
+            .ok_or_else(missing)?;
         let (request, resource, mut rows) =
             (table.column(&ITEM)?, table.column(&RESOURCE)?, IndexMap::<_, Vec<_>>::new());
         for row in table.rows() {
-            let resource = Some(undefused(row.cell(resource))).filter(|resource| !resource.is_empty());
+            let resource =
+                Some(undefused(row.cell(resource))).filter(|resource| !resource.is_empty());
             rows.entry(undefused(table.id(row, request)?)).or_default().extend(resource);
         }
         read_mapping(problem, &to_json(&rows))

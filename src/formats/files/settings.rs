@@ -62,17 +62,22 @@ pub enum Decimal {
 impl ConvertSettings {
     /// Sets what the flag `--<key>` sets; `key` has underscores where the flag has hyphens.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), InputError> {
-        let command = Self::augment_args_for_update(clap::Command::new("settings").no_binary_name(true));
-        let keys: Vec<_> = command.get_arguments().map(|argument| argument.get_id().as_str()).collect();
+        let command =
+            Self::augment_args_for_update(clap::Command::new("settings").no_binary_name(true));
+        let keys: Vec<_> =
+            command.get_arguments().map(|argument| argument.get_id().as_str()).collect();
         if !keys.contains(&&*key.replace('-', "_")) {
             return Err(InputError::invalid(unknown("setting", key, &keys)));
         }
         let refuse = |error: clap::Error| {
             let cause = error.to_string();
-            let lines: Vec<_> = cause.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
+            let lines: Vec<_> =
+                cause.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
             InputError::invalid(lines.join(" ").trim_start_matches("error: "))
         };
-        let matches = command.try_get_matches_from([format!("--{}={value}", key.replace('_', "-"))]).map_err(refuse)?;
+        let matches = command
+            .try_get_matches_from([format!("--{}={value}", key.replace('_', "-"))])
+            .map_err(refuse)?;
         let earlier = std::mem::take(&mut self.column);
         let outcome = self.update_from_arg_matches(&matches).map_err(refuse);
         self.column.splice(..0, earlier);
@@ -95,9 +100,13 @@ fn parse_column(text: &str) -> Result<(String, String), String> {
 }
 
 fn parse_encoding(label: &str) -> Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| format!("unknown encoding {}", quoted(label)))
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| format!("unknown encoding {}", quoted(label)))
 }
 
 fn parse_amount(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|amount| (0.0..=MAX_AMOUNT).contains(amount)).ok_or("give a number from 0 to 1e100")
+    text.parse()
+        .ok()
+        .filter(|amount| (0.0..=MAX_AMOUNT).contains(amount))
+        .ok_or("give a number from 0 to 1e100")
 }

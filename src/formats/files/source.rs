@@ -24,7 +24,11 @@ pub fn at_line(line: usize, detail: impl Display) -> InputError {
 }
 
 pub fn within(count: usize, cap: Cap) -> Result<(), InputError> {
-    if count > cap.most { Err(InputError::new(InputErrorKind::TooLarge, cap.refusal())) } else { Ok(()) }
+    if count > cap.most {
+        Err(InputError::new(InputErrorKind::TooLarge, cap.refusal()))
+    } else {
+        Ok(())
+    }
 }
 
 /// True of broken JSON too, so that the message is about JSON; but not of a table that opens with a `{GUID}`.
@@ -34,7 +38,9 @@ pub fn looks_like_json(text: &str) -> bool {
         text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
     }
     match text.split_at_checked(1) {
-        Some(("{", rest)) => rest.split_once('}').is_none_or(|(inside, _)| inside.len() != 36 || inside.contains(':')),
+        Some(("{", rest)) => rest
+            .split_once('}')
+            .is_none_or(|(inside, _)| inside.len() != 36 || inside.contains(':')),
         Some(("[", rest)) => rest.trim_start().starts_with(['{', '[', '"', ']']),
         _ => false,
     }
@@ -47,8 +53,12 @@ impl<'a> Source<'a> {
             return Self::decode(bytes, context);
         }
         let (mut plain, cap) = (Vec::new(), context.limits.file_bytes());
-        let outcome = flate2::read::MultiGzDecoder::new(bytes).take(cap.most as u64 + 1).read_to_end(&mut plain);
-        outcome.map_err(|error| InputError::unreadable(format!("the gzip data is damaged: {error}")))?;
+        let outcome = flate2::read::MultiGzDecoder::new(bytes)
+            .take(cap.most as u64 + 1)
+            .read_to_end(&mut plain);
+        outcome.map_err(|error| {
+            InputError::unreadable(format!("the gzip data is damaged: {error}"))
+        })?;
         within(plain.len(), cap)?;
         Ok(match Source::decode(&plain, context)? {
             Source::Text(text) => Self::Text(text.into_owned().into()),
@@ -61,18 +71,26 @@ impl<'a> Source<'a> {
             return workbook::read(bytes, context.limits).map(Self::Workbook);
         }
         if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(InputError::unreadable("this is an .xls or a locked workbook; save it as .xlsx or CSV"));
+            return Err(InputError::unreadable(
+                "this is an .xls or a locked workbook; save it as .xlsx or CSV",
+            ));
         }
         let mut text = characters(bytes, context)?;
         if looks_like_json(&text) {
             return Ok(Self::Text(text));
         }
         if text.contains('\0') {
-            return Err(InputError::unreadable("this is not a text file, a gzipped one or an .xlsx workbook"));
+            return Err(InputError::unreadable(
+                "this is not a text file, a gzipped one or an .xlsx workbook",
+            ));
         }
         // Marks are left inside by joining files, and 0x1a ends a DOS file.
         if text.contains(['\r', '\u{feff}', '\u{1a}']) {
-            text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], "").into();
+            text = text
+                .replace("\r\n", "\n")
+                .replace('\r', "\n")
+                .replace(['\u{feff}', '\u{1a}'], "")
+                .into();
         }
         if text.trim().is_empty() {
             return Err(InputError::unreadable("the file is empty"));
@@ -84,7 +102,9 @@ impl<'a> Source<'a> {
     pub fn text(&self) -> Result<&str, InputError> {
         match self {
             Self::Text(text) => Ok(text),
-            Self::Workbook(_) => Err(InputError::unreadable("this is a workbook, but the format asked for is text")),
+            Self::Workbook(_) => {
+                Err(InputError::unreadable("this is a workbook, but the format asked for is text"))
+            }
         }
     }
 }
@@ -111,7 +131,11 @@ fn characters<'a>(bytes: &'a [u8], context: &Context) -> Result<Cow<'a, str>, In
 /// Western text has a few accented letters among plain ones; other scripts have runs of high bytes, and the other
 /// Latin code pages put letters where Windows-1252 has rare symbols. UTF-8 with one bad byte is not it either.
 fn looks_western(bytes: &[u8]) -> bool {
-    let is_rare = |byte: &u8| b"\x81\x82\x84\x86\x87\x88\x8d\x8f\x90\x9d\x9f\xa1\xa5\xaf\xb3\xb9\xbf".contains(byte);
+    let is_rare = |byte: &u8| {
+        b"\x81\x82\x84\x86\x87\x88\x8d\x8f\x90\x9d\x9f\xa1\xa5\xaf\xb3\xb9\xbf".contains(byte)
+    };
     let has_run = bytes.windows(3).any(|three| three.iter().all(|&byte| byte > 0x7f));
-    !has_run && !bytes.iter().any(is_rare) && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+    !has_run
+        && !bytes.iter().any(is_rare)
+        && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
 }

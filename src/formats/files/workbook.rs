@@ -11,7 +11,9 @@ use crate::formats::Limits;
 use crate::formats::error::InputError;
 
 fn damaged(cause: impl std::fmt::Display) -> InputError {
-    InputError::unreadable(format!("not a readable .xlsx workbook ({cause}); save it again as .xlsx or CSV"))
+    InputError::unreadable(format!(
+        "not a readable .xlsx workbook ({cause}); save it again as .xlsx or CSV"
+    ))
 }
 
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<Vec<(String, Grid)>, InputError> {
@@ -31,7 +33,10 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Vec<(String, Grid)>, InputE
                 grid.end_row(row as usize + 1);
                 (row, next_column) = (cell_row, 0);
             }
-            grid.skip_cells(column.checked_sub(next_column).ok_or_else(|| damaged("cells out of order"))? as usize);
+            grid.skip_cells(
+                column.checked_sub(next_column).ok_or_else(|| damaged("cells out of order"))?
+                    as usize,
+            );
             within(earlier_bytes + grid.bytes(), limits.file_bytes())?;
             push(&mut grid, cell.get_value());
             next_column = column.saturating_add(1);
@@ -48,7 +53,9 @@ pub const DATE: &str = "#DATE";
 
 fn push(grid: &mut Grid, value: &DataRef) {
     match value {
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => grid.push_cell(text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            grid.push_cell(text)
+        }
         DataRef::SharedString(text) => grid.push_cell(text),
         DataRef::Int(number) => grid.push_cell(&number.to_string()),
         DataRef::Float(number) => {
@@ -70,11 +77,14 @@ fn check_inflated_size(bytes: &[u8], limits: &Limits) -> Result<(), InputError> 
     /// Stands for the work of starting on a member, so that their number is bounded too.
     const MEMBER_BYTES: usize = 4096;
     let (cap, mut total) = (limits.file_bytes(), 0);
-    for (start, header) in
-        bytes.windows(HEADER_BYTES).enumerate().filter(|(_, header)| header.starts_with(b"PK\x03\x04"))
+    for (start, header) in bytes
+        .windows(HEADER_BYTES)
+        .enumerate()
+        .filter(|(_, header)| header.starts_with(b"PK\x03\x04"))
     {
         let length_at = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
-        let data = bytes.get(start + HEADER_BYTES + length_at(26) + length_at(28)..).unwrap_or_default();
+        let data =
+            bytes.get(start + HEADER_BYTES + length_at(26) + length_at(28)..).unwrap_or_default();
         let mut inflater = flate2::bufread::DeflateDecoder::new(data);
         // A member that is stored, or damaged, is for the workbook reader to judge.
         io::copy(&mut (&mut inflater).take(cap.most as u64 + 1), &mut io::sink()).ok();

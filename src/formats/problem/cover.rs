@@ -7,7 +7,9 @@ use crate::formats::Limits;
 use crate::formats::error::{quoted, suggestion};
 use crate::formats::json::{Value, repeated_key};
 use crate::formats::place::Place;
-use crate::model::{Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure};
+use crate::model::{
+    Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
+};
 
 #[derive(Default)]
 pub struct Sets {
@@ -71,8 +73,10 @@ impl Coverage {
 
 /// Choices from `(request, resource)` pairs, in which each request's resources ascend.
 fn choices(requests: usize, pairs: impl Iterator<Item = (Request, Resource)> + Clone) -> Cover {
-    let choices =
-        Rows::grouped(requests, pairs.map(|(request, resource)| (request, Choice { resource, distance: 0.0 })));
+    let choices = Rows::grouped(
+        requests,
+        pairs.map(|(request, resource)| (request, Choice { resource, distance: 0.0 })),
+    );
     Cover { choices, need: IdVec::filled(requests, 1), from_coordinates: false }
 }
 
@@ -80,13 +84,20 @@ pub fn set_cover(at: &Place, sets: Sets, coverage: &Coverage) -> Problem {
     let Sets { names: resources, cost, elements: requests, members } = sets;
     let mut cover = choices(requests.len(), members.pairs().map(|(set, &element)| (element, set)));
     for (name, &need) in coverage.elements.iter().zip(&coverage.need).take_while(|_| !at.halted()) {
-        let fault = match requests.get(name).map(|element| (element, cover.choices[element].len())) {
+        let fault = match requests.get(name).map(|element| (element, cover.choices[element].len()))
+        {
             Some((element, holders)) if holders >= need as usize => {
                 cover.need[element] = need;
                 continue;
             }
-            Some((_, holders)) => format!("{} needs {need} distinct sets, but is in only {holders}", quoted(name)),
-            None => format!("no set holds {}{}", quoted(name), suggestion(name, requests.iter()).unwrap_or_default()),
+            Some((_, holders)) => {
+                format!("{} needs {need} distinct sets, but is in only {holders}", quoted(name))
+            }
+            None => format!(
+                "no set holds {}{}",
+                quoted(name),
+                suggestion(name, requests.iter()).unwrap_or_default()
+            ),
         };
         at.key("coverage").key(name).fault(fault);
     }
@@ -99,25 +110,43 @@ fn distinct<I: Ord + Copy>([from, to]: [I; 2]) -> impl Iterator<Item = I> + Clon
 }
 
 /// Without `vertices`, they are the ends of the edges, each at the default cost.
-pub fn vertex_cover(at: &Place, edges: Links<Resource>, vertices: Option<Sites<Resource>>) -> Problem {
+pub fn vertex_cover(
+    at: &Place,
+    edges: Links<Resource>,
+    vertices: Option<Sites<Resource>>,
+) -> Problem {
     let list = at.key("edges");
     if let Some(index) = edges.first_with_cost {
-        list.index(index).key("cost").fault("in vertex_cover the vertices have costs, not the edges");
+        list.index(index)
+            .key("cost")
+            .fault("in vertex_cover the vertices have costs, not the edges");
     }
     let (resources, cost) = match vertices {
         Some(sites) => (sites.names, sites.cost),
-        None => (edges.vertices.iter().collect(), IdVec::filled(edges.vertices.len(), DEFAULT_COST)),
+        None => {
+            (edges.vertices.iter().collect(), IdVec::filled(edges.vertices.len(), DEFAULT_COST))
+        }
     };
     let ends = edges.resolve(&list, &resources, "is not among the vertices");
-    let pairs =
-        ends.iter().enumerate().flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
+    let pairs = ends
+        .iter()
+        .enumerate()
+        .flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
     let structure = Structure::Cover(choices(ends.len(), pairs));
-    Problem { kind: Kind::VertexCover, requests: edges.names.iter().collect(), resources, cost, structure }
+    Problem {
+        kind: Kind::VertexCover,
+        requests: edges.names.iter().collect(),
+        resources,
+        cost,
+        structure,
+    }
 }
 
 pub fn edge_cover(edges: Links<Resource>) -> Problem {
     let pairs = edges.ends.iter().enumerate();
-    let pairs = pairs.flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request(end.0), Resource::new(edge))));
+    let pairs = pairs.flat_map(|(edge, &ends)| {
+        distinct(ends).map(move |end| (Request(end.0), Resource::new(edge)))
+    });
     let structure = Structure::Cover(choices(edges.vertices.len(), pairs));
     let requests = edges.vertices.iter().collect();
     Problem { kind: Kind::EdgeCover, requests, resources: edges.names, cost: edges.cost, structure }

@@ -6,7 +6,9 @@ use crate::formats::error::quoted;
 use crate::formats::json::Value;
 use crate::formats::limits::{Cap, MAX_AMOUNT};
 use crate::formats::place::Place;
-use crate::model::{Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure};
+use crate::model::{
+    Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
+};
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 const AXES: [&str; 4] = ["x", "y", "lat", "lon"];
@@ -21,10 +23,13 @@ pub struct Sites<I> {
 
 impl<I: Id> Sites<I> {
     pub fn read(value: Value, fields: &'static [&'static str], cap: Cap) -> Option<Self> {
-        let mut sites = Self { names: Names::default(), cost: IdVec::default(), coordinates: Vec::new() };
+        let mut sites =
+            Self { names: Names::default(), cost: IdVec::default(), coordinates: Vec::new() };
         let is_list = value.list(|site| {
             let (at, mut cost, mut place) = (site.at, None, [f64::NAN; 4]);
-            let within = |value: Value, rule, most: f64| value.number(rule, |x| x.abs() <= most).unwrap_or(0.0);
+            let within = |value: Value, rule, most: f64| {
+                value.number(rule, |x| x.abs() <= most).unwrap_or(0.0)
+            };
             site.fields(fields, 1, |key, value| match key {
                 "id" => value.id(|at, name| define(at, &mut sites.names, name)),
                 "cost" => cost = value.amount(),
@@ -45,7 +50,11 @@ impl<I: Id> Sites<I> {
         let point = |(index, place): (usize, &[f64; 4])| {
             let [a, b] = [first, first + 1].map(|axis| {
                 if place[axis].is_nan() && !list.halted() {
-                    list.index(index).key(AXES[axis]).fault(format!("{} needs {:?}", metric.name(), AXES[axis]));
+                    list.index(index).key(AXES[axis]).fault(format!(
+                        "{} needs {:?}",
+                        metric.name(),
+                        AXES[axis]
+                    ));
                 }
                 if place[axis].is_nan() { 0.0 } else { place[axis] }
             });
@@ -104,14 +113,19 @@ pub enum Distances {
 }
 
 pub fn read_matrix(value: Value, limits: &Limits) -> Option<Matrix> {
-    let (mut matrix, mut allowed, mut entries, cap) = (Matrix::default(), Vec::new(), 0, limits.choices());
+    let (mut matrix, mut allowed, mut entries, cap) =
+        (Matrix::default(), Vec::new(), 0, limits.choices());
     let is_list = value.list(|row| {
         let mut width = 0;
         row.at.admits(matrix.widths.len() + 1, limits.requests());
         row.list(|entry| {
             entry.at.admits(entries + allowed.len() + 1, cap);
-            allowed
-                .extend(entry.or_null().amount().map(|distance| Choice { resource: Resource::new(width), distance }));
+            allowed.extend(
+                entry
+                    .or_null()
+                    .amount()
+                    .map(|distance| Choice { resource: Resource::new(width), distance }),
+            );
             width += 1;
         });
         entries += allowed.len();
@@ -135,15 +149,21 @@ pub fn facility_location(
     }
     let from_coordinates = matches!(distances, Distances::Metric(_));
     let mut choices = match distances {
-        Distances::Matrix(matrix) => check_shape(&at.key("distances"), matrix, &clients.names, facilities.names.len()),
+        Distances::Matrix(matrix) => {
+            check_shape(&at.key("distances"), matrix, &clients.names, facilities.names.len())
+        }
         Distances::Metric(metric) => {
-            at.admits(clients.names.len().saturating_mul(facilities.names.len()), limits.choices()).then_some(())?;
+            at.admits(clients.names.len().saturating_mul(facilities.names.len()), limits.choices())
+                .then_some(())?;
             let sources = facilities.points(&at.key("facilities"), metric);
             let targets = clients.points(&at.key("clients"), metric);
-            let choice =
-                |index, from, to| Choice { resource: Resource::new(index), distance: metric.between(from, to) };
-            let rows =
-                targets.iter().map(|to| sources.iter().enumerate().map(move |(index, from)| choice(index, from, to)));
+            let choice = |index, from, to| Choice {
+                resource: Resource::new(index),
+                distance: metric.between(from, to),
+            };
+            let rows = targets.iter().map(|to| {
+                sources.iter().enumerate().map(move |(index, from)| choice(index, from, to))
+            });
             rows.collect()
         }
     };
@@ -167,7 +187,12 @@ pub fn facility_location(
     })
 }
 
-fn check_shape(at: &Place, matrix: Matrix, clients: &Names<Request>, facilities: usize) -> Rows<Request, Choice> {
+fn check_shape(
+    at: &Place,
+    matrix: Matrix,
+    clients: &Names<Request>,
+    facilities: usize,
+) -> Rows<Request, Choice> {
     if matrix.widths.len() != clients.len() {
         at.fault(format!(
             "there are {} rows for {} clients; give a row per client",
@@ -176,7 +201,9 @@ fn check_shape(at: &Place, matrix: Matrix, clients: &Names<Request>, facilities:
         ));
         return matrix.choices;
     }
-    for ((client, row), &width) in matrix.choices.enumerate().zip(&matrix.widths).take_while(|_| !at.halted()) {
+    for ((client, row), &width) in
+        matrix.choices.enumerate().zip(&matrix.widths).take_while(|_| !at.halted())
+    {
         let at = at.index(client.index());
         if width != facilities {
             at.fault(format!(

@@ -6,7 +6,9 @@ use crate::formats::error::{quoted, suggestion};
 use crate::formats::json::Value;
 use crate::formats::limits::Cap;
 use crate::formats::place::Place;
-use crate::model::{Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex};
+use crate::model::{
+    Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex,
+};
 
 const ON_NO_EDGE: &str = "is an unknown vertex: no edge touches it";
 
@@ -24,16 +26,17 @@ impl<I: Id + Default> Links<I> {
     pub fn read(value: Value, fields: &'static [&'static str], cap: Cap) -> Option<Self> {
         let (mut links, mut default_id) = (Self::default(), String::new());
         let is_list = value.list(|link| {
-            let (at, index, mut ends, mut cost, mut has_id) = (link.at, links.ends.len(), [None; 2], None, false);
+            let (at, index, mut ends, mut cost, mut has_id) =
+                (link.at, links.ends.len(), [None; 2], None, false);
             link.fields(fields, 2, |key, value| match key {
                 "id" => {
                     has_id = true;
                     value.id(|at, name| define(at, &mut links.names, name));
                 }
                 "cost" => cost = value.amount(),
-                _ => {
-                    value.id(|at, name| ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0))
-                }
+                _ => value.id(|at, name| {
+                    ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0)
+                }),
             });
             if let (false, [Some(from), Some(to)]) = (has_id, ends) {
                 default_id.clear();
@@ -42,7 +45,9 @@ impl<I: Id + Default> Links<I> {
             }
             links.first_with_cost = links.first_with_cost.or(cost.map(|_| index));
             links.cost.push(cost.unwrap_or(DEFAULT_COST));
-            links.ends.push(ends.map(|end| end.unwrap_or_else(|| unread_vertex(&mut links.vertices))));
+            links
+                .ends
+                .push(ends.map(|end| end.unwrap_or_else(|| unread_vertex(&mut links.vertices))));
             pad(at, &mut links.names, index + 1, cap);
         });
         is_list.then_some(links)
@@ -52,7 +57,8 @@ impl<I: Id + Default> Links<I> {
     pub fn resolve<V: Id>(&self, list: &Place, known: &Names<V>, complaint: &str) -> Vec<[V; 2]> {
         let resolve = |(index, &[from, to]): (usize, &[Vertex; 2])| {
             [("from", from), ("to", to)].map(|(key, end)| {
-                find(&list.index(index).key(key), known, &self.vertices[end], complaint).unwrap_or(V::new(0))
+                find(&list.index(index).key(key), known, &self.vertices[end], complaint)
+                    .unwrap_or(V::new(0))
             })
         };
         self.ends.iter().enumerate().map(resolve).collect()
@@ -63,18 +69,28 @@ fn find<V: Id>(at: &Place, known: &Names<V>, name: &str, complaint: &str) -> Opt
     let found = known.get(name);
     let has_had_its_fault = at.any_fault() && (name.is_empty() || name.starts_with(FILLER));
     if found.is_none() && !has_had_its_fault && !at.halted() {
-        at.fault(format!("{} {complaint}{}", quoted(name), suggestion(name, known.iter()).unwrap_or_default()));
+        at.fault(format!(
+            "{} {complaint}{}",
+            quoted(name),
+            suggestion(name, known.iter()).unwrap_or_default()
+        ));
     }
     found
 }
 
-pub fn multicut(at: &Place, edges: Links<Resource>, pairs: Links<Request>, limits: &Limits) -> Problem {
+pub fn multicut(
+    at: &Place,
+    edges: Links<Resource>,
+    pairs: Links<Request>,
+    limits: &Limits,
+) -> Problem {
     let list = at.key("pairs");
     at.admits(edges.ends.len().saturating_mul(pairs.ends.len()), limits.network_size());
     for (pair, &[from, to]) in pairs.ends.enumerate() {
         if from == to && !pairs.vertices[from].is_empty() && !at.halted() {
             let (name, end) = (quoted(&pairs.names[pair]), quoted(&pairs.vertices[from]));
-            list.index(pair.index()).fault(format!("the pair {name} has {end} at both ends, so no cut separates it"));
+            list.index(pair.index())
+                .fault(format!("the pair {name} has {end} at both ends, so no cut separates it"));
         }
     }
     let ends = pairs.resolve(&list, &edges.vertices, ON_NO_EDGE);
@@ -98,7 +114,12 @@ pub fn read_terminals(value: Value, limits: &Limits) -> Option<Names<Request>> {
     is_list.then_some(names)
 }
 
-pub fn steiner_tree(at: &Place, edges: Links<Resource>, terminals: Terminals, limits: &Limits) -> Problem {
+pub fn steiner_tree(
+    at: &Place,
+    edges: Links<Resource>,
+    terminals: Terminals,
+    limits: &Limits,
+) -> Problem {
     let Terminals { root, names, directed } = terminals;
     at.admits(edges.ends.len().saturating_mul(names.len()), limits.network_size());
     if root.is_empty() {
@@ -111,9 +132,16 @@ pub fn steiner_tree(at: &Place, edges: Links<Resource>, terminals: Terminals, li
     let pair = |(index, name): (usize, &str)| {
         let at = list.index(index);
         let target = find(&at, &edges.vertices, name, ON_NO_EDGE);
-        if reached.as_ref().zip(target).is_some_and(|(reached, target)| !reached[target]) && !at.halted() {
-            let mend = if directed { "; edges are one-way unless \"directed\" is false" } else { "" };
-            at.fault(format!("the terminal {} is unreachable from the root {}{mend}", quoted(name), quoted(&root)));
+        if reached.as_ref().zip(target).is_some_and(|(reached, target)| !reached[target])
+            && !at.halted()
+        {
+            let mend =
+                if directed { "; edges are one-way unless \"directed\" is false" } else { "" };
+            at.fault(format!(
+                "the terminal {} is unreachable from the root {}{mend}",
+                quoted(name),
+                quoted(&root)
+            ));
         }
         [source, target].map(Option::unwrap_or_default)
     };
@@ -123,7 +151,8 @@ pub fn steiner_tree(at: &Place, edges: Links<Resource>, terminals: Terminals, li
 
 fn reachable(edges: &Links<Resource>, source: Vertex, directed: bool) -> IdVec<Vertex, bool> {
     let ways = if directed { 1 } else { 2 };
-    let arcs = edges.ends.iter().flat_map(|&[from, to]| [(from, to), (to, from)].into_iter().take(ways));
+    let arcs =
+        edges.ends.iter().flat_map(|&[from, to]| [(from, to), (to, from)].into_iter().take(ways));
     let next: Rows<Vertex, Vertex> = Rows::grouped(edges.vertices.len(), arcs);
     let (mut reached, mut stack) = (IdVec::filled(edges.vertices.len(), false), vec![source]);
     while let Some(vertex) = stack.pop() {
@@ -141,6 +170,7 @@ fn network(
     pairs: IdVec<Request, [Vertex; 2]>,
     directed: bool,
 ) -> Problem {
-    let structure = Structure::Network(Network { vertices: edges.vertices, ends: edges.ends, directed, pairs });
+    let structure =
+        Structure::Network(Network { vertices: edges.vertices, ends: edges.ends, directed, pairs });
     Problem { kind, requests, resources: edges.names, cost: edges.cost, structure }
 }

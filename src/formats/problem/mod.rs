@@ -43,7 +43,12 @@ const TYPES: [(Kind, &[&str], usize, &str); 6] = [
     (Kind::SetCover, &["sets", "coverage"], 1, "sets"),
     (Kind::VertexCover, &["edges", "vertices"], 1, "edges"),
     (Kind::EdgeCover, &["edges"], 1, "edges"),
-    (Kind::FacilityLocation, &["facilities", "clients", "distances", "metric", "cost_per_distance"], 2, "clients"),
+    (
+        Kind::FacilityLocation,
+        &["facilities", "clients", "distances", "metric", "cost_per_distance"],
+        2,
+        "clients",
+    ),
     (Kind::Multicut, &["edges", "pairs"], 2, "pairs"),
     (Kind::SteinerTree, &["root", "terminals", "edges", "directed"], 3, "terminals"),
 ];
@@ -52,17 +57,28 @@ const TYPES: [(Kind, &[&str], usize, &str); 6] = [
 pub fn read(value: Value, limits: &Limits) -> Option<Problem> {
     let at = value.at;
     let (mut kind, mut sets, mut coverage, mut vertices) = (None, None, Coverage::default(), None);
-    let (mut facilities, mut clients, mut matrix, mut metric, mut rate) = (None, None, None, None, None);
-    let (mut edges, mut pairs, mut root, mut terminals, mut directed) = (None, None, None, None, None);
-    let edge_cap = if limits.max_requests > limits.max_resources { limits.requests() } else { limits.resources() };
+    let (mut facilities, mut clients, mut matrix, mut metric, mut rate) =
+        (None, None, None, None, None);
+    let (mut edges, mut pairs, mut root, mut terminals, mut directed) =
+        (None, None, None, None, None);
+    let edge_cap = if limits.max_requests > limits.max_resources {
+        limits.requests()
+    } else {
+        limits.resources()
+    };
     let present = value.fields(FIELDS, 1, |key, value| match key {
         "type" => kind = value.one_of("problem type", &TYPES, |(kind, ..)| kind.name()),
         "sets" => sets = Sets::read(value, limits),
         "coverage" => coverage = Coverage::read(value.or_null(), limits),
         "vertices" => vertices = Sites::read(value, &["id", "cost"], limits.resources()),
         "edges" => edges = Links::read(value, &["from", "to", "id", "cost"], edge_cap),
-        "facilities" => facilities = Sites::read(value, &["id", "cost", "x", "y", "lat", "lon"], limits.resources()),
-        "clients" => clients = Sites::read(value, &["id", "x", "y", "lat", "lon"], limits.requests()),
+        "facilities" => {
+            facilities =
+                Sites::read(value, &["id", "cost", "x", "y", "lat", "lon"], limits.resources())
+        }
+        "clients" => {
+            clients = Sites::read(value, &["id", "x", "y", "lat", "lon"], limits.requests())
+        }
         "distances" => matrix = facility::read_matrix(value, limits),
         "metric" => metric = value.one_of("metric", &Metric::ALL, Metric::name),
         "cost_per_distance" => rate = value.amount(),
@@ -83,11 +99,19 @@ pub fn read(value: Value, limits: &Limits) -> Option<Problem> {
                 at.fault("give either \"distances\" or \"metric\", and not both");
             }
             let distances = matrix.map(Distances::Matrix).or(metric.map(Distances::Metric));
-            facility::facility_location(at, facilities?, clients?, distances?, rate.unwrap_or(1.0), limits)?
+            facility::facility_location(
+                at,
+                facilities?,
+                clients?,
+                distances?,
+                rate.unwrap_or(1.0),
+                limits,
+            )?
         }
         Kind::Multicut => graph::multicut(at, edges?, pairs?, limits),
         Kind::SteinerTree => {
-            let terminals = Terminals { root: root?, names: terminals?, directed: directed.unwrap_or(true) };
+            let terminals =
+                Terminals { root: root?, names: terminals?, directed: directed.unwrap_or(true) };
             graph::steiner_tree(at, edges?, terminals, limits)
         }
     };
@@ -111,7 +135,11 @@ fn intern<I: Id>(at: &Place, names: &mut Names<I>, name: &str) -> (I, bool) {
 /// Adds an id that must be new.
 fn define<I: Id>(at: &Place, names: &mut Names<I>, name: &str) {
     if let (first, false) = intern(at, names, name) {
-        at.fault(format!("duplicate id {}: entry {} has it too; give each its own id", quoted(name), first.index()));
+        at.fault(format!(
+            "duplicate id {}: entry {} has it too; give each its own id",
+            quoted(name),
+            first.index()
+        ));
     }
 }
 

@@ -46,7 +46,8 @@ fn mutated(original: &[u8], rng: &mut Xoshiro256PlusPlus) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..rng.random_range(1..4) {
         // Whole words are mutated too, because most other changes leave JSON unreadable.
-        let words: Vec<_> = bytes.chunk_by(|a, b| a.is_ascii_alphanumeric() == b.is_ascii_alphanumeric()).collect();
+        let words: Vec<_> =
+            bytes.chunk_by(|a, b| a.is_ascii_alphanumeric() == b.is_ascii_alphanumeric()).collect();
         let word = |rng: &mut Xoshiro256PlusPlus| {
             let index = rng.random_range(0..=words.len());
             let start: usize = words[..index].iter().map(|word| word.len()).sum();
@@ -56,7 +57,10 @@ fn mutated(original: &[u8], rng: &mut Xoshiro256PlusPlus) -> Vec<u8> {
         let (range, insert) = match rng.random_range(0..7) {
             0 => (target.start..target.start, vec![rng.random()]),
             1 => (target.start..target.start.max(other.start), Vec::new()),
-            2 => (target.start..target.start, bytes[other.start..(other.end + 40).min(bytes.len())].to_vec()),
+            2 => (
+                target.start..target.start,
+                bytes[other.start..(other.end + 40).min(bytes.len())].to_vec(),
+            ),
             3 | 4 => (target, SPLICES[rng.random_range(0..SPLICES.len())].into()),
             _ => (target, bytes[other].to_vec()),
         };
@@ -73,22 +77,35 @@ fn assert_sound(job: &Job) {
     match &problem.structure {
         Structure::Cover(cover) => {
             assert_eq!([cover.choices.len(), cover.need.len()], [requests; 2]);
-            assert!(cover.choices.iter().all(|row| row.is_sorted_by(|a, b| a.resource < b.resource)));
-            assert!(cover.choices.items().iter().all(|choice| choice.distance.is_finite() && choice.distance >= 0.0));
+            assert!(
+                cover.choices.iter().all(|row| row.is_sorted_by(|a, b| a.resource < b.resource))
+            );
+            assert!(
+                cover
+                    .choices
+                    .items()
+                    .iter()
+                    .all(|choice| choice.distance.is_finite() && choice.distance >= 0.0)
+            );
         }
         Structure::Network(network) => {
             assert_eq!([network.pairs.len(), network.ends.len()], [requests, problem.cost.len()])
         }
     }
-    let chances = |chances: &[f64]| chances.len() == requests && chances.iter().all(|p| (0.0..=1.0).contains(p));
+    let chances = |chances: &[f64]| {
+        chances.len() == requests && chances.iter().all(|p| (0.0..=1.0).contains(p))
+    };
     let sums_to_one = |total: f64| (total - 1.0).abs() < 1e-9;
     assert!(match &job.demand {
-        Demand::Known(Distribution::Scenarios(scenarios)) => sums_to_one(scenarios.probability().iter().sum()),
+        Demand::Known(Distribution::Scenarios(scenarios)) =>
+            sums_to_one(scenarios.probability().iter().sum()),
         Demand::Known(Distribution::Independent(all)) => chances(all),
         Demand::Known(Distribution::Mixture(parts)) => {
-            sums_to_one(parts.iter().map(|part| part.weight).sum()) && parts.iter().all(|part| chances(&part.chance))
+            sums_to_one(parts.iter().map(|part| part.weight).sum())
+                && parts.iter().all(|part| chances(&part.chance))
         }
-        Demand::Samples { log, .. } => !log.is_empty() && log.items().iter().all(|request| request.index() < requests),
+        Demand::Samples { log, .. } =>
+            !log.is_empty() && log.items().iter().all(|request| request.index() < requests),
         Demand::Oracle { .. } => true,
     });
     assert!(verify::check_mapping(problem, &solve::baseline(problem)).is_ok());
@@ -98,26 +115,38 @@ fn assert_sound(job: &Job) {
 fn mutated_files_are_refused_or_sound() {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(300, |rounds| rounds.parse().unwrap());
     let (mut rng, mut accepted) = (Xoshiro256PlusPlus::seed_from_u64(rounds), 0);
-    let problems = [SETS, SITES, EDGES, SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB].into_iter().chain(JOBS);
+    let problems = [SETS, SITES, EDGES, SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB]
+        .into_iter()
+        .chain(JOBS);
     let matrix = super::job_of(UFLP.as_bytes(), None, &[]).unwrap().to_string();
     for _ in 0..rounds {
-        let mut cases: Vec<_> =
-            problems.clone().chain([&*matrix]).map(|text| (mutated(text.as_bytes(), &mut rng), None)).collect();
+        let mut cases: Vec<_> = problems
+            .clone()
+            .chain([&*matrix])
+            .map(|text| (mutated(text.as_bytes(), &mut rng), None))
+            .collect();
         cases.extend(
-            [BASKETS, ORDERS, PROBABILITIES].map(|text| (SETS.into(), Some(mutated(text.as_bytes(), &mut rng)))),
+            [BASKETS, ORDERS, PROBABILITIES]
+                .map(|text| (SETS.into(), Some(mutated(text.as_bytes(), &mut rng)))),
         );
         cases.push((workbook(&[&mutated(sheet(SETS).as_bytes(), &mut rng)]), None));
         cases.push((mutated(&workbook(&[sheet(SETS).as_bytes()]), &mut rng), None));
         for (problem, demand) in cases {
-            let check = || match load_job(upload(&problem, demand.as_deref(), &[]), &Limits::default()) {
-                Ok((submission, _)) => {
-                    assert_sound(&submission.job);
-                    accepted += 1;
-                }
-                Err(error) => assert!(!error.faults.is_empty()),
-            };
+            let check =
+                || match load_job(upload(&problem, demand.as_deref(), &[]), &Limits::default()) {
+                    Ok((submission, _)) => {
+                        assert_sound(&submission.job);
+                        accepted += 1;
+                    }
+                    Err(error) => assert!(!error.faults.is_empty()),
+                };
             let outcome = catch_unwind(AssertUnwindSafe(check));
-            assert!(outcome.is_ok(), "{}\n{}", problem.escape_ascii(), demand.unwrap_or_default().escape_ascii());
+            assert!(
+                outcome.is_ok(),
+                "{}\n{}",
+                problem.escape_ascii(),
+                demand.unwrap_or_default().escape_ascii()
+            );
         }
     }
     assert!(accepted > rounds, "the mutations are too coarse to get past the syntax");

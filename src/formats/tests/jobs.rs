@@ -19,7 +19,9 @@ fn small() -> Value {
 
 fn reversed(value: &Value) -> Value {
     match value {
-        Value::Object(members) => members.iter().rev().map(|(key, value)| (key.clone(), reversed(value))).collect(),
+        Value::Object(members) => {
+            members.iter().rev().map(|(key, value)| (key.clone(), reversed(value))).collect()
+        }
         Value::Array(items) => items.iter().map(reversed).collect(),
         other => other.clone(),
     }
@@ -33,8 +35,13 @@ fn keys_come_in_any_order_and_integers_are_ids() {
             job.problem.resources.iter().zip(job.problem.cost.iter()).collect::<Vec<_>>(),
             [("=s", &2.0), ("10", &1.0)]
         );
-        let Demand::Known(Distribution::Scenarios(scenarios)) = &job.demand else { panic!("not scenarios") };
-        assert_eq!(scenarios.members().iter().collect::<Vec<_>>(), [&[Request(0), Request(1)][..], &[]]);
+        let Demand::Known(Distribution::Scenarios(scenarios)) = &job.demand else {
+            panic!("not scenarios")
+        };
+        assert_eq!(
+            scenarios.members().iter().collect::<Vec<_>>(),
+            [&[Request(0), Request(1)][..], &[]]
+        );
         assert_eq!(scenarios.probability(), [0.75, 0.25]);
     }
 }
@@ -44,15 +51,23 @@ fn distances_follow_the_metric_and_the_rate() {
     let distance = |metric: &str, from: Value, to: Value| {
         let problem = json!({"type": "facility_location", "metric": metric, "cost_per_distance": 2, "facilities": [from], "clients": [to]});
         let Structure::Cover(cover) =
-            read(&json!({"problem": problem, "distribution": {"type": "independent"}})).problem.structure
+            read(&json!({"problem": problem, "distribution": {"type": "independent"}}))
+                .problem
+                .structure
         else {
             panic!("not a cover")
         };
         cover.distance(Request(0), Resource(0)).unwrap()
     };
-    assert_eq!(distance("euclidean", json!({"id": 1, "x": -1, "y": 0}), json!({"id": 1, "x": 2, "y": 4})), 10.0);
-    let half_way_round =
-        distance("haversine_km", json!({"id": 1, "lat": 30, "lon": -90}), json!({"id": 1, "lat": -30, "lon": 90}));
+    assert_eq!(
+        distance("euclidean", json!({"id": 1, "x": -1, "y": 0}), json!({"id": 1, "x": 2, "y": 4})),
+        10.0
+    );
+    let half_way_round = distance(
+        "haversine_km",
+        json!({"id": 1, "lat": 30, "lon": -90}),
+        json!({"id": 1, "lat": -30, "lon": 90}),
+    );
     assert!((half_way_round - 2.0 * std::f64::consts::PI * 6371.0088).abs() < 1e-3);
 }
 
@@ -62,7 +77,8 @@ fn every_fault_is_listed_up_to_the_cap() {
     job["problem"]["sets"][0]["cost"] = json!("2");
     job["problem"]["sets"][1]["id"] = json!("=s");
     job["distribution"] = json!({"type": "independent", "probabilities": {"a/~": 0.5, "a": 2}});
-    let faults = |job: &Value| read_job(job.to_string().as_bytes(), &Limits::default()).unwrap_err().faults;
+    let faults =
+        |job: &Value| read_job(job.to_string().as_bytes(), &Limits::default()).unwrap_err().faults;
     let pointers: Vec<_> = faults(&job).into_iter().map(|fault| fault.pointer).collect();
     let expected = [
         "/problem/sets/0/cost",
@@ -95,7 +111,11 @@ fn each_limit_refuses_what_a_body_expands_to() {
         assert!(error.to_string().contains(setting), "{error}");
     }
     assert!(
-        read_job(depots.as_bytes(), &Limits { max_choices: 160, max_requests: 20, max_resources: 8, ..base() }).is_ok()
+        read_job(
+            depots.as_bytes(),
+            &Limits { max_choices: 160, max_requests: 20, max_resources: 8, ..base() }
+        )
+        .is_ok()
     );
 }
 
@@ -107,9 +127,16 @@ fn a_warm_start_passes_over_what_has_gone_and_a_mapping_does_not() {
     assert_eq!(mapping_json(&problem, &warm.mapping), br#"{"a":["10"],"-7":[]}"#);
     assert_eq!(*warm.known, [true, false]);
     assert!(matches!(warm.certificate, Some(Certificate::Prices(prices)) if *prices == [0.0, 2.0]));
-    assert!(read_warm_start(&problem, earlier, br#"{"shares": {}}"#).unwrap().certificate.is_none());
+    assert!(
+        read_warm_start(&problem, earlier, br#"{"shares": {}}"#).unwrap().certificate.is_none()
+    );
     assert_eq!(read_mapping(&problem, earlier).unwrap_err().faults.len(), 3);
-    assert!(read_mapping(&problem, br#"{"a": ["10"], "-7": ["10"]}"#).unwrap_err().to_string().contains("not served"));
+    assert!(
+        read_mapping(&problem, br#"{"a": ["10"], "-7": ["10"]}"#)
+            .unwrap_err()
+            .to_string()
+            .contains("not served")
+    );
 }
 
 #[test]
@@ -117,6 +144,7 @@ fn exported_csv_holds_no_formula_and_reads_back() {
     let csv = mapping_csv([("a", ["10"].into_iter()), ("-7", ["=s"].into_iter())].into_iter());
     assert_eq!(str::from_utf8(&csv).unwrap(), "request,resource\n\"a\",\"10\"\n\"'-7\",\"'=s\"\n");
     let (problem, file) = (read(&small()).problem, NamedFile { name: String::new(), bytes: csv });
-    let mapping = load_mapping(&problem, &file, &ConvertSettings::default(), &Limits::default()).unwrap();
+    let mapping =
+        load_mapping(&problem, &file, &ConvertSettings::default(), &Limits::default()).unwrap();
     assert_eq!(mapping_json(&problem, &mapping), br#"{"a":["10"],"-7":["=s"]}"#);
 }

@@ -11,7 +11,8 @@ use super::{ConvertSettings, InputError, Limits, NamedFile, Upload, convert, rea
 
 /// `settings` are `key=value`, with `format` among the keys.
 fn upload(problem: &[u8], demand: Option<&[u8]>, settings: &[&str]) -> Upload {
-    let file = |name: &str, bytes: &[u8]| NamedFile { name: name.to_owned(), bytes: bytes.to_vec() };
+    let file =
+        |name: &str, bytes: &[u8]| NamedFile { name: name.to_owned(), bytes: bytes.to_vec() };
     let (mut format, mut parsed) = (None, ConvertSettings::default());
     for setting in settings {
         match setting.split_once('=').unwrap() {

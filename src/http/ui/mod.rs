@@ -89,7 +89,11 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
     router
 }
 
-fn file<S: Clone + Send + Sync + 'static>(name: &str, body: Bytes, policy: &'static str) -> MethodRouter<S> {
+fn file<S: Clone + Send + Sync + 'static>(
+    name: &str,
+    body: Bytes,
+    policy: &'static str,
+) -> MethodRouter<S> {
     let headers = [
         (header::CONTENT_TYPE, content_type(name)),
         (header::CONTENT_SECURITY_POLICY, policy),
@@ -139,9 +143,15 @@ mod tests {
                 continue;
             }
             let address = format!("/{}", path.strip_prefix(&root).unwrap().display());
-            let response = router::<()>().oneshot(Request::get(&address).body(Body::empty()).unwrap()).await.unwrap();
+            let response = router::<()>()
+                .oneshot(Request::get(&address).body(Body::empty()).unwrap())
+                .await
+                .unwrap();
             assert_eq!(response.status(), 200, "{address} is missing from ASSETS");
-            assert_eq!(to_bytes(response.into_body(), usize::MAX).await.unwrap(), std::fs::read(&path).unwrap());
+            assert_eq!(
+                to_bytes(response.into_body(), usize::MAX).await.unwrap(),
+                std::fs::read(&path).unwrap()
+            );
         }
     }
 }

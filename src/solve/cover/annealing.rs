@@ -8,7 +8,13 @@ use crate::solve::Control;
 use crate::solve::pace::Random;
 
 /// Heats the state to `heat` in `[0, 1]`, cools it over about `budget` work, and leaves it at a local optimum.
-pub fn search(state: &mut Assignment, budget: usize, heat: f64, random: &mut Random, control: &Control) {
+pub fn search(
+    state: &mut Assignment,
+    budget: usize,
+    heat: f64,
+    random: &mut Random,
+    control: &Control,
+) {
     let table = state.table;
     let typical = (state.cost - table.constant) / state.picks.items().len() as f64;
     let hottest = typical * heat;

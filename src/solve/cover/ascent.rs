@@ -47,10 +47,18 @@ impl<'a> Ascent<'a> {
             true => whole.clone(),
             false => Arc::new(whole.narrowed(&first_active(whole, warm.as_deref(), ledger))),
         };
-        let (picks, unit) =
-            (table.picks(ledger.mapping()), (ledger.cost() - whole.constant) / whole.requests.len() as f64);
+        let (picks, unit) = (
+            table.picks(ledger.mapping()),
+            (ledger.cost() - whole.constant) / whole.requests.len() as f64,
+        );
         let active = whole.slots_in(&table);
-        let relaxation = Relaxation::new(table, picks.items(), warm.as_deref(), unit, rayon::current_num_threads());
+        let relaxation = Relaxation::new(
+            table,
+            picks.items(),
+            warm.as_deref(),
+            unit,
+            rayon::current_num_threads(),
+        );
         let mut ascent = Self {
             reduced,
             active,
@@ -83,8 +91,17 @@ impl<'a> Ascent<'a> {
 
     /// The whole table's reduced costs, from prices that have since closed at most `staleness` of the gap.
     pub fn reduced_costs(&mut self, staleness: f64, ledger: &Ledger) -> Arc<ReducedCosts> {
-        self.reduced_costs.take_if(|&mut (then, _)| self.bound - then > staleness * (ledger.cost() - then).max(0.0));
-        let fresh = || reduced_costs(&self.reduced.table, &self.prices, rayon::current_num_threads(), &ledger.control);
+        self.reduced_costs.take_if(|&mut (then, _)| {
+            self.bound - then > staleness * (ledger.cost() - then).max(0.0)
+        });
+        let fresh = || {
+            reduced_costs(
+                &self.reduced.table,
+                &self.prices,
+                rayon::current_num_threads(),
+                &ledger.control,
+            )
+        };
         self.reduced_costs.get_or_insert_with(|| (self.bound, Arc::new(fresh()))).1.clone()
     }
 
@@ -125,11 +142,15 @@ impl<'a> Ascent<'a> {
         let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
         // Where no inactive member offers anything, the shares already answer.
         let known = |r: usize, offers: &[f64]| {
-            whole.members.span(r).zip(offers).try_fold(0.0, |sum, (slot, &offer)| match self.active[slot] {
-                Some(own) => {
-                    Some(sum + (relaxation.charge(own as usize) - relaxation.prices[whole.request(slot)]).min(0.0))
+            whole.members.span(r).zip(offers).try_fold(0.0, |sum, (slot, &offer)| {
+                match self.active[slot] {
+                    Some(own) => Some(
+                        sum + (relaxation.charge(own as usize)
+                            - relaxation.prices[whole.request(slot)])
+                        .min(0.0),
+                    ),
+                    None => (offer <= 0.0).then_some(sum),
                 }
-                None => (offer <= 0.0).then_some(sum),
             })
         };
         self.pricer.price(whole, &relaxation.prices, known, &ledger.control)
@@ -140,7 +161,13 @@ impl<'a> Ascent<'a> {
         let (whole, relaxation) = (&self.reduced.table, &self.relaxation);
 
         let mut fates = vec![Fate::Drop; whole.slots()];
-        for (own, slot) in relaxation.table.slots_in(whole).into_iter().flatten().map(|slot| slot as usize).enumerate()
+        for (own, slot) in relaxation
+            .table
+            .slots_in(whole)
+            .into_iter()
+            .flatten()
+            .map(|slot| slot as usize)
+            .enumerate()
         {
             let far = relaxation.charge(own) > 1.5 * relaxation.prices[whole.request(slot)];
             let idle = self.retired[slot] < 2 && relaxation.usage[own] == 0.0 && far;
@@ -150,11 +177,13 @@ impl<'a> Ascent<'a> {
         let mut added = vec![0u32; whole.requests.len()];
 
         for violation in violations {
-            let slots = violation.block.iter().map(|&j| whole.members.span(violation.resource).start + j as usize);
-            if slots
-                .clone()
-                .any(|slot| self.active[slot].is_none() && added[whole.request(slot)] < ACTIVATED_PER_REQUEST)
-            {
+            let slots = violation
+                .block
+                .iter()
+                .map(|&j| whole.members.span(violation.resource).start + j as usize);
+            if slots.clone().any(|slot| {
+                self.active[slot].is_none() && added[whole.request(slot)] < ACTIVATED_PER_REQUEST
+            }) {
                 for slot in slots {
                     added[whole.request(slot)] += u32::from(self.active[slot].is_none());
                     fates[slot] = Fate::Keep;
@@ -180,11 +209,19 @@ fn first_active(whole: &Table, prices: Option<&[f64]>, ledger: &Ledger) -> Vec<F
         let everyone: Vec<u32> = (0..whole.members[r].len() as u32).collect();
         let total = whole.members.span(r).map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
         let cost = whole.cost[r] * ground.value(&everyone, &mut workspace);
-        estimate.extend(whole.members.span(r).map(|slot| whole.linear[slot] + cost * weight(slot) / total));
+        estimate.extend(
+            whole.members.span(r).map(|slot| whole.linear[slot] + cost * weight(slot) / total),
+        );
     }
     let mut fates = vec![Fate::Drop; whole.slots()];
-    let (promising, incumbent) =
-        (whole.ranked(ACTIVATED_PER_REQUEST as usize, |slot| estimate[slot]), whole.picks(ledger.mapping()));
-    promising.items().iter().chain(incumbent.items()).for_each(|&slot| fates[slot as usize] = Fate::Keep);
+    let (promising, incumbent) = (
+        whole.ranked(ACTIVATED_PER_REQUEST as usize, |slot| estimate[slot]),
+        whole.picks(ledger.mapping()),
+    );
+    promising
+        .items()
+        .iter()
+        .chain(incumbent.items())
+        .for_each(|&slot| fates[slot as usize] = Fate::Keep);
     fates
 }

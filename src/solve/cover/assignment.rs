@@ -22,10 +22,22 @@ pub struct Assignment<'a> {
 impl<'a> Assignment<'a> {
     pub fn new(table: &'a Table, picks: Rows<usize, u32>) -> Self {
         let mut tally = Tally::default();
-        table.grounds.iter().zip(table.members.iter()).for_each(|(ground, members)| tally.push(ground, members.len()));
+        table
+            .grounds
+            .iter()
+            .zip(table.members.iter())
+            .for_each(|(ground, members)| tally.push(ground, members.len()));
         let (served, rate) = (vec![0; table.resources.len()], table.cost.clone());
-        let mut assignment =
-            Self { table, picks, cost: table.constant, served, work: 0, journal: Vec::new(), tally, rate };
+        let mut assignment = Self {
+            table,
+            picks,
+            cost: table.constant,
+            served,
+            work: 0,
+            journal: Vec::new(),
+            tally,
+            rate,
+        };
         for at in 0..assignment.picks.items().len() {
             assignment.flip(assignment.picks.items()[at] as usize);
         }
@@ -35,7 +47,8 @@ impl<'a> Assignment<'a> {
     /// What taking a free slot would add, or what leaving a taken one would save.
     #[inline]
     pub fn price(&self, slot: usize) -> f64 {
-        self.table.linear[slot] + self.rate[self.table.owner[slot] as usize] * self.tally.coefficient[slot]
+        self.table.linear[slot]
+            + self.rate[self.table.owner[slot] as usize] * self.tally.coefficient[slot]
     }
 
     #[inline]
@@ -82,10 +95,16 @@ impl<'a> Assignment<'a> {
     }
 
     fn replace(&mut self, from: usize, to: usize) {
-        debug_assert!(self.is_taken(from) && !self.is_taken(to) && self.table.request(from) == self.table.request(to));
+        debug_assert!(
+            self.is_taken(from)
+                && !self.is_taken(to)
+                && self.table.request(from) == self.table.request(to)
+        );
         self.flip(from);
         self.flip(to);
-        if let Some(pick) = self.picks[self.table.request(from)].iter_mut().find(|pick| **pick as usize == from) {
+        if let Some(pick) =
+            self.picks[self.table.request(from)].iter_mut().find(|pick| **pick as usize == from)
+        {
             *pick = to as u32;
         }
     }
@@ -128,9 +147,11 @@ impl<'a> Assignment<'a> {
     /// add up, and the result is at least as good as both.
     pub fn fuse(&mut self, other: &Rows<usize, u32>) {
         let owner = |slot: &u32| self.table.owner[*slot as usize];
-        let differing: Vec<usize> =
-            (0..other.len()).filter(|&u| other[u].iter().any(|&slot| !self.is_taken(slot as usize))).collect();
-        let mut groups = rustworkx_core::petgraph::unionfind::UnionFind::new(self.table.resources.len());
+        let differing: Vec<usize> = (0..other.len())
+            .filter(|&u| other[u].iter().any(|&slot| !self.is_taken(slot as usize)))
+            .collect();
+        let mut groups =
+            rustworkx_core::petgraph::unionfind::UnionFind::new(self.table.resources.len());
         for &u in &differing {
             for slot in self.picks[u].iter().chain(&other[u]) {
                 groups.union(owner(&other[u][0]), owner(slot));

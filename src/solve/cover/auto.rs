@@ -41,7 +41,8 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
     first.map(|mapping| ledger.offer(mapping));
     let mut pace = Pace::new(ascent.relaxation.size());
     let (portfolio, branching) = Default::default();
-    let mut auto = Auto { reduced, ascent, portfolio, branching, bounding: 0, polishing: 0, simplex_due: 0 };
+    let mut auto =
+        Auto { reduced, ascent, portfolio, branching, bounding: 0, polishing: 0, simplex_due: 0 };
     ledger.aim_at_optimum(whole.slots() <= TINY_SLOTS);
     if ledger.warm.is_some() && !ledger.is_over() {
         // An earlier answer is nearly right already, so mending it comes before the bound.
@@ -51,8 +52,13 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
         auto.bound(&pace, ledger);
         auto.last_digits(&pace, ledger);
         // While the bound still rises fast, the gap may be its fault alone, and searching would be wasted.
-        if auto.ascent.momentum.estimate() < 0.5 * (ledger.cost() - auto.ascent.bound) || auto.bounding > 300_000_000 {
-            let closing = auto.branching.as_ref().is_some_and(|branching| branching.tree.is_promising(ledger));
+        if auto.ascent.momentum.estimate() < 0.5 * (ledger.cost() - auto.ascent.bound)
+            || auto.bounding > 300_000_000
+        {
+            let closing = auto
+                .branching
+                .as_ref()
+                .is_some_and(|branching| branching.tree.is_promising(ledger));
             auto.portfolio.search(&mut auto.ascent, &pace, closing, ledger);
             auto.branch(&pace, ledger);
         }
@@ -67,7 +73,10 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
 impl Auto<'_> {
     fn bound(&mut self, pace: &Pace, ledger: &mut Ledger) {
         let until = self.bounding + 3 * pace.budget * rayon::current_num_threads();
-        while self.bounding < until && !self.ascent.momentum.is_spent(ledger.cost()) && !ledger.is_over() {
+        while self.bounding < until
+            && !self.ascent.momentum.is_spent(ledger.cost())
+            && !ledger.is_over()
+        {
             ledger.enter("bound");
             let (control, large) = (ledger.control, self.ascent.relaxation.size() >= LARGE);
             let rounding = |auto: &Self, ledger: &Ledger| {
@@ -80,7 +89,8 @@ impl Auto<'_> {
             };
             let polished = if large {
                 let earlier = rounding(self, ledger);
-                let (work, polished) = rayon::join(|| self.ascent.advance(ledger), || earlier.map(|polish| polish()));
+                let (work, polished) =
+                    rayon::join(|| self.ascent.advance(ledger), || earlier.map(|polish| polish()));
                 self.bounding += work;
                 polished
             } else {
@@ -108,21 +118,31 @@ impl Auto<'_> {
         let center = (self.ascent.prices.clone(), self.ascent.bound);
         let effort = (0.1 * ledger.target(), 10_000_000 + 4 * pace.budget);
         let lp = columns::solve(self.reduced, &mut columns, center, effort, &control, ledger);
-        self.simplex_due = if lp.as_ref().is_some_and(|lp| lp.optimal) { usize::MAX } else { 8 * pace.budget };
+        self.simplex_due =
+            if lp.as_ref().is_some_and(|lp| lp.optimal) { usize::MAX } else { 8 * pace.budget };
         if let Some(lp) = lp {
-            ledger.offer(polish(whole, whole.best_by(|slot| -lp.usage[slot]), ledger.mapping(), &control).0);
+            ledger.offer(
+                polish(whole, whole.best_by(|slot| -lp.usage[slot]), ledger.mapping(), &control).0,
+            );
         }
     }
 
     fn branch(&mut self, pace: &Pace, ledger: &mut Ledger) {
         let settled = self.ascent.momentum.estimate() <= 0.05 * (ledger.cost() - self.ascent.bound);
-        if !settled || !pace.affords_branching(self.ascent.relaxation.size(), ledger) || ledger.is_over() {
+        if !settled
+            || !pace.affords_branching(self.ascent.relaxation.size(), ledger)
+            || ledger.is_over()
+        {
             return;
         }
         ledger.enter("branch");
         if self.branching.is_none() {
             let (whole, costs) = (&self.reduced.table, self.ascent.reduced_costs(0.0, ledger));
-            let fates = costs.rise.iter().map(|rise| Fate::keep_if(costs.bound + rise < ledger.cutoff())).collect();
+            let fates = costs
+                .rise
+                .iter()
+                .map(|rise| Fate::keep_if(costs.bound + rise < ledger.cutoff()))
+                .collect();
             let Some(table) = whole.decided(fates) else { return ledger.prove(ledger.cutoff()) };
             if !pace.affords_branching(table.size() / 3, ledger) {
                 return;

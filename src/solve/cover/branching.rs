@@ -39,7 +39,10 @@ enum Split {
 impl Branching {
     pub fn new(table: Table, bound: f64, start: &Relaxation) -> Self {
         let root = Arc::new(table);
-        Self { tree: Tree::new(Branch { relaxation: start.moved_to(root.clone(), 1), bound }), root }
+        Self {
+            tree: Tree::new(Branch { relaxation: start.moved_to(root.clone(), 1), bound }),
+            root,
+        }
     }
 
     pub fn explore(&mut self, budget: usize, ledger: &mut Ledger) {
@@ -60,13 +63,17 @@ impl Branch {
     fn tighten(&mut self, cutoff: f64, control: &Control) -> usize {
         let (mut work, mut steps) = (0, EPOCH_STEPS);
         for epoch in 0..12 {
-            if self.bound >= cutoff || self.relaxation.table.requests.is_empty() || control.is_over() {
+            if self.bound >= cutoff
+                || self.relaxation.table.requests.is_empty()
+                || control.is_over()
+            {
                 break;
             }
             let before = self.relaxation.bound;
             work += self.relaxation.epoch(steps, control);
             self.bound = self.bound.max(self.relaxation.bound);
-            if epoch > 0 && self.relaxation.bound - before < 0.1 * (cutoff - self.relaxation.bound) {
+            if epoch > 0 && self.relaxation.bound - before < 0.1 * (cutoff - self.relaxation.bound)
+            {
                 break;
             }
             steps += steps / 4;
@@ -78,9 +85,12 @@ impl Branch {
     fn fates(&self, cutoff: f64, control: &Control) -> Vec<Fate> {
         let Relaxation { table, prices, .. } = &self.relaxation;
         let ReducedCosts { bound, rise } = reduced_costs(table, prices, 1, control);
-        let by_shares =
-            |slot: usize| self.relaxation.bound + self.relaxation.charge(slot) - prices[table.request(slot)];
-        (0..table.slots()).map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff)).collect()
+        let by_shares = |slot: usize| {
+            self.relaxation.bound + self.relaxation.charge(slot) - prices[table.request(slot)]
+        };
+        (0..table.slots())
+            .map(|slot| Fate::keep_if((bound + rise[slot]).max(by_shares(slot)) < cutoff))
+            .collect()
     }
 
     /// The most promising splits, best first. None only if no slot is left.
@@ -89,14 +99,21 @@ impl Branch {
         let (mut workspace, mut splits) = (Workspace::default(), Vec::new());
         for (resource, ground) in table.grounds.iter().enumerate() {
             let span = table.members.span(resource);
-            if let Some((indecision, load)) = ground.indecision(&usage[span.clone()], &mut workspace)
+            if let Some((indecision, load)) =
+                ground.indecision(&usage[span.clone()], &mut workspace)
                 && indecision > 1e-3
             {
-                splits.push((2.0 * table.cost[resource] * indecision, Split::Load { resource, load }));
+                splits.push((
+                    2.0 * table.cost[resource] * indecision,
+                    Split::Load { resource, load },
+                ));
             }
-            let doubt =
-                |slot: usize| f64::from(usage[slot] * (1.0 - usage[slot])).max(1e-9) * prices[table.request(slot)];
-            let scored = span.filter(|&slot| fates[slot] == Fate::Keep).map(|slot| (doubt(slot), Split::Slot(slot)));
+            let doubt = |slot: usize| {
+                f64::from(usage[slot] * (1.0 - usage[slot])).max(1e-9) * prices[table.request(slot)]
+            };
+            let scored = span
+                .filter(|&slot| fates[slot] == Fate::Keep)
+                .map(|slot| (doubt(slot), Split::Slot(slot)));
             splits.extend(scored.max_by(|a, b| a.0.total_cmp(&b.0)));
         }
         splits.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -136,11 +153,18 @@ impl Node for Branch {
         let fates = self.fates(cutoff, control);
         let (mut children, mut best) = (Vec::new(), 0.0);
         for split in self.splits(&fates) {
-            let sides = [false, true].into_iter().filter_map(|side| split.apply(table, fates.clone(), side));
-            let sides: Vec<Self> =
-                sides.map(|side| self.child(side, &mut work, control)).filter(|side| side.bound < cutoff).collect();
-            let gain = |side: &Self| (side.relaxation.bound - self.relaxation.bound).max(0.0) / room + 0.01;
-            let score = if sides.len() < 2 { f64::INFINITY } else { sides.iter().map(gain).product() };
+            let sides = [false, true]
+                .into_iter()
+                .filter_map(|side| split.apply(table, fates.clone(), side));
+            let sides: Vec<Self> = sides
+                .map(|side| self.child(side, &mut work, control))
+                .filter(|side| side.bound < cutoff)
+                .collect();
+            let gain = |side: &Self| {
+                (side.relaxation.bound - self.relaxation.bound).max(0.0) / room + 0.01
+            };
+            let score =
+                if sides.len() < 2 { f64::INFINITY } else { sides.iter().map(gain).product() };
             if score > best {
                 (children, best) = (sides, score);
             }
@@ -167,10 +191,16 @@ impl Split {
                 table.constant += table.cost[resource] * paid;
                 barred.into_iter().for_each(|j| fates[first + j as usize] = Fate::Drop);
                 // A request for which this resource is now as cheap as any other could ever be need look no further.
-                for slot in table.members.span(resource).filter(|&slot| table.need[table.request(slot)] == 1) {
+                for slot in table
+                    .members
+                    .span(resource)
+                    .filter(|&slot| table.need[table.request(slot)] == 1)
+                {
                     let (alone, others) = (table.alone(slot), &table.options[table.request(slot)]);
                     if fates[slot] == Fate::Keep
-                        && others.iter().all(|&other| other as usize == slot || table.linear[other as usize] >= alone)
+                        && others.iter().all(|&other| {
+                            other as usize == slot || table.linear[other as usize] >= alone
+                        })
                     {
                         fates[slot] = Fate::Take;
                     }

@@ -40,7 +40,8 @@ impl<'a> Columns<'a> {
 
     fn cost_of(&mut self, slots: &[u32]) -> f64 {
         let r = self.table.owner[slots[0] as usize] as usize;
-        let members: Vec<u32> = slots.iter().map(|slot| slot - self.table.members.span(r).start as u32).collect();
+        let members: Vec<u32> =
+            slots.iter().map(|slot| slot - self.table.members.span(r).start as u32).collect();
         let linear: f64 = slots.iter().map(|&slot| self.table.linear[slot as usize]).sum();
         self.table.cost[r] * self.table.grounds[r].value(&members, &mut self.workspace) + linear
     }
@@ -70,8 +71,13 @@ impl<'a> Columns<'a> {
         const NOTICEABLE: f32 = 0.01;
         let own = relaxation.table.slots_in(self.table);
         for r in 0..relaxation.table.resources.len() {
-            let slots = relaxation.table.members.span(r).filter_map(|slot| Some((relaxation.usage[slot], own[slot]?)));
-            let mut used: Vec<(f32, u32)> = slots.filter(|&(usage, _)| usage > NOTICEABLE).collect();
+            let slots = relaxation
+                .table
+                .members
+                .span(r)
+                .filter_map(|slot| Some((relaxation.usage[slot], own[slot]?)));
+            let mut used: Vec<(f32, u32)> =
+                slots.filter(|&(usage, _)| usage > NOTICEABLE).collect();
             used.sort_by(|a, b| b.0.total_cmp(&a.0));
             for end in 1..=used.len() {
                 if used.get(end).is_none_or(|next| used[end - 1].0 - next.0 > NOTICEABLE) {
@@ -97,7 +103,8 @@ impl<'a> Columns<'a> {
         let (table, multiple) = (self.table, self.is_multiple());
         for column in columns {
             let slots = &self.blocks[column];
-            let limit = multiple.then(|| table.requests.len() + table.owner[slots[0] as usize] as usize);
+            let limit =
+                multiple.then(|| table.requests.len() + table.owner[slots[0] as usize] as usize);
             let rows = slots.iter().map(|&slot| table.request(slot as usize)).chain(limit);
             program.add_column((self.cost[column] / unit).min(1e12), rows);
         }
@@ -106,20 +113,25 @@ impl<'a> Columns<'a> {
     /// Each slot's fraction under these column values.
     fn usage(&self, values: &[f64]) -> Vec<f64> {
         let mut usage = vec![0.0; self.table.slots()];
-        self.blocks
-            .iter()
-            .zip(values)
-            .for_each(|(slots, value)| slots.iter().for_each(|&slot| usage[slot as usize] += value));
+        self.blocks.iter().zip(values).for_each(|(slots, value)| {
+            slots.iter().for_each(|&slot| usage[slot as usize] += value)
+        });
         usage
     }
 
     /// The best cover by these columns that `nodes` nodes of HiGHS find. The first `start` columns must be a cover.
     /// Other columns exist, so this gives a mapping and never a bound.
-    pub fn best_cover(&self, start: usize, nodes: usize, control: &Control) -> Option<Rows<usize, u32>> {
+    pub fn best_cover(
+        &self,
+        start: usize,
+        nodes: usize,
+        control: &Control,
+    ) -> Option<Rows<usize, u32>> {
         let mut program = self.program();
         let unit = self.cost[..start].iter().sum::<f64>() / start as f64;
         self.load(&mut program, 0..self.len(), if unit.is_normal() { unit } else { 1.0 });
-        let start: Vec<f64> = (0..self.len()).map(|column| if column < start { 1.0 } else { 0.0 }).collect();
+        let start: Vec<f64> =
+            (0..self.len()).map(|column| if column < start { 1.0 } else { 0.0 }).collect();
         let usage = self.usage(&program.solve_whole(&start, nodes, &|| control.is_over())?.values);
         Some(self.table.best_by(|slot| -usage[slot]))
     }
@@ -148,20 +160,35 @@ pub fn solve(
     let unit = ((ledger.cost() - table.constant) / table.requests.len() as f64).max(1e-300);
     let (mut master, mut pricer) = (columns.program(), Pricer::new(table));
     // Being served alone keeps the master feasible, and every price under its ceiling.
-    ceilings.iter().enumerate().for_each(|(u, ceiling)| master.add_column((ceiling / unit).min(1e12), [u].into_iter()));
+    ceilings
+        .iter()
+        .enumerate()
+        .for_each(|(u, ceiling)| master.add_column((ceiling / unit).min(1e12), [u].into_iter()));
     let alone = table.best_by(|slot| table.alone(slot));
     let (mut loaded, mut work, mut latest) = (0, 0, None);
     while work < budget && !control.is_over() {
         columns.load(&mut master, loaded..columns.len(), unit);
         loaded = columns.len();
-        let Some(answer) = master.solve(&|| control.is_over()).filter(|answer| answer.optimal) else { break };
-        work += 100_000 + answer.iterations * (5_000 + 20 * table.requests.len() + columns.blocks.items().len() / 2);
+        let Some(answer) = master.solve(&|| control.is_over()).filter(|answer| answer.optimal)
+        else {
+            break;
+        };
+        work += 100_000
+            + answer.iterations
+                * (5_000 + 20 * table.requests.len() + columns.blocks.items().len() / 2);
         let value = table.constant + unit * answer.objective;
-        let duals: Vec<f64> =
-            answer.duals.iter().zip(&ceilings).map(|(dual, &top)| (dual * unit).clamp(0.0, top)).collect();
+        let duals: Vec<f64> = answer
+            .duals
+            .iter()
+            .zip(&ceilings)
+            .map(|(dual, &top)| (dual * unit).clamp(0.0, top))
+            .collect();
         for smoothing in SMOOTHING {
-            let prices: Vec<f64> =
-                center.iter().zip(&duals).map(|(c, d)| smoothing * c + (1.0 - smoothing) * d).collect();
+            let prices: Vec<f64> = center
+                .iter()
+                .zip(&duals)
+                .map(|(c, d)| smoothing * c + (1.0 - smoothing) * d)
+                .collect();
             let (proved, violations) = pricer.price(table, &prices, |_, _| None, control);
             work += 2 * table.size();
             if proved > bound {
@@ -171,7 +198,10 @@ pub fn solve(
             for violation in violations.iter().take(table.requests.len().max(50)) {
                 let first = table.members.span(violation.resource).start as u32;
                 let slots: Vec<u32> = violation.block.iter().map(|j| first + j).collect();
-                let limit = answer.duals.get(table.requests.len() + violation.resource).map_or(0.0, |dual| dual * unit);
+                let limit = answer
+                    .duals
+                    .get(table.requests.len() + violation.resource)
+                    .map_or(0.0, |dual| dual * unit);
                 let paid: f64 = slots.iter().map(|&slot| duals[table.request(slot as usize)]).sum();
                 if columns.cost_of(&slots) < paid + limit - 1e-9 * unit {
                     columns.add(slots);
@@ -184,7 +214,8 @@ pub fn solve(
         let (served_alone, values) = answer.values.split_at(table.requests.len());
         let mut usage = columns.usage(values);
         alone.pairs().for_each(|(u, &slot)| usage[slot as usize] += served_alone[u]);
-        let optimal = value - bound <= precision * value || columns.len() == loaded && !control.is_over();
+        let optimal =
+            value - bound <= precision * value || columns.len() == loaded && !control.is_over();
         latest = Some(Fractional { usage, value, optimal });
         if optimal {
             break;

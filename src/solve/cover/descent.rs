@@ -100,7 +100,9 @@ impl<'a> Descent<'a> {
                 let request = state.table.request(slot);
                 if change == Change::Grew && r != self.barred && !state.is_taken(slot) {
                     let pick = state.dearest_pick(request);
-                    if state.price(slot) < state.price(pick) - self.noise && state.table.owner[pick] != self.held {
+                    if state.price(slot) < state.price(pick) - self.noise
+                        && state.table.owner[pick] != self.held
+                    {
                         self.shift(state, pick, slot);
                     }
                 } else if change == Change::Shrank
@@ -119,12 +121,17 @@ impl<'a> Descent<'a> {
     pub fn evict(&mut self, state: &mut Assignment, r: u32, limit: f64) -> bool {
         let (table, start) = (state.table, state.cost);
         let mut added = 0.0;
-        let linear: f64 =
-            table.members.span(r as usize).filter(|&slot| state.is_taken(slot)).map(|slot| table.linear[slot]).sum();
+        let linear: f64 = table
+            .members
+            .span(r as usize)
+            .filter(|&slot| state.is_taken(slot))
+            .map(|slot| table.linear[slot])
+            .sum();
         state.work += 2 * table.members[r as usize].len();
         for slot in table.members.span(r as usize) {
             if state.is_taken(slot) {
-                let Some((other, price)) = state.best_alternative(table.request(slot), self.barred) else {
+                let Some((other, price)) = state.best_alternative(table.request(slot), self.barred)
+                else {
                     return false;
                 };
                 added += price;

@@ -25,7 +25,8 @@ pub fn dive(
         work += 30 * relaxation.size() + relaxation.epoch(40, control);
         let (now, rounded) = (relaxation.table.clone(), relaxation.rounded());
         let mut fates = vec![Fate::Keep; now.slots()];
-        let mood: Vec<f64> = now.resources.iter().map(|_| 1.0 + noise * random.random::<f64>()).collect();
+        let mood: Vec<f64> =
+            now.resources.iter().map(|_| 1.0 + noise * random.random::<f64>()).collect();
         let price = |slot: u32| relaxation.prices[now.request(slot as usize)];
         let (sure, unsure): (Vec<u32>, Vec<u32>) =
             rounded.items().iter().partition(|&&slot| relaxation.usage[slot as usize] > 0.99);

@@ -21,9 +21,9 @@ pub fn sweep(state: &mut Assignment, control: &Control) {
         for slot in table.members.span(r) {
             let request = table.request(slot);
             let elsewhere = match state.is_taken(slot) {
-                true => {
-                    state.best_alternative(request, NO_RESOURCE).map_or(2.0 * table.alone(slot), |(_, price)| price)
-                }
+                true => state
+                    .best_alternative(request, NO_RESOURCE)
+                    .map_or(2.0 * table.alone(slot), |(_, price)| price),
                 false => state.price(state.dearest_pick(request)),
             };
             offers.push(elsewhere - table.linear[slot]);

@@ -31,27 +31,36 @@ pub struct Fractions {
 impl Fractions {
     /// `start` gives each slot's first fraction.
     pub fn new(table: &Table, saddle: &Saddle, start: &[f32], threads: usize) -> Self {
-        let terms: Vec<(f64, f32)> =
-            saddle.slots().zip(&table.linear).map(|((own, m), l)| (own + l / saddle.unit, m)).collect();
+        let terms: Vec<(f64, f32)> = saddle
+            .slots()
+            .zip(&table.linear)
+            .map(|((own, m), l)| (own + l / saddle.unit, m))
+            .collect();
         let mut order: Vec<usize> = (0..table.requests.len()).collect();
         order.sort_by_key(|&u| (table.need[u] > 1, table.options[u].len()));
         let batches: Vec<&[usize]> = order.chunks(LANES).collect();
         let mut all = Self { parts: Vec::new(), cells: Vec::new(), cell: vec![0; table.slots()] };
-        for range in partition(batches.iter().map(|batch| 2 * LANES * table.options[batch[0]].len()), threads) {
+        for range in partition(
+            batches.iter().map(|batch| 2 * LANES * table.options[batch[0]].len()),
+            threads,
+        ) {
             let (mut part, first) = (Part::default(), all.cells.len());
             for batch in &batches[range] {
                 let base = part.offset.len();
                 part.batches.push(batch.iter().map(|&u| table.options[u].iter().copied()), 0);
                 let end = part.batches.indices.len();
-                [&mut part.offset, &mut part.agility].into_iter().for_each(|all| all.resize(end, [0.0; LANES]));
+                [&mut part.offset, &mut part.agility]
+                    .into_iter()
+                    .for_each(|all| all.resize(end, [0.0; LANES]));
                 all.cells.resize(first + end, [0.0; LANES]);
                 part.scratch.resize(part.scratch.len().max(end - base), [0.0; LANES]);
                 part.need.push(lanes(|l| batch.get(l).map_or(0.0, |&u| table.need[u] as f32)));
                 for (lane, &u) in batch.iter().enumerate() {
                     let own = || table.options[u].iter().map(|&slot| terms[slot as usize]);
                     let least = own().fold(f64::INFINITY, |least, (fixed, _)| least.min(fixed));
-                    let price =
-                        own().fold(f32::INFINITY, |least, (fixed, mobility)| least.min(fixed as f32 + mobility));
+                    let price = own().fold(f32::INFINITY, |least, (fixed, mobility)| {
+                        least.min(fixed as f32 + mobility)
+                    });
                     // Without a floor, a slot whose share cannot move would jump, and drown the others in rounding.
                     let floor = (0.02 * price).clamp(1e-12, 1e12);
                     for (entry, &slot) in (base..).zip(&table.options[u]) {
@@ -97,7 +106,11 @@ impl Usage for Fractions {
         for part in &mut self.parts {
             let own = part.anchor.as_flattened_mut().iter_mut().zip(part.agility.as_flattened());
             for ((anchor, &agility), &now) in own.zip(cells.by_ref()) {
-                distance += if agility > 0.0 { f64::from((now - *anchor) * (now - *anchor) / agility) } else { 0.0 };
+                distance += if agility > 0.0 {
+                    f64::from((now - *anchor) * (now - *anchor) / agility)
+                } else {
+                    0.0
+                };
                 *anchor = now;
             }
         }
@@ -106,22 +119,32 @@ impl Usage for Fractions {
 }
 
 #[inline(always)]
-fn step<S: Simd>(simd: S, part: &mut Part, cells: &mut [Lanes], shares: &[f32], size: f32, blend: Blend) {
+fn step<S: Simd>(
+    simd: S,
+    part: &mut Part,
+    cells: &mut [Lanes],
+    shares: &[f32],
+    size: f32,
+    blend: Blend,
+) {
     for (span, need) in part.batches.spans.iter().zip(&part.need) {
-        let (cells, agility, need) = (&mut cells[span.clone()], &part.agility[span.clone()], load(simd, need));
+        let (cells, agility, need) =
+            (&mut cells[span.clone()], &part.agility[span.clone()], load(simd, need));
         let target = &mut part.scratch[..cells.len()];
         gather(shares, &part.batches.indices[span.clone()], target);
         for (((target, now), agility), offset) in
             target.iter_mut().zip(&*cells).zip(agility).zip(&part.offset[span.clone()])
         {
-            (load(simd, now) - load(simd, agility) * size * (load(simd, target) + load(simd, offset)))
-                .store_array(target);
+            (load(simd, now)
+                - load(simd, agility) * size * (load(simd, target) + load(simd, offset)))
+            .store_array(target);
         }
         let lift = match need.simd_le(1.0).all_true() {
             true => lift_to_one(simd, target, agility),
             false => lift_to_need(simd, target, agility, need),
         };
-        for (((target, now), agility), anchor) in target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()])
+        for (((target, now), agility), anchor) in
+            target.iter().zip(cells).zip(agility).zip(&part.anchor[span.clone()])
         {
             blend.apply(simd, fraction(simd, target, agility, lift), now, anchor);
         }
@@ -158,7 +181,12 @@ fn lift_to_one<S: Simd>(simd: S, target: &[Lanes], agility: &[Lanes]) -> f32x16<
 
 /// The lift at which the fractions sum to `need`. The caps at one spoil convexity, so this bisects.
 #[inline(always)]
-fn lift_to_need<S: Simd>(simd: S, target: &[Lanes], agility: &[Lanes], need: f32x16<S>) -> f32x16<S> {
+fn lift_to_need<S: Simd>(
+    simd: S,
+    target: &[Lanes],
+    agility: &[Lanes],
+    need: f32x16<S>,
+) -> f32x16<S> {
     let (mut low, mut high) = (splat(simd, 1e15), splat(simd, -1e15));
     for (target, agility) in target.iter().zip(agility) {
         let (target, agility) = (load(simd, target), load(simd, agility));
@@ -170,7 +198,8 @@ fn lift_to_need<S: Simd>(simd: S, target: &[Lanes], agility: &[Lanes], need: f32
         for (target, agility) in target.iter().zip(agility) {
             sum += fraction(simd, target, agility, middle);
         }
-        (low, high) = (sum.simd_lt(need).select(middle, low), sum.simd_lt(need).select(high, middle));
+        (low, high) =
+            (sum.simd_lt(need).select(middle, low), sum.simd_lt(need).select(high, middle));
     }
     high
 }

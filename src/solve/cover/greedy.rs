@@ -23,7 +23,8 @@ pub fn picks(table: &Table, control: &Control) -> (Rows<usize, u32>, bool) {
         && let Some(Reverse((_, r))) = heap.pop()
     {
         let first = table.members.span(r).start;
-        let wants = |j: &u32| need[table.request(first + *j as usize)] > 0 && !taken[first + *j as usize];
+        let wants =
+            |j: &u32| need[table.request(first + *j as usize)] > 0 && !taken[first + *j as usize];
         let needy: Vec<u32> = (0..table.members[r].len() as u32).filter(wants).collect();
         if needy.is_empty() {
             continue;
@@ -39,13 +40,22 @@ pub fn picks(table: &Table, control: &Control) -> (Rows<usize, u32>, bool) {
         }
         heap.push(Reverse((key, r)));
     }
-    (table.best_by(|slot| if taken[slot] { -1.0 } else { table.alone(slot) }), unserved == 0 && !control.is_over())
+    (
+        table.best_by(|slot| if taken[slot] { -1.0 } else { table.alone(slot) }),
+        unserved == 0 && !control.is_over(),
+    )
 }
 
 /// The block among `needy` of least cost per request, and that ratio.
-fn best_block(table: &Table, r: usize, needy: &[u32], workspace: &mut Workspace) -> (f64, Vec<u32>) {
+fn best_block(
+    table: &Table,
+    r: usize,
+    needy: &[u32],
+    workspace: &mut Workspace,
+) -> (f64, Vec<u32>) {
     let ground = table.grounds[r].restricted(needy, &[], workspace).0;
-    let linear: Vec<f64> = needy.iter().map(|&j| table.linear[table.members.span(r).start + j as usize]).collect();
+    let linear: Vec<f64> =
+        needy.iter().map(|&j| table.linear[table.members.span(r).start + j as usize]).collect();
     let ratio_of = |block: &[u32], workspace: &mut Workspace| {
         let connection: f64 = block.iter().map(|&j| linear[j as usize]).sum();
         (table.cost[r] * ground.value(block, workspace) + connection) / block.len() as f64

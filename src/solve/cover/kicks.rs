@@ -28,7 +28,8 @@ pub fn search(
         state.journal.clear();
         kick(state, &mut descent, &mut losers, random);
         let temperature = heat * (1.0 - (state.work - start) as f64 / budget as f64).max(0.0);
-        if state.cost > before - temperature * random.random::<f64>().max(1e-9).ln() + descent.noise {
+        if state.cost > before - temperature * random.random::<f64>().max(1e-9).ln() + descent.noise
+        {
             state.undo_to(0);
             continue;
         }
@@ -48,7 +49,8 @@ pub fn search(
 fn kick(state: &mut Assignment, descent: &mut Descent, losers: &mut Vec<u32>, random: &mut Random) {
     let table = state.table;
     let request = random.random_range(0..table.requests.len());
-    let slot = table.options[request][random.random_range(0..table.options[request].len())] as usize;
+    let slot =
+        table.options[request][random.random_range(0..table.options[request].len())] as usize;
     let r = table.owner[slot];
     state.work += 50;
     if state.is_taken(slot) {
@@ -76,7 +78,13 @@ fn kick(state: &mut Assignment, descent: &mut Descent, losers: &mut Vec<u32>, ra
     }
     (descent.barred, descent.held) = (NO_RESOURCE, NO_RESOURCE);
     losers.clear();
-    losers.extend(state.journal.iter().map(|&(from, _)| table.owner[from as usize]).filter(|&loser| loser != r));
+    losers.extend(
+        state
+            .journal
+            .iter()
+            .map(|&(from, _)| table.owner[from as usize])
+            .filter(|&loser| loser != r),
+    );
     losers.sort_unstable();
     losers.dedup();
     while !losers.is_empty() {

@@ -29,21 +29,28 @@ pub fn solve(cover: &Cover, baseline: &Mapping, ledger: &mut Ledger) {
     ledger.enter("matching");
     let (problem, grounder) = (ledger.problem, Grounder::new(ledger.distribution));
     let alone = |u: Request| grounder.chance()[u] * problem.cost[baseline[u][0]];
-    let ends = Rows::grouped(problem.resources.len(), cover.choices.pairs().map(|(u, choice)| (choice.resource, u)));
+    let ends = Rows::grouped(
+        problem.resources.len(),
+        cover.choices.pairs().map(|(u, choice)| (choice.resource, u)),
+    );
     let sharing = |workspace: &mut Workspace, edge: usize| {
         let edge = Resource::new(edge);
         let &[u, v] = &ends[edge] else { return None };
         if grounder.cannot_pay(problem.cost[edge], &[u, v], &[alone(u), alone(v)], workspace) {
             return None;
         }
-        let gain =
-            alone(u) + alone(v) - problem.cost[edge] * grounder.ground(&[u, v], workspace).value(&[0, 1], workspace);
+        let gain = alone(u) + alone(v)
+            - problem.cost[edge] * grounder.ground(&[u, v], workspace).value(&[0, 1], workspace);
         (gain > 0.0).then_some(Sharing { edge, ends: [u, v], gain })
     };
-    let gainful: Vec<Sharing> =
-        (0..ends.len()).into_par_iter().map_init(Workspace::default, sharing).flatten_iter().collect();
+    let gainful: Vec<Sharing> = (0..ends.len())
+        .into_par_iter()
+        .map_init(Workspace::default, sharing)
+        .flatten_iter()
+        .collect();
     // `auto` keeps time to fall back on the general method.
-    let control = ledger.control.portion(if ledger.options.algorithm == Algorithm::Auto { 0.5 } else { 1.0 });
+    let control =
+        ledger.control.portion(if ledger.options.algorithm == Algorithm::Auto { 0.5 } else { 1.0 });
     let Some(matched) = match_in_time(gainful, problem.requests.len(), &control) else { return };
     let mut edge: IdVec<Request, Resource> = baseline.items().iter().copied().collect();
     matched.iter().for_each(|pair| pair.ends.iter().for_each(|&end| edge[end] = pair.edge));
@@ -52,12 +59,18 @@ pub fn solve(cover: &Cover, baseline: &Mapping, ledger: &mut Ledger) {
 }
 
 /// The blossom algorithm cannot be interrupted, so a large one runs on a thread that may be abandoned.
-fn match_in_time(gainful: Vec<Sharing>, vertices: usize, control: &Control) -> Option<Vec<Sharing>> {
+fn match_in_time(
+    gainful: Vec<Sharing>,
+    vertices: usize,
+    control: &Control,
+) -> Option<Vec<Sharing>> {
     if gainful.len() < 1_000 {
         return Some(best_matching(gainful, vertices));
     }
     let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(best_matching(gainful, vertices))).ok()?;
+    std::thread::Builder::new()
+        .spawn(move || sender.send(best_matching(gainful, vertices)))
+        .ok()?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(10)) {
             Err(mpsc::RecvTimeoutError::Timeout) if !control.is_over() => {}
@@ -84,9 +97,11 @@ fn best_matching(mut gainful: Vec<Sharing>, vertices: usize) -> Vec<Sharing> {
         // The library wants integers. Eighty bits keep more of each gain than the cost's own rounding does.
         let largest = edges.iter().fold(0.0, |top: f64, sharing| top.max(sharing.gain));
         let whole = |sharing: &Sharing| (sharing.gain / largest * 2f64.powi(80)) as i128;
-        let graph =
-            UnGraph::<(), i128>::from_edges(edges.iter().map(|s| (number(s.ends[0]), number(s.ends[1]), whole(s))));
-        let Ok(pairs) = max_weight_matching(&graph, false, |edge| Ok::<_, Infallible>(*edge.weight()), false);
+        let graph = UnGraph::<(), i128>::from_edges(
+            edges.iter().map(|s| (number(s.ends[0]), number(s.ends[1]), whole(s))),
+        );
+        let Ok(pairs) =
+            max_weight_matching(&graph, false, |edge| Ok::<_, Infallible>(*edge.weight()), false);
         let chosen = |sharing: &&Sharing| {
             let [a, b] = sharing.ends.map(|end| number(end) as usize);
             pairs.contains(&(a, b)) || pairs.contains(&(b, a))

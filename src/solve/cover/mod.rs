@@ -27,27 +27,36 @@ use ascent::Ascent;
 use reduce::Reduced;
 
 use super::{Control, Ledger, NAMED_SHARE, guarantee};
-use crate::model::{Algorithm, Choice, Cover, Distribution, Kind, Mapping, Problem, Request, Resource};
+use crate::model::{
+    Algorithm, Choice, Cover, Distribution, Kind, Mapping, Problem, Request, Resource,
+};
 
 /// Appends to `mapping` the `need` choices of least key.
-fn push_cheapest(mapping: &mut Mapping, choices: &[Choice], need: u32, key: impl Fn(&Choice) -> f64) {
+fn push_cheapest(
+    mapping: &mut Mapping,
+    choices: &[Choice],
+    need: u32,
+    key: impl Fn(&Choice) -> f64,
+) {
     if need == 1 {
         let keyed = choices.iter().map(|choice| (key(choice), choice.resource));
-        return mapping.push(keyed.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1));
+        return mapping.push(
+            keyed.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1),
+        );
     }
     let mut sorted = choices.to_vec();
     sorted.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    let mut row: Vec<Resource> = sorted[..need as usize].iter().map(|choice| choice.resource).collect();
+    let mut row: Vec<Resource> =
+        sorted[..need as usize].iter().map(|choice| choice.resource).collect();
     row.sort_unstable();
     mapping.push(row);
 }
 
 fn map_by(cover: &Cover, key: impl Fn(Request, &Choice) -> f64) -> Mapping {
     let mut mapping = Mapping::default();
-    cover
-        .choices
-        .enumerate()
-        .for_each(|(u, choices)| push_cheapest(&mut mapping, choices, cover.need[u], |c| key(u, c)));
+    cover.choices.enumerate().for_each(|(u, choices)| {
+        push_cheapest(&mut mapping, choices, cover.need[u], |c| key(u, c))
+    });
     mapping
 }
 
@@ -57,11 +66,19 @@ pub fn baseline(problem: &Problem, cover: &Cover) -> Mapping {
 
 /// Keeps the rows of `mapping` that `keep` allows, and serves the other requests at least marginal cost, as if they
 /// arrived rarely and independently.
-fn complete(cover: &Cover, ledger: &Ledger, mapping: &Mapping, keep: impl Fn(Request) -> bool) -> Mapping {
+fn complete(
+    cover: &Cover,
+    ledger: &Ledger,
+    mapping: &Mapping,
+    keep: impl Fn(Request) -> bool,
+) -> Mapping {
     let usage = ledger.distribution.usage(mapping, ledger.problem.resources.len());
     map_by(cover, |u, choice| match keep(u) && mapping[u].contains(&choice.resource) {
         true => -1.0,
-        false => ledger.problem.cost[choice.resource] * (1.0 - usage[choice.resource]).max(0.0) + choice.distance,
+        false => {
+            ledger.problem.cost[choice.resource] * (1.0 - usage[choice.resource]).max(0.0)
+                + choice.distance
+        }
     })
 }
 
@@ -72,7 +89,8 @@ pub fn greedy_mapping(
     distribution: &Distribution,
     control: &Control,
 ) -> Option<Mapping> {
-    let table = Reduced::new(problem, cover, distribution, &baseline(problem, cover), control)?.table;
+    let table =
+        Reduced::new(problem, cover, distribution, &baseline(problem, cover), control)?.table;
     let (picks, finished) = greedy::picks(&table, control);
     finished.then(|| table.mapping(picks.items()))
 }
@@ -92,7 +110,9 @@ pub fn solve(cover: &Cover, ledger: &mut Ledger) {
         Algorithm::RentOrBuy => super::run_rent_or_buy(ledger, |mapping| mapping),
         _ => {}
     }
-    if let Some(reduced) = Reduced::new(problem, cover, ledger.distribution, &baseline, &ledger.control) {
+    if let Some(reduced) =
+        Reduced::new(problem, cover, ledger.distribution, &baseline, &ledger.control)
+    {
         solve_reduced(&reduced, ledger);
     }
     let chance = ledger.distribution.chances();
@@ -131,7 +151,11 @@ fn solve_reduced(reduced: &Reduced, ledger: &mut Ledger) {
     // The mapping is final; what remains is to certify a bound beside it.
     ledger.enter("bound");
     let mut ascent = Ascent::new(reduced, ledger);
-    let precision = if ledger.options.algorithm == Algorithm::Auto { 0.2 * ledger.target().max(1e-6) } else { 1e-3 };
+    let precision = if ledger.options.algorithm == Algorithm::Auto {
+        0.2 * ledger.target().max(1e-6)
+    } else {
+        1e-3
+    };
     while ascent.is_worth_advancing(precision, ledger) {
         ascent.advance(ledger);
     }

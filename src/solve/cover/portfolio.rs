@@ -31,7 +31,12 @@ pub struct Portfolio {
 }
 
 /// Improves `picks` by descent, closing and what the incumbent does better. Returns the mapping and the work done.
-pub fn polish(table: &Table, picks: Rows<usize, u32>, incumbent: &Mapping, control: &Control) -> (Mapping, usize) {
+pub fn polish(
+    table: &Table,
+    picks: Rows<usize, u32>,
+    incumbent: &Mapping,
+    control: &Control,
+) -> (Mapping, usize) {
     let mut state = Assignment::new(table, picks);
     let mut descent = Descent::new(&state, control);
     descent.run_everywhere(&mut state);
@@ -65,10 +70,16 @@ impl Portfolio {
             return;
         }
         ledger.enter("search");
-        let Some(table) = promising(ascent, WIDTHS[self.rounds % WIDTHS.len()], ledger) else { return };
-        let (before, classical) = (ledger.cost(), ledger.distribution.is_certain() && weighting::fits(&table));
-        let plan = Plan { table: &table, relaxation: &ascent.relaxation, classical, budget: pace.budget };
-        self.run_chains(&table, ledger, |state, random, control| plan.follow(state, random, control));
+        let Some(table) = promising(ascent, WIDTHS[self.rounds % WIDTHS.len()], ledger) else {
+            return;
+        };
+        let (before, classical) =
+            (ledger.cost(), ledger.distribution.is_certain() && weighting::fits(&table));
+        let plan =
+            Plan { table: &table, relaxation: &ascent.relaxation, classical, budget: pace.budget };
+        self.run_chains(&table, ledger, |state, random, control| {
+            plan.follow(state, random, control)
+        });
         if self.idle >= 4 && pace.budget >= self.program_due.max(50_000_000) {
             self.program_due = 4 * pace.budget;
             self.recombine(ascent, ledger);
@@ -95,7 +106,9 @@ impl Portfolio {
             (state.picks, state.work - start)
         };
         let mut spent = 0;
-        for (picks, work) in (0..rayon::current_num_threads()).into_par_iter().map(run).collect::<Vec<_>>() {
+        for (picks, work) in
+            (0..rayon::current_num_threads()).into_par_iter().map(run).collect::<Vec<_>>()
+        {
             best.fuse(&picks);
             self.found.push(table.mapping(picks.items()));
             spent = spent.max(work);
@@ -140,14 +153,24 @@ fn promising(ascent: &mut Ascent, width: usize, ledger: &Ledger) -> Option<Arc<T
     }
     let costs = ascent.reduced_costs(0.2, ledger);
     let mut fates = vec![Fate::Drop; whole.slots()];
-    for slot in whole.ranked(width, |slot| costs.rise[slot]).items().iter().map(|&slot| slot as usize) {
+    for slot in
+        whole.ranked(width, |slot| costs.rise[slot]).items().iter().map(|&slot| slot as usize)
+    {
         if fates[slot] == Fate::Drop && costs.bound + costs.rise[slot] < ledger.cost() {
             // A resource that is worth opening for one request is worth having for those who like it no less.
             let as_keen = |&other: &usize| costs.rise[other] <= costs.rise[slot] * (1.0 + 1e-9);
-            whole.members.span(whole.owner[slot] as usize).filter(as_keen).for_each(|other| fates[other] = Fate::Keep);
+            whole
+                .members
+                .span(whole.owner[slot] as usize)
+                .filter(as_keen)
+                .for_each(|other| fates[other] = Fate::Keep);
         }
     }
-    whole.picks(ledger.mapping()).items().iter().for_each(|&slot| fates[slot as usize] = Fate::Keep);
+    whole
+        .picks(ledger.mapping())
+        .items()
+        .iter()
+        .for_each(|&slot| fates[slot as usize] = Fate::Keep);
     whole.decided(fates).filter(|table| !table.requests.is_empty()).map(Arc::new)
 }
 

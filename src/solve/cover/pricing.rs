@@ -33,17 +33,24 @@ impl Pricer {
         control: &Control,
     ) -> (f64, Vec<Violation>) {
         let start = || (Workspace::until(control.deadline), Vec::new());
-        let separate = |(workspace, offers): &mut (Workspace, Vec<f64>), (r, flow): (usize, &mut Vec<f64>)| {
+        let separate = |(workspace, offers): &mut (Workspace, Vec<f64>),
+                        (r, flow): (usize, &mut Vec<f64>)| {
             table.offers(r, prices, offers);
             workspace.block.clear();
-            let value =
-                known(r, offers).unwrap_or_else(|| table.grounds[r].separate(table.cost[r], offers, flow, workspace));
-            (value < 0.0).then(|| Violation { resource: r, amount: -value, block: workspace.block.clone() })
+            let value = known(r, offers).unwrap_or_else(|| {
+                table.grounds[r].separate(table.cost[r], offers, flow, workspace)
+            });
+            (value < 0.0).then(|| Violation {
+                resource: r,
+                amount: -value,
+                block: workspace.block.clone(),
+            })
         };
         let share = share_of(self.flows.len(), table.slots() >= 2_000);
         let all = self.flows.par_iter_mut().enumerate().with_min_len(share).with_max_len(share);
         let mut violations: Vec<Violation> = all.map_init(start, separate).flatten_iter().collect();
-        let bound = table.paid(prices) - violations.iter().map(|violation| violation.amount).sum::<f64>();
+        let bound =
+            table.paid(prices) - violations.iter().map(|violation| violation.amount).sum::<f64>();
         violations.retain(|violation| !violation.block.is_empty());
         violations.sort_by(|a, b| b.amount.total_cmp(&a.amount));
         (bound, violations)

@@ -11,7 +11,9 @@ use rayon::prelude::*;
 
 use super::table::{Fate, Table, share_of};
 use crate::demand::{Ground, Grounder, Workspace};
-use crate::model::{Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
+use crate::model::{
+    Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows,
+};
 use crate::solve::Control;
 
 pub struct Reduced {
@@ -41,16 +43,22 @@ impl Reduced {
         let dearest = |u, row: &[Resource]| {
             row.iter().fold(0.0, |top: f64, &r| top.max(problem.cost[r] + problem.distance(u, r)))
         };
-        let ceiling: IdVec<Request, f64> = baseline.enumerate().map(|(u, row)| chance[u] * dearest(u, row)).collect();
+        let ceiling: IdVec<Request, f64> =
+            baseline.enumerate().map(|(u, row)| chance[u] * dearest(u, row)).collect();
         let candidates = cover.choices.pairs().map(|(u, choice)| {
             let fallback = baseline[u].binary_search(&choice.resource).is_ok();
-            (choice.resource, Candidate { request: u, fallback, linear: chance[u] * choice.distance })
+            (
+                choice.resource,
+                Candidate { request: u, fallback, linear: chance[u] * choice.distance },
+            )
         });
         let candidates = Rows::grouped(problem.resources.len(), candidates);
         let sift = |sieve: &mut Sieve, r: usize| {
             let r = Resource::new(r);
             let in_time = r.0 % 16 != 0 && candidates[r].len() < 64 || !control.is_over();
-            in_time.then(|| sieve.sift(problem.cost[r], &candidates[r], &ceiling, &cover.need, &grounder))
+            in_time.then(|| {
+                sieve.sift(problem.cost[r], &candidates[r], &ceiling, &cover.need, &grounder)
+            })
         };
         let sieve = || Sieve { workspace: Workspace::until(control.deadline), ..Sieve::default() };
         let survivors: Option<Vec<_>> = (0..candidates.len())
@@ -66,7 +74,10 @@ impl Reduced {
         };
         for (r, survivors) in problem.resources.ids().zip(survivors?) {
             if let Some((kept, ground)) = survivors {
-                let members = kept.iter().map(|&j| candidates[r][j as usize]).map(|c| (c.request.0, c.linear));
+                let members = kept
+                    .iter()
+                    .map(|&j| candidates[r][j as usize])
+                    .map(|c| (c.request.0, c.linear));
                 table.push(r, problem.cost[r], ground, members);
             }
         }
@@ -119,7 +130,11 @@ impl Sieve {
         let mut any_fallback = false;
         for (place, &Candidate { request, fallback, linear }) in (0..).zip(candidates) {
             // A request that needs several resources cannot be sent away from one that it would be sent to.
-            let offer = if fallback && need[request] > 1 { 2.0 * ceiling[request] } else { ceiling[request] - linear };
+            let offer = if fallback && need[request] > 1 {
+                2.0 * ceiling[request]
+            } else {
+                ceiling[request] - linear
+            };
             if fallback || offer > 0.0 {
                 self.places.push(place);
                 self.requests.push(request);
@@ -127,7 +142,9 @@ impl Sieve {
                 any_fallback |= fallback;
             }
         }
-        if !any_fallback && grounder.cannot_pay(cost, &self.requests, &self.offers, &mut self.workspace) {
+        if !any_fallback
+            && grounder.cannot_pay(cost, &self.requests, &self.offers, &mut self.workspace)
+        {
             return None;
         }
         let mut ground = grounder.ground(&self.requests, &mut self.workspace);
@@ -135,7 +152,9 @@ impl Sieve {
         ground.separate(cost, &self.offers, &mut self.flow, &mut self.workspace);
         let (block, exact) = (&self.workspace.block, self.workspace.exact);
         let stays = |&j: &u32| {
-            !exact || candidates[self.places[j as usize] as usize].fallback || block.binary_search(&j).is_ok()
+            !exact
+                || candidates[self.places[j as usize] as usize].fallback
+                || block.binary_search(&j).is_ok()
         };
         let mut kept: Vec<u32> = (0..self.places.len() as u32).filter(stays).collect();
         if kept.is_empty() {

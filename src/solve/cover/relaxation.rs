@@ -30,7 +30,8 @@ impl Relaxation {
         let fractions = Fractions::new(&table, &saddle, &usage, threads);
         saddle.connect(&fractions.cell);
         saddle.settle();
-        let mut relaxation = Self { table, saddle, fractions, usage, prices: Vec::new(), bound: 0.0 };
+        let mut relaxation =
+            Self { table, saddle, fractions, usage, prices: Vec::new(), bound: 0.0 };
         relaxation.read_prices();
         relaxation
     }
@@ -41,7 +42,13 @@ impl Relaxation {
     }
 
     /// Starts at `picks`, and near `prices` if there are any. `unit` is a typical price.
-    pub fn new(table: Arc<Table>, picks: &[u32], prices: Option<&[f64]>, unit: f64, threads: usize) -> Self {
+    pub fn new(
+        table: Arc<Table>,
+        picks: &[u32],
+        prices: Option<&[f64]>,
+        unit: f64,
+        threads: usize,
+    ) -> Self {
         let mut usage = vec![0.0; table.slots()];
         picks.iter().for_each(|&slot| usage[slot as usize] = 1.0);
         let mut saddle = Self::saddle(&table, unit, threads);
@@ -56,9 +63,11 @@ impl Relaxation {
     pub fn moved_to(&self, table: Arc<Table>, threads: usize) -> Self {
         let (old, mut saddle) = (&self.table, Self::saddle(&table, self.saddle.unit, threads));
         let settled: HashSet<_> = table.settled[old.settled.len()..].iter().collect();
-        let fate = |slot| if settled.contains(&old.choice(slot)) { Label::SETTLED } else { Label::ABSENT };
+        let fate =
+            |slot| if settled.contains(&old.choice(slot)) { Label::SETTLED } else { Label::ABSENT };
         let mut old_labels: Vec<Label> = (0..old.slots()).map(fate).collect();
-        let (mut labels, mut usage) = (vec![Label::ABSENT; table.slots()], vec![0.0; table.slots()]);
+        let (mut labels, mut usage) =
+            (vec![Label::ABSENT; table.slots()], vec![0.0; table.slots()]);
         for (slot, was) in table.slots_in(old).into_iter().enumerate() {
             if let Some(was) = was {
                 let (request, resource) = table.choice(slot);
@@ -118,15 +127,26 @@ pub struct ReducedCosts {
     pub rise: Vec<f64>,
 }
 
-pub fn reduced_costs(table: &Table, prices: &[f64], threads: usize, control: &Control) -> ReducedCosts {
+pub fn reduced_costs(
+    table: &Table,
+    prices: &[f64],
+    threads: usize,
+    control: &Control,
+) -> ReducedCosts {
     let part = |resources: std::ops::Range<usize>| {
-        let (mut workspace, mut offers, mut rises) = (Workspace::until(control.deadline), Vec::new(), Vec::new());
+        let (mut workspace, mut offers, mut rises) =
+            (Workspace::until(control.deadline), Vec::new(), Vec::new());
         let mut objection = 0.0;
         for r in resources {
             table.offers(r, prices, &mut offers);
             let first = rises.len();
             rises.resize(first + offers.len(), 0.0);
-            objection += table.grounds[r].entry_costs(table.cost[r], &offers, &mut rises[first..], &mut workspace);
+            objection += table.grounds[r].entry_costs(
+                table.cost[r],
+                &offers,
+                &mut rises[first..],
+                &mut workspace,
+            );
         }
         (objection, rises)
     };

@@ -57,8 +57,10 @@ pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
         .filter(|lp| lp.optimal)
         .unwrap_or_else(|| {
             let own = table.slots_in(&ascent.relaxation.table);
-            let usage =
-                own.iter().map(|own| own.map_or(0.0, |own| ascent.relaxation.usage[own as usize].into())).collect();
+            let usage = own
+                .iter()
+                .map(|own| own.map_or(0.0, |own| ascent.relaxation.usage[own as usize].into()))
+                .collect();
             Fractional { usage, value: ascent.bound, optimal: false }
         })
 }
@@ -67,7 +69,13 @@ pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
 ///
 /// The blocks are the level sets of the fractions, which cost no more than the columns that they came from. Their
 /// union is the level set of the lowest draw.
-fn las_vegas(table: &Table, lp: &Fractional, draws: usize, random: &mut Random, control: &Control) -> Rows<usize, u32> {
+fn las_vegas(
+    table: &Table,
+    lp: &Fractional,
+    draws: usize,
+    random: &mut Random,
+    control: &Control,
+) -> Rows<usize, u32> {
     // Each attempt succeeds with constant probability, unless time cut the LP short.
     const ATTEMPTS: usize = 200;
     for _ in 0..ATTEMPTS {

@@ -78,12 +78,17 @@ impl Table {
     /// What the requests of resource `r` offer it at `prices`.
     pub fn offers(&self, r: usize, prices: &[f64], offers: &mut Vec<f64>) {
         offers.clear();
-        offers.extend(self.members.span(r).map(|slot| prices[self.request(slot)] - self.linear[slot]));
+        offers.extend(
+            self.members.span(r).map(|slot| prices[self.request(slot)] - self.linear[slot]),
+        );
     }
 
     /// The part of a bound that does not depend on separation.
     pub fn paid(&self, prices: &[f64]) -> f64 {
-        prices.iter().zip(&self.need).fold(self.constant, |sum, (price, &need)| sum + price * f64::from(need))
+        prices
+            .iter()
+            .zip(&self.need)
+            .fold(self.constant, |sum, (price, &need)| sum + price * f64::from(need))
     }
 
     /// For each request, the slots that it needs, lowest `key` first.
@@ -96,7 +101,8 @@ impl Table {
         let (mut best, mut keyed) = (Rows::default(), Vec::new());
         let order = |a: &(f64, u32), b: &(f64, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         for (slots, &need) in self.options.iter().zip(&self.need) {
-            let (all, count) = (slots.iter().map(|&slot| (key(slot as usize), slot)), need as usize + spare);
+            let (all, count) =
+                (slots.iter().map(|&slot| (key(slot as usize), slot)), need as usize + spare);
             if count == 1 {
                 best.push(all.min_by(order).map(|(_, slot)| slot));
                 continue;
@@ -120,7 +126,9 @@ impl Table {
             let resource = |&slot: &u32| self.resources[self.owner[slot as usize] as usize];
             row.clear();
             row.extend(
-                mapping[request].iter().filter_map(|r| Some(slots[slots.binary_search_by_key(r, resource).ok()?])),
+                mapping[request]
+                    .iter()
+                    .filter_map(|r| Some(slots[slots.binary_search_by_key(r, resource).ok()?])),
             );
             if row.len() < need as usize {
                 let mut others: Vec<_> = slots
@@ -150,7 +158,8 @@ impl Table {
     /// The table after these fates and all that they force. `None` if some request can no longer be served.
     pub fn decided(&self, mut fates: Vec<Fate>) -> Option<Self> {
         for (slots, &need) in self.options.iter().zip(&self.need) {
-            let count = |fate| slots.iter().filter(|&&slot| fates[slot as usize] == fate).count() as u32;
+            let count =
+                |fate| slots.iter().filter(|&&slot| fates[slot as usize] == fate).count() as u32;
             let (open, kept) = (need.checked_sub(count(Fate::Take))?, count(Fate::Keep));
             let rest = match open {
                 0 => Fate::Drop,
@@ -191,17 +200,27 @@ impl Table {
         let live = |&r: &usize| fates[self.members.span(r)].iter().any(|&fate| fate != Fate::Drop);
         let live: Vec<usize> = (0..self.resources.len()).filter(live).collect();
         let restrict = |workspace: &mut Workspace, &r: &usize| {
-            let with = |fate| (0..).zip(&fates[self.members.span(r)]).filter(move |&(_, &f)| f == fate).map(|(j, _)| j);
+            let with = |fate| {
+                (0..)
+                    .zip(&fates[self.members.span(r)])
+                    .filter(move |&(_, &f)| f == fate)
+                    .map(|(j, _)| j)
+            };
             if with(Fate::Keep).count() == self.members[r].len() {
                 return (self.grounds[r].clone(), 0.0);
             }
-            let (keep, given): (Vec<u32>, Vec<u32>) = (with(Fate::Keep).collect(), with(Fate::Take).collect());
+            let (keep, given): (Vec<u32>, Vec<u32>) =
+                (with(Fate::Keep).collect(), with(Fate::Take).collect());
             let (ground, paid) = self.grounds[r].restricted(&keep, &given, workspace);
             (Arc::new(ground), paid)
         };
         let share = share_of(live.len(), self.slots() >= 10_000);
-        let grounds: Vec<_> =
-            live.par_iter().with_min_len(share).with_max_len(share).map_init(Workspace::default, restrict).collect();
+        let grounds: Vec<_> = live
+            .par_iter()
+            .with_min_len(share)
+            .with_max_len(share)
+            .map_init(Workspace::default, restrict)
+            .collect();
         for (r, (ground, paid)) in live.into_iter().zip(grounds) {
             table.constant += self.cost[r] * paid;
             let kept = self.members.span(r).filter(|&slot| fates[slot] == Fate::Keep);
@@ -240,16 +259,21 @@ impl Table {
     pub fn slots_in(&self, other: &Self) -> Vec<Option<u32>> {
         let (mut found, mut theirs) = (vec![None; self.slots()], 0);
         for (ours, resource) in self.resources.iter().enumerate() {
-            theirs += other.resources[theirs..].iter().take_while(|&earlier| earlier < resource).count();
+            theirs +=
+                other.resources[theirs..].iter().take_while(|&earlier| earlier < resource).count();
             if other.resources.get(theirs) != Some(resource) {
                 continue;
             }
-            let mut candidates =
-                other.members.span(theirs).map(|slot| (other.requests[other.request(slot)], slot as u32)).peekable();
+            let mut candidates = other
+                .members
+                .span(theirs)
+                .map(|slot| (other.requests[other.request(slot)], slot as u32))
+                .peekable();
             for slot in self.members.span(ours) {
                 let wanted = self.requests[self.request(slot)];
                 while candidates.next_if(|&(request, _)| request < wanted).is_some() {}
-                found[slot] = candidates.next_if(|&(request, _)| request == wanted).map(|(_, slot)| slot);
+                found[slot] =
+                    candidates.next_if(|&(request, _)| request == wanted).map(|(_, slot)| slot);
             }
         }
         found

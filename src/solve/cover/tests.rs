@@ -13,16 +13,21 @@ use super::*;
 use crate::lp::Program;
 use crate::model::{Id, IdVec, Options, Structure};
 use crate::solve::pace;
-use crate::solve::testing::{KINDS, all_hits, optimum, plain_cost, random_distribution, random_problem};
+use crate::solve::testing::{
+    KINDS, all_hits, optimum, plain_cost, random_distribution, random_problem,
+};
 
 /// Calls `check` on each instance that reduction leaves something of, with its optimum.
 fn for_each_instance(count: u64, mut check: impl FnMut(&Reduced, &mut Ledger, f64)) {
     let (stop, options, mut checked) = (AtomicBool::new(false), Options::default(), 0);
-    for (kind, seed) in KINDS[..4].iter().flat_map(|&kind| (0..4 * count).map(move |seed| (kind, seed))) {
+    for (kind, seed) in
+        KINDS[..4].iter().flat_map(|&kind| (0..4 * count).map(move |seed| (kind, seed)))
+    {
         let problem = random_problem(kind, seed / 4);
         let distribution = random_distribution(seed as usize % 4, problem.requests.len(), seed);
         let Structure::Cover(cover) = &problem.structure else { unreachable!() };
-        let (control, start) = (Control::new(Instant::now(), 600.0, &stop, &()), baseline(&problem, cover));
+        let (control, start) =
+            (Control::new(Instant::now(), 600.0, &stop, &()), baseline(&problem, cover));
         let reduced = Reduced::new(&problem, cover, &distribution, &start, &control).unwrap();
         if !reduced.table.requests.is_empty() {
             let mut ledger = Ledger::new(&problem, &distribution, &options, None, control, start);
@@ -43,11 +48,17 @@ fn enumerated_lp(problem: &Problem, distribution: &Distribution) -> f64 {
     let (requests, hits) = (problem.requests.len(), all_hits(distribution, problem.requests.len()));
     let needs = cover.need.iter().map(|&need| (f64::from(need), f64::INFINITY));
     let mut program = Program::new(needs.chain(problem.resources.ids().map(|_| (0.0, 1.0))));
-    for (r, mask) in problem.resources.ids().flat_map(|r| (1..1usize << requests).map(move |mask| (r, mask))) {
+    for (r, mask) in
+        problem.resources.ids().flat_map(|r| (1..1usize << requests).map(move |mask| (r, mask)))
+    {
         let block = || (0..requests).filter(|u| mask >> u & 1 == 1);
-        let connection: Option<f64> = block().map(|u| Some(hits[1 << u] * cover.distance(Request::new(u), r)?)).sum();
+        let connection: Option<f64> =
+            block().map(|u| Some(hits[1 << u] * cover.distance(Request::new(u), r)?)).sum();
         if let Some(connection) = connection {
-            program.add_column(problem.cost[r] * hits[mask] + connection, block().chain([requests + r.index()]));
+            program.add_column(
+                problem.cost[r] * hits[mask] + connection,
+                block().chain([requests + r.index()]),
+            );
         }
     }
     program.solve(&|| false).unwrap().objective
@@ -61,8 +72,15 @@ fn both_methods_reach_the_value_of_the_enumerated_lp() {
         fractional += usize::from(expected < best - 1e-6);
         let table = &*reduced.table;
         let (center, control) = ((vec![0.0; table.requests.len()], table.constant), ledger.control);
-        let lp =
-            columns::solve(reduced, &mut Columns::new(table), center, (1e-10, usize::MAX), &control, ledger).unwrap();
+        let lp = columns::solve(
+            reduced,
+            &mut Columns::new(table),
+            center,
+            (1e-10, usize::MAX),
+            &control,
+            ledger,
+        )
+        .unwrap();
         assert!(lp.optimal && (lp.value - expected).abs() < 1e-6, "{} is not {expected}", lp.value);
         assert!((ledger.certified().max(table.constant) - expected).abs() < 1e-6);
         let mut ascent = Ascent::new(reduced, ledger);
@@ -85,12 +103,18 @@ fn the_greedy_and_the_roundings_keep_their_ratios_without_the_baseline() {
         let (picks, finished) = greedy::picks(table, &ledger.control);
         assert!(
             finished
-                && cost_of(ledger, &table.mapping(picks.items())) <= guarantee::harmonic(problem).ratio * best + 1e-9
+                && cost_of(ledger, &table.mapping(picks.items()))
+                    <= guarantee::harmonic(problem).ratio * best + 1e-9
         );
         let lp = rounding::solve_lp(reduced, ledger);
-        let ratio = if problem.kind == Kind::VertexCover { 2.0 } else { 2.0 * guarantee::draws(problem) as f64 };
+        let ratio = if problem.kind == Kind::VertexCover {
+            2.0
+        } else {
+            2.0 * guarantee::draws(problem) as f64
+        };
         assert!(
-            cost_of(ledger, &table.mapping(rounding::round(table, &lp, ledger).items())) <= ratio * lp.value + 1e-9
+            cost_of(ledger, &table.mapping(rounding::round(table, &lp, ledger).items()))
+                <= ratio * lp.value + 1e-9
         );
     });
 }
@@ -101,7 +125,12 @@ fn branching_alone_finds_and_proves_the_optimum() {
         ledger.aim_at_optimum(true);
         let ascent = Ascent::new(reduced, ledger);
         Branching::new((*reduced.table).clone(), 0.0, &ascent.relaxation).explore(1 << 40, ledger);
-        assert!(ledger.is_closed() && ledger.lower() <= best + 1e-9 && ledger.cost() <= best * (1.0 + 1e-6), "{best}");
+        assert!(
+            ledger.is_closed()
+                && ledger.lower() <= best + 1e-9
+                && ledger.cost() <= best * (1.0 + 1e-6),
+            "{best}"
+        );
     });
 }
 
@@ -111,12 +140,19 @@ fn optimum_by_subsets(problem: &Problem, cover: &Cover, distribution: &Distribut
     let mut least = vec![f64::INFINITY; hits.len()];
     least[0] = 0.0;
     for r in problem.resources.ids() {
-        let held: usize = problem.requests.ids().filter(|&u| cover.distance(u, r).is_some()).map(|u| 1 << u.0).sum();
+        let held: usize = problem
+            .requests
+            .ids()
+            .filter(|&u| cover.distance(u, r).is_some())
+            .map(|u| 1 << u.0)
+            .sum();
         for served in (1..hits.len()).rev() {
-            let blocks =
-                std::iter::successors(Some(served & held), |&block| (block > 0).then(|| (block - 1) & served & held));
-            least[served] =
-                blocks.map(|block| least[served ^ block] + problem.cost[r] * hits[block]).fold(least[served], f64::min);
+            let blocks = std::iter::successors(Some(served & held), |&block| {
+                (block > 0).then(|| (block - 1) & served & held)
+            });
+            least[served] = blocks
+                .map(|block| least[served ^ block] + problem.cost[r] * hits[block])
+                .fold(least[served], f64::min);
         }
     }
     least[hits.len() - 1]
@@ -124,17 +160,24 @@ fn optimum_by_subsets(problem: &Problem, cover: &Cover, distribution: &Distribut
 
 #[test]
 fn deep_trees_lose_no_optimum() {
-    let (stop, options, mut branched) = (AtomicBool::new(false), Options { gap: 1e-6, ..Options::default() }, 0);
+    let (stop, options, mut branched) =
+        (AtomicBool::new(false), Options { gap: 1e-6, ..Options::default() }, 0);
     for seed in 0..40 {
-        let (problem, distribution) = (wide_problem(seed, 12, 24), random_distribution(seed as usize % 4, 12, seed));
+        let (problem, distribution) =
+            (wide_problem(seed, 12, 24), random_distribution(seed as usize % 4, 12, seed));
         let Structure::Cover(cover) = &problem.structure else { unreachable!() };
-        let (control, start) = (Control::new(Instant::now(), 600.0, &stop, &()), baseline(&problem, cover));
+        let (control, start) =
+            (Control::new(Instant::now(), 600.0, &stop, &()), baseline(&problem, cover));
         let reduced = Reduced::new(&problem, cover, &distribution, &start, &control).unwrap();
         let ledger = &mut Ledger::new(&problem, &distribution, &options, None, control, start);
         let ascent = Ascent::new(&reduced, ledger);
         Branching::new((*reduced.table).clone(), 0.0, &ascent.relaxation).explore(1 << 40, ledger);
         let best = optimum_by_subsets(&problem, cover, &distribution);
-        assert!(ledger.is_closed() && ledger.lower() <= best + 1e-9, "seed {seed}: {} is above {best}", ledger.lower());
+        assert!(
+            ledger.is_closed() && ledger.lower() <= best + 1e-9,
+            "seed {seed}: {} is above {best}",
+            ledger.lower()
+        );
         branched += usize::from(rounding::solve_lp(&reduced, ledger).value < 0.999 * best);
     }
     assert!(branched >= 10, "only {branched} instances had a fractional LP");
@@ -147,7 +190,9 @@ fn every_search_keeps_its_running_cost_true_and_never_ends_worse() {
         let mut state = Assignment::new(table, table.picks(ledger.mapping()));
         let mut last = state.cost;
         let mut confirm = |state: &Assignment| {
-            assert!((state.cost - cost_of(ledger, &table.mapping(state.picks.items()))).abs() < 1e-9);
+            assert!(
+                (state.cost - cost_of(ledger, &table.mapping(state.picks.items()))).abs() < 1e-9
+            );
             assert!(best - 1e-9 <= state.cost && state.cost <= last + 1e-9);
             last = state.cost;
         };
@@ -177,7 +222,15 @@ fn the_integer_program_over_columns_combines_mappings() {
         columns.add_picks(&table.picks(ledger.mapping()));
         let start = columns.len();
         columns.add_picks(
-            &table.picks(&crate::solve::tests::run(ledger.problem, ledger.distribution, ledger.options, None).mapping),
+            &table.picks(
+                &crate::solve::tests::run(
+                    ledger.problem,
+                    ledger.distribution,
+                    ledger.options,
+                    None,
+                )
+                .mapping,
+            ),
         );
         let picks = columns.best_cover(start, 100, &ledger.control).unwrap();
         assert!(cost_of(ledger, &table.mapping(picks.items())) <= best * (1.0 + 1e-4) + 1e-9);
@@ -188,7 +241,9 @@ fn the_integer_program_over_columns_combines_mappings() {
 fn wide_problem(seed: u64, requests: usize, resources: usize) -> Problem {
     let random = &mut pace::random(seed, 0, 0);
     let mut choices = |u: usize| {
-        let holders = (0..resources).filter(|&r| r == u % resources || random.random_bool(0.25)).collect::<Vec<_>>();
+        let holders = (0..resources)
+            .filter(|&r| r == u % resources || random.random_bool(0.25))
+            .collect::<Vec<_>>();
         holders.into_iter().map(|r| Choice { resource: Resource::new(r), distance: 0.0 })
     };
     let cover = Cover {
@@ -214,7 +269,8 @@ fn a_run_repeats_exactly_and_its_certificate_holds_for_the_whole_problem() {
     let problem = wide_problem(7, 40, 60);
     let distribution = Distribution::Independent((0..40).map(|u| 0.01 * f64::from(u)).collect());
     let options = Options { threads: Some(2), gap: 2e-3, ..Options::default() };
-    let [first, second] = [(); 2].map(|()| crate::solve::tests::run(&problem, &distribution, &options, None));
+    let [first, second] =
+        [(); 2].map(|()| crate::solve::tests::run(&problem, &distribution, &options, None));
     assert_eq!((&first.mapping, first.lower_bound), (&second.mapping, second.lower_bound));
     let proved = crate::verify::proof(&problem, &distribution, &first.certificate).bound;
     assert!(first.gap() <= 2e-3 && (proved - first.certified_bound).abs() < 1e-9 * proved);

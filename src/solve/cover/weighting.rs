@@ -71,7 +71,8 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
             search.flip(r);
         }
     });
-    let (mut best, mut best_total, mut newest) = (search.open.items.clone(), search.total, usize::MAX);
+    let (mut best, mut best_total, mut newest) =
+        (search.open.items.clone(), search.total, usize::MAX);
     while search.work < budget && (!search.step.is_multiple_of(1024) || !control.is_over()) {
         search.step += 1;
         if search.uncovered.items.is_empty() {
@@ -99,7 +100,9 @@ pub fn search(state: &mut Assignment, budget: usize, random: &mut Random, contro
     }
     let mut open = vec![false; table.resources.len()];
     best.into_iter().for_each(|r| open[r as usize] = true);
-    state.assign_all(&table.best_by(|slot| if open[table.owner[slot] as usize] { 0.0 } else { 1.0 }));
+    state.assign_all(
+        &table.best_by(|slot| if open[table.owner[slot] as usize] { 0.0 } else { 1.0 }),
+    );
     state.work += budget;
 }
 
@@ -136,7 +139,8 @@ impl<'a> Search<'a> {
         for &request in &table.members[r] {
             let request = request as usize;
             let (count, last) = &mut self.covers[request];
-            let (others, other) = if opens { (*count, *last) } else { (*count - 1, *last ^ r as u32) };
+            let (others, other) =
+                if opens { (*count, *last) } else { (*count - 1, *last ^ r as u32) };
             (*count, *last) = (others + u32::from(opens), *last ^ r as u32);
             let change = if opens { -self.weight[request] } else { self.weight[request] };
             if others == 1 {
@@ -161,15 +165,22 @@ impl<'a> Search<'a> {
     /// Whether `a` has more score per cost than `b`, in the direction `sign`; the one left alone longer wins a tie.
     #[inline]
     fn beats(&self, a: usize, b: usize, sign: f64) -> bool {
-        let lead = sign * (self.score[a] as f64 * self.cost[b] - self.score[b] as f64 * self.cost[a]);
+        let lead =
+            sign * (self.score[a] as f64 * self.cost[b] - self.score[b] as f64 * self.cost[a]);
         lead > 0.0 || lead == 0.0 && self.changed_at[a] < self.changed_at[b]
     }
 
     fn most_useful(&mut self, request: usize) -> usize {
         self.work += 2 * self.table.options[request].len();
-        let holders = self.table.options[request].iter().map(|&slot| self.table.owner[slot as usize] as usize);
+        let holders = self.table.options[request]
+            .iter()
+            .map(|&slot| self.table.owner[slot as usize] as usize);
         let better = |a: usize, b: usize| {
-            if self.may_open[a] == self.may_open[b] { self.beats(a, b, 1.0) } else { self.may_open[a] }
+            if self.may_open[a] == self.may_open[b] {
+                self.beats(a, b, 1.0)
+            } else {
+                self.may_open[a]
+            }
         };
         holders.reduce(|best, next| if better(next, best) { next } else { best }).unwrap_or(0)
     }
@@ -179,8 +190,11 @@ impl<'a> Search<'a> {
         const SAMPLE: usize = 150;
         let open = &self.open.items;
         self.work += 2 * open.len().min(SAMPLE);
-        let draw = |i: usize| open[if open.len() > SAMPLE { random.random_range(0..open.len()) } else { i }] as usize;
-        let candidates = (0..open.len().min(SAMPLE)).map(draw).filter(|&r| r != spared && self.cost[r] > 0.0);
+        let draw = |i: usize| {
+            open[if open.len() > SAMPLE { random.random_range(0..open.len()) } else { i }] as usize
+        };
+        let candidates =
+            (0..open.len().min(SAMPLE)).map(draw).filter(|&r| r != spared && self.cost[r] > 0.0);
         candidates.reduce(|best, next| if self.beats(next, best, -1.0) { next } else { best })
     }
 

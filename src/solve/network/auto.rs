@@ -48,7 +48,9 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     while !ledger.is_over() && pace.next(ledger) {
         auto.bound(&pace, ledger);
         // While the bound still rises fast, the gap may be its fault alone, and searching would be wasted.
-        if auto.bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified()) || auto.bounding > 50_000_000 {
+        if auto.bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified())
+            || auto.bounding > 50_000_000
+        {
             auto.branch(&pace, ledger);
             auto.search(&pace, ledger);
         }
@@ -67,7 +69,10 @@ impl Auto<'_> {
     fn bound(&mut self, pace: &Pace, ledger: &mut Ledger) {
         // An epoch may overrun a round's share by far; the debt is paid by skipping rounds.
         let due = 3 * pace.spent * self.chains.len();
-        while self.bounding < due && !self.bound.momentum.is_spent(ledger.cost()) && !ledger.is_over() {
+        while self.bounding < due
+            && !self.bound.momentum.is_spent(ledger.cost())
+            && !ledger.is_over()
+        {
             ledger.enter("bound");
             self.bounding += self.bound.advance(ledger);
             if 12 * self.polishing < self.bounding && !ledger.is_over() {
@@ -79,13 +84,16 @@ impl Auto<'_> {
     fn search(&mut self, pace: &Pace, ledger: &mut Ledger) {
         // A tree that is closing a narrow gap finds better mappings itself.
         let narrow = ledger.cost() - ledger.lower() < 0.002 * ledger.cost();
-        if ledger.is_over() || narrow && self.tree.as_ref().is_some_and(|tree| tree.is_promising(ledger)) {
+        if ledger.is_over()
+            || narrow && self.tree.as_ref().is_some_and(|tree| tree.is_promising(ledger))
+        {
             return;
         }
         ledger.enter("search");
         let (graph, before, control, best, seed) =
             (self.graph, ledger.cost(), ledger.control, ledger.mapping(), ledger.options.seed);
-        let classical = ledger.distribution.is_certain() && !graph.separates() && !graph.network.directed;
+        let classical =
+            ledger.distribution.is_certain() && !graph.separates() && !graph.network.directed;
         let (bound, idle) = (&self.bound, self.idle);
         let run = |(chain, search): (usize, &mut Search)| {
             let random = &mut pace::random(seed, pace.round, chain);
@@ -112,7 +120,9 @@ impl Auto<'_> {
             return;
         }
         ledger.enter("branch");
-        let tree = self.tree.get_or_insert_with(|| Tree::new(Branch::root(&self.bound, ledger.certified())));
+        let tree = self
+            .tree
+            .get_or_insert_with(|| Tree::new(Branch::root(&self.bound, ledger.certified())));
         tree.explore(pace.budget, ledger, |mapping, ledger| {
             polish(&mut self.chains[0], &mapping, ledger);
         });
@@ -132,7 +142,8 @@ fn by_junctions(
     let mut start: Vec<_> = arriving.iter().flat_map(|&u| &mapping[u]).copied().collect();
     start.sort_unstable();
     start.dedup();
-    let mut tree = junctions::search(graph, &ledger.problem.cost, arriving, start, budget, random, control);
+    let mut tree =
+        junctions::search(graph, &ledger.problem.cost, arriving, start, budget, random, control);
     tree.sort_unstable();
     replaced(graph, &mapping, |oracle, u| oracle.within(u, &tree))
 }

@@ -56,7 +56,11 @@ impl<'a> Bound<'a> {
     pub fn new(graph: &'a Graph<'a>, ledger: &Ledger<'a>) -> Self {
         let problem = ledger.problem;
         let unit = ledger.cost() / ledger.mapping().items().len().max(1) as f64;
-        let pools = problem.requests.ids().map(|request| Pool { request, entries: Vec::new(), rows: Vec::new() });
+        let pools = problem.requests.ids().map(|request| Pool {
+            request,
+            entries: Vec::new(),
+            rows: Vec::new(),
+        });
         // A cut takes longer to find than a path, and unlike a path it cannot keep to the request's own slots.
         let period = match graph.separates() {
             true => (problem.resources.len() * problem.requests.len() <= 2_000_000).then_some(2),
@@ -69,7 +73,12 @@ impl<'a> Bound<'a> {
             members: problem.resources.ids().map(|_| []).collect(),
             grounds: vec![None; problem.resources.len()],
             saddle: Saddle::new(&[], unit, 1),
-            pools: Pools { teams: vec![Team::new(graph, pools.collect())], cells: Vec::new(), steps: 0, period },
+            pools: Pools {
+                teams: vec![Team::new(graph, pools.collect())],
+                cells: Vec::new(),
+                steps: 0,
+                period,
+            },
             findings: Vec::new(),
             least: 0.0,
             pooled: 0.0,
@@ -81,15 +90,19 @@ impl<'a> Bound<'a> {
             _ => None,
         };
         let first = |(u, row): (Request, &[Resource])| {
-            let wanted = earlier.into_iter().flat_map(|shares| &shares[u]).map(|&(edge, _)| edge).collect();
+            let wanted =
+                earlier.into_iter().flat_map(|shares| &shares[u]).map(|&(edge, _)| edge).collect();
             Finding { row: row.to_vec(), wanted, ..Finding::default() }
         };
         bound.rebuild(ledger.mapping().enumerate().map(first).collect());
         if let Some(shares) = earlier {
             let mut wanted = vec![0.0; bound.members.items().len()];
             for (pool, row) in bound.pools.iter().zip(shares.iter()) {
-                let placed = row.iter().filter_map(|&(edge, share)| Some((pool.place(edge)?, share)));
-                placed.for_each(|(place, share)| wanted[pool.entries[place as usize].slot as usize] = share);
+                let placed =
+                    row.iter().filter_map(|&(edge, share)| Some((pool.place(edge)?, share)));
+                placed.for_each(|(place, share)| {
+                    wanted[pool.entries[place as usize].slot as usize] = share
+                });
             }
             bound.saddle.approach(&wanted, 20);
             bound.saddle.settle();
@@ -103,8 +116,9 @@ impl<'a> Bound<'a> {
 
     /// Each request's heaviest row.
     pub fn rounded(&self) -> Mapping {
-        let heaviest =
-            |pool: &Pool| pool.rows.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)).map(|row| pool.edges(row));
+        let heaviest = |pool: &Pool| {
+            pool.rows.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)).map(|row| pool.edges(row))
+        };
         self.pools.iter().map(|pool| heaviest(pool).unwrap_or_default()).collect()
     }
 
@@ -136,17 +150,24 @@ impl<'a> Bound<'a> {
         // Shares prove nothing until they are priced, so the steps leave time for that.
         work += self.saddle.epoch(&mut self.pools, steps, &control.portion(0.6));
         // On a large graph one round may outlast the run. The bound needs at least two.
-        self.findings = self.price(&if self.pools.steps < 4 { control.portion(0.5) } else { *control });
-        (self.least, self.pooled) =
-            self.findings.iter().fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
+        self.findings =
+            self.price(&if self.pools.steps < 4 { control.portion(0.5) } else { *control });
+        (self.least, self.pooled) = self
+            .findings
+            .iter()
+            .fold((0.0, 0.0), |sum, found| (sum.0 + found.least, sum.1 + found.pooled));
         work + self.pools.take_work()
     }
 
     fn take_in_findings(&mut self, control: &Control) -> usize {
         let findings = std::mem::take(&mut self.findings);
-        let in_time =
-            control.allows(20 * self.size() + 100 * findings.iter().map(|found| found.wanted.len()).sum::<usize>());
-        if findings.iter().any(|found| !found.wanted.is_empty()) && self.size() < MOST_SIZE && in_time {
+        let in_time = control.allows(
+            20 * self.size() + 100 * findings.iter().map(|found| found.wanted.len()).sum::<usize>(),
+        );
+        if findings.iter().any(|found| !found.wanted.is_empty())
+            && self.size() < MOST_SIZE
+            && in_time
+        {
             self.rebuild(findings);
             return 20 * self.size();
         }
@@ -165,7 +186,10 @@ impl<'a> Bound<'a> {
 
     /// The undecided use of an edge by a request that is most in doubt.
     pub fn most_doubtful(&self) -> Option<(Request, Resource)> {
-        let entries = self.pools.iter().flat_map(|pool| pool.entries.iter().map(move |entry| (pool.request, entry)));
+        let entries = self
+            .pools
+            .iter()
+            .flat_map(|pool| pool.entries.iter().map(move |entry| (pool.request, entry)));
         let doubt = |&(u, entry): &(Request, &Entry)| {
             f64::from(entry.used * (1.0 - entry.used) + 1e-6 * entry.used)
                 * self.grounder.chance()[u]
@@ -178,11 +202,16 @@ impl<'a> Bound<'a> {
     /// A copy in which `request` pays for `edge`, or may not use it. `None` if it could not be served then.
     pub fn decided(&self, request: Request, edge: Resource, paid: bool) -> Option<Self> {
         let mut copy = self.clone();
-        let team = copy.pools.teams.iter_mut().find(|team| team.pools.iter().any(|pool| pool.request == request))?;
+        let team = copy
+            .pools
+            .teams
+            .iter_mut()
+            .find(|team| team.pools.iter().any(|pool| pool.request == request))?;
         let pool = team.pools.iter_mut().find(|pool| pool.request == request)?;
         let place = pool.place(edge)?;
         let entry = &mut pool.entries[place as usize];
-        (entry.rule, entry.mobility) = if paid { (Rule::Paid, 0.0) } else { (Rule::Banned, entry.mobility) };
+        (entry.rule, entry.mobility) =
+            if paid { (Rule::Paid, 0.0) } else { (Rule::Banned, entry.mobility) };
         copy.findings[request.index()] = Finding::default();
         if paid {
             return Some(copy);
@@ -194,8 +223,14 @@ impl<'a> Bound<'a> {
             return Some(copy);
         }
         let (cost, mut found) = (&self.problem.cost, Finding::default());
-        let price = |edge| pool.place(edge).map_or(cost[edge], |place| pool.entries[place as usize].price(cost[edge]));
-        team.oracle.cheapest(request, price, f64::INFINITY, &mut found.row).is_finite().then_some(())?;
+        let price = |edge| {
+            pool.place(edge)
+                .map_or(cost[edge], |place| pool.entries[place as usize].price(cost[edge]))
+        };
+        team.oracle
+            .cheapest(request, price, f64::INFINITY, &mut found.row)
+            .is_finite()
+            .then_some(())?;
         copy.findings[request.index()] = found;
         let findings = std::mem::take(&mut copy.findings);
         copy.rebuild(findings);
@@ -205,14 +240,19 @@ impl<'a> Bound<'a> {
     fn certificate(&self) -> Certificate {
         let share = |entry: &Entry| (entry.edge, INSIDE * self.saddle.shares[entry.slot as usize]);
         Certificate::Shares(
-            self.pools.iter().map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0)).collect(),
+            self.pools
+                .iter()
+                .map(|pool| pool.entries.iter().map(share).filter(|share| share.1 > 0.0))
+                .collect(),
         )
     }
 
     /// A request that time leaves unpriced counts as free, which keeps the bound valid.
     fn price(&mut self, control: &Control) -> Vec<Finding> {
-        let (shares, cost, chance) = (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
-        let (members, most_wanted) = (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
+        let (shares, cost, chance) =
+            (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
+        let (members, most_wanted) =
+            (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
 
         let separates = self.graph.separates();
         let price_team = |team: &mut Team| {
@@ -222,16 +262,27 @@ impl<'a> Bound<'a> {
                 if chance[u] == 0.0 || control.is_over() {
                     return found;
                 }
-                pool.entries.iter().for_each(|entry| price[entry.edge] = entry.price(shares[entry.slot as usize]));
-                let row_price =
-                    |places: &[u32]| places.iter().map(|&j| price[pool.entries[j as usize].edge]).sum::<f64>();
-                found.pooled = pool.rows.iter().map(|row| row_price(&row.places)).fold(f64::INFINITY, f64::min);
-                found.least =
-                    oracle.cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row).min(found.pooled);
+                pool.entries
+                    .iter()
+                    .for_each(|entry| price[entry.edge] = entry.price(shares[entry.slot as usize]));
+                let row_price = |places: &[u32]| {
+                    places.iter().map(|&j| price[pool.entries[j as usize].edge]).sum::<f64>()
+                };
+                found.pooled = pool
+                    .rows
+                    .iter()
+                    .map(|row| row_price(&row.places))
+                    .fold(f64::INFINITY, f64::min);
+                found.least = oracle
+                    .cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row)
+                    .min(found.pooled);
                 found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
                 if !found.wanted.is_empty() {
                     // What a new slot might get, if it shared the edge with those who have slots there already.
-                    let hoped = |edge| 0.3 * cost[edge] * chance[u] / (1.0 + chance[u] * members[edge].len() as f64);
+                    let hoped = |edge| {
+                        0.3 * cost[edge] * chance[u]
+                            / (1.0 + chance[u] * members[edge].len() as f64)
+                    };
                     // A search for a path would flood a large graph, so it is walled in after a while.
                     let allowance = Cell::new(if separates { usize::MAX } else { 2 * most_wanted });
                     let guess = |edge: Resource| match allowance.get() {
@@ -245,11 +296,12 @@ impl<'a> Bound<'a> {
                     let (mut row, mut witness) = (Vec::new(), Vec::new());
                     oracle.cheapest(u, guess, found.pooled, &mut row);
                     oracle.witness(&mut witness);
-                    found.wanted.extend(witness.into_iter().filter(|&edge| price[edge].is_nan()).take(if separates {
-                        usize::MAX
-                    } else {
-                        most_wanted
-                    }));
+                    found.wanted.extend(
+                        witness
+                            .into_iter()
+                            .filter(|&edge| price[edge].is_nan())
+                            .take(if separates { usize::MAX } else { most_wanted }),
+                    );
                 }
                 pool.entries.iter().for_each(|entry| price[entry.edge] = f64::NAN);
                 let paid: f64 = pool
@@ -274,17 +326,25 @@ impl<'a> Bound<'a> {
             found.wanted.sort_unstable();
             found.wanted.dedup();
         });
-        let wanted: usize =
-            pools.iter().zip(&findings).map(|(pool, found)| pool.entries.len() + found.wanted.len()).sum();
+        let wanted: usize = pools
+            .iter()
+            .zip(&findings)
+            .map(|(pool, found)| pool.entries.len() + found.wanted.len())
+            .sum();
         if 2 * wanted > pools.len() * self.problem.resources.len() {
-            let arriving =
-                pools.iter().zip(&mut findings).filter(|(pool, _)| self.grounder.chance()[pool.request] > 0.0);
+            let arriving = pools
+                .iter()
+                .zip(&mut findings)
+                .filter(|(pool, _)| self.grounder.chance()[pool.request] > 0.0);
             arriving.for_each(|(_, found)| found.wanted.extend(self.problem.resources.ids()));
         }
         pools.par_iter_mut().zip(findings).for_each(|(pool, found)| widen(pool, found));
-        let slots = pools.iter().flat_map(|pool| pool.entries.iter().map(|entry| (entry.edge, pool.request)));
+        let slots = pools
+            .iter()
+            .flat_map(|pool| pool.entries.iter().map(|entry| (entry.edge, pool.request)));
         let members = Rows::grouped(self.problem.resources.len(), slots);
-        let reground = |workspace: &mut Workspace, (edge, ground): (usize, &mut Option<Arc<Ground>>)| {
+        let reground = |workspace: &mut Workspace,
+                        (edge, ground): (usize, &mut Option<Arc<Ground>>)| {
             let edge = Resource::new(edge);
             if members[edge] != self.members[edge] {
                 *ground = Some(Arc::new(self.grounder.ground(&members[edge], workspace)));
@@ -293,7 +353,9 @@ impl<'a> Bound<'a> {
         self.grounds.par_iter_mut().enumerate().for_each_init(Workspace::default, reground);
         let grounded = members.enumerate().zip(&self.grounds);
         let resources: Vec<_> = grounded
-            .filter_map(|((edge, all), ground)| Some((self.problem.cost[edge], &**ground.as_ref()?, all.len())))
+            .filter_map(|((edge, all), ground)| {
+                Some((self.problem.cost[edge], &**ground.as_ref()?, all.len()))
+            })
             .collect();
         let threads = rayon::current_num_threads();
         let mut saddle = Saddle::new(&resources, self.saddle.unit, threads);
@@ -301,13 +363,16 @@ impl<'a> Bound<'a> {
             Ok(_) => Label::of(u, edge),
             Err(_) => Label::ABSENT,
         };
-        let labels = |members: &Rows<Resource, Request>| members.pairs().map(known).collect::<Vec<_>>();
+        let labels =
+            |members: &Rows<Resource, Request>| members.pairs().map(known).collect::<Vec<_>>();
         saddle.inherit(&labels(&members), &self.saddle, &labels(&self.members));
         (self.saddle, self.members) = (saddle, members);
         self.connect(&mut pools);
         let work = pools.iter().map(|pool| 100 + 20 * pool.entries.len()).collect::<Vec<_>>();
         let mut pools = pools.into_iter();
-        let team = |part: std::ops::Range<usize>| Team::new(self.graph, pools.by_ref().take(part.len()).collect());
+        let team = |part: std::ops::Range<usize>| {
+            Team::new(self.graph, pools.by_ref().take(part.len()).collect())
+        };
         self.pools.teams = partition(work.into_iter(), threads).into_iter().map(team).collect();
     }
 
@@ -324,11 +389,16 @@ impl<'a> Bound<'a> {
             for entry in &mut pool.entries {
                 entry.slot = next[entry.edge];
                 next[entry.edge] += 1;
-                let ((fixed, mobility), alone) =
-                    (terms[entry.slot as usize], chance * self.problem.cost[entry.edge] / self.saddle.unit);
+                let ((fixed, mobility), alone) = (
+                    terms[entry.slot as usize],
+                    chance * self.problem.cost[entry.edge] / self.saddle.unit,
+                );
                 (entry.fixed, entry.anchor) = ((fixed as f32).min(1e15), entry.used);
-                entry.mobility =
-                    if entry.rule == Rule::Paid { 0.0 } else { mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15) };
+                entry.mobility = if entry.rule == Rule::Paid {
+                    0.0
+                } else {
+                    mobility.max(0.02 * alone as f32).clamp(1e-15, 1e15)
+                };
                 cell[entry.slot as usize] = self.pools.cells.len() as u32;
                 self.pools.cells.push(entry.used);
             }
@@ -340,11 +410,16 @@ impl<'a> Bound<'a> {
 
 fn widen(pool: &mut Pool, found: Finding) {
     let old: Vec<Resource> = pool.entries.iter().map(|entry| entry.edge).collect();
-    pool.entries.extend(found.wanted.iter().chain(&found.row).map(|&edge| Entry { edge, ..Entry::default() }));
+    pool.entries.extend(
+        found.wanted.iter().chain(&found.row).map(|&edge| Entry { edge, ..Entry::default() }),
+    );
     pool.entries.sort_by_key(|entry| entry.edge);
     pool.entries.dedup_by_key(|entry| entry.edge);
     let moved: Vec<u32> = old.into_iter().filter_map(|edge| pool.place(edge)).collect();
-    pool.rows.iter_mut().flat_map(|row| &mut row.places).for_each(|place| *place = moved[*place as usize]);
+    pool.rows
+        .iter_mut()
+        .flat_map(|row| &mut row.places)
+        .for_each(|place| *place = moved[*place as usize]);
     if pool.rows.is_empty() {
         pool.admit(&found.row, 1.0);
     } else if !found.row.is_empty() {

@@ -25,7 +25,8 @@ impl Node for Branch<'_> {
     }
 
     fn expand(mut self, cutoff: f64, control: &Control) -> Expansion<Self> {
-        let mut expansion = Expansion { children: Vec::new(), mapping: None, work: 10 * self.size() };
+        let mut expansion =
+            Expansion { children: Vec::new(), mapping: None, work: 10 * self.size() };
         let mut before = f64::NEG_INFINITY;
         for epoch in 0..12 {
             expansion.work += self.relaxation.epoch(30 + 10 * epoch, control);
@@ -33,7 +34,8 @@ impl Node for Branch<'_> {
             if self.bound >= cutoff {
                 return expansion;
             } else if control.is_over()
-                || self.relaxation.pooled < cutoff && self.bound - before < 0.1 * (cutoff - self.bound)
+                || self.relaxation.pooled < cutoff
+                    && self.bound - before < 0.1 * (cutoff - self.bound)
             {
                 break;
             }
@@ -42,8 +44,12 @@ impl Node for Branch<'_> {
         expansion.mapping = Some(self.relaxation.rounded());
         expansion.children = match self.relaxation.most_doubtful() {
             Some((request, edge)) => {
-                let side =
-                    |paid| Some(Self { relaxation: self.relaxation.decided(request, edge, paid)?, bound: self.bound });
+                let side = |paid| {
+                    Some(Self {
+                        relaxation: self.relaxation.decided(request, edge, paid)?,
+                        bound: self.bound,
+                    })
+                };
                 [false, true].into_iter().filter_map(side).collect()
             }
             None => vec![self],

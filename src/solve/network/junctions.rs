@@ -50,7 +50,8 @@ pub fn search(
             trial.swap_remove(random.random_range(0..trial.len()));
         }
         if kind == 0 || kind == 1 || trial.is_empty() {
-            let mut at = graph.network.ends[tree[random.random_range(0..tree.len())]][random.random_range(0..2)];
+            let mut at = graph.network.ends[tree[random.random_range(0..tree.len())]]
+                [random.random_range(0..2)];
             for _ in 0..random.random_range(0..3) {
                 at = graph
                     .neighbours(at)
@@ -94,12 +95,19 @@ impl<'a> Builder<'a> {
 
     fn count_degrees(&mut self, edges: &[Resource]) {
         self.degree.fill(0);
-        edges.iter().flat_map(|&edge| self.graph.network.ends[edge]).for_each(|v| self.degree[v] += 1);
+        edges
+            .iter()
+            .flat_map(|&edge| self.graph.network.ends[edge])
+            .for_each(|v| self.degree[v] += 1);
     }
 
     fn junctions(&mut self, edges: &[Resource]) -> Vec<Vertex> {
         self.count_degrees(edges);
-        self.degree.enumerate().filter(|&(v, &degree)| degree > 2 && !self.is_terminal[v]).map(|(v, _)| v).collect()
+        self.degree
+            .enumerate()
+            .filter(|&(v, &degree)| degree > 2 && !self.is_terminal[v])
+            .map(|(v, _)| v)
+            .collect()
     }
 
     /// Grows a tree from a random terminal, always to the nearest terminal or junction, and prunes its bare twigs.
@@ -114,8 +122,10 @@ impl<'a> Builder<'a> {
         let Some(&first) = self.terminals.choose(random) else { return };
         (self.joined[first], self.distance[first]) = (true, 0.0);
         self.heap.push(Reverse(first.0.into()));
-        let (mut missing, salt) =
-            (self.required.iter().filter(|&&required| required).count() - 1, random.random::<u32>() | 1);
+        let (mut missing, salt) = (
+            self.required.iter().filter(|&&required| required).count() - 1,
+            random.random::<u32>() | 1,
+        );
         while missing > 0
             && let Some(Reverse(key)) = self.heap.pop()
         {

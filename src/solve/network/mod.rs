@@ -21,7 +21,8 @@ pub fn first_mapping(problem: &Problem, graph: &Graph) -> Mapping {
     if !graph.separates() {
         return problem.requests.ids().map(|u| graph.first_row(u, &problem.cost)).collect();
     }
-    let stars: Mapping = problem.requests.ids().map(|u| graph.first_row(u, &problem.cost)).collect();
+    let stars: Mapping =
+        problem.requests.ids().map(|u| graph.first_row(u, &problem.cost)).collect();
     tidied(graph, &stars, &stars)
 }
 
@@ -32,8 +33,11 @@ fn replaced(
     find: impl Fn(&mut Oracle, Request) -> Option<Vec<Resource>> + Sync,
 ) -> Mapping {
     let row = |oracle: &mut Oracle, u| find(oracle, u).unwrap_or_else(|| mapping[u].to_vec());
-    let rows: Vec<_> =
-        (0..mapping.len()).into_par_iter().map(Request::new).map_init(|| Oracle::new(graph), row).collect();
+    let rows: Vec<_> = (0..mapping.len())
+        .into_par_iter()
+        .map(Request::new)
+        .map_init(|| Oracle::new(graph), row)
+        .collect();
     rows.into_iter().collect()
 }
 
@@ -43,10 +47,17 @@ fn tidied(graph: &Graph, mapping: &Mapping, fallback: &Mapping) -> Mapping {
 }
 
 /// The baseline, from the first mapping. It is incomplete if `must_stop` ever says so.
-pub fn baseline(problem: &Problem, graph: &Graph, first: &Mapping, must_stop: &(dyn Fn() -> bool + Sync)) -> Mapping {
+pub fn baseline(
+    problem: &Problem,
+    graph: &Graph,
+    first: &Mapping,
+    must_stop: &(dyn Fn() -> bool + Sync),
+) -> Mapping {
     replaced(graph, first, |oracle, u| {
         let (limit, mut row) = (first[u].iter().map(|&edge| problem.cost[edge]).sum(), Vec::new());
-        (graph.separates() && !must_stop() && oracle.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit)
+        (graph.separates()
+            && !must_stop()
+            && oracle.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit)
             .then_some(row)
     })
 }
@@ -59,7 +70,11 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     }
     ledger.enter("baseline");
     if graph.separates() {
-        let first = if ledger.warm.is_some() { first_mapping(problem, graph) } else { ledger.mapping().clone() };
+        let first = if ledger.warm.is_some() {
+            first_mapping(problem, graph)
+        } else {
+            ledger.mapping().clone()
+        };
         let most = control.portion(0.5);
         let baseline = baseline(problem, graph, &first, &|| most.is_over());
         if most.is_over() {
@@ -80,9 +95,10 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
             ledger.enter("greedy");
             let allowed = ledger.control.portion(NAMED_SHARE);
             match hubs::mapping(problem, graph, ledger.distribution, &allowed) {
-                Some(mapping) => {
-                    ledger.complete(tidied(graph, &mapping, ledger.mapping()), guarantee::hubs(problem, graph.network))
-                }
+                Some(mapping) => ledger.complete(
+                    tidied(graph, &mapping, ledger.mapping()),
+                    guarantee::hubs(problem, graph.network),
+                ),
                 None => ledger.give_up(&allowed),
             }
             certify(graph, ledger);
@@ -98,8 +114,10 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
         let price = |edge| problem.cost[edge] * (1.0 - usage[edge]).max(0.0);
         let mapping = replaced(graph, ledger.mapping(), |oracle, u| {
             let mut row = Vec::new();
-            (chance[u] == 0.0 && !control.is_over() && oracle.cheapest(u, price, f64::INFINITY, &mut row).is_finite())
-                .then_some(row)
+            (chance[u] == 0.0
+                && !control.is_over()
+                && oracle.cheapest(u, price, f64::INFINITY, &mut row).is_finite())
+            .then_some(row)
         });
         debug_assert!(verify::check_mapping(problem, &mapping).is_ok());
         ledger.restate(mapping);

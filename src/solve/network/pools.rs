@@ -126,7 +126,15 @@ impl<'a> Team<'a> {
     }
 
     /// Approximates the proximal step: the blend that minimises shares paid plus the squared distance from `cells`.
-    fn step(&mut self, index: usize, cells: &mut [f32], shares: &[f32], size: f32, blend: Blend, consult: bool) {
+    fn step(
+        &mut self,
+        index: usize,
+        cells: &mut [f32],
+        shares: &[f32],
+        size: f32,
+        blend: Blend,
+        consult: bool,
+    ) {
         let (pool, gradient, stiffness) = (&mut self.pools[index], &mut self.gradient, 1.0 / size);
         gradient.clear();
         self.work += 6 * cells.len();
@@ -135,21 +143,29 @@ impl<'a> Team<'a> {
             _ => shares[e.slot as usize] + e.fixed + stiffness * e.mobility * (e.used - now),
         };
         gradient.extend(pool.entries.iter().zip(&*cells).map(pull));
-        let cost = |row: &Row, gradient: &[f32]| row.places.iter().map(|&place| gradient[place as usize]).sum::<f32>();
+        let cost = |row: &Row, gradient: &[f32]| {
+            row.places.iter().map(|&place| gradient[place as usize]).sum::<f32>()
+        };
         let cheapest = |pool: &Pool, gradient: &[f32]| {
             let costs = pool.rows.iter().map(|row| cost(row, gradient)).enumerate();
             costs.fold((0, f32::INFINITY), |best, next| if next.1 < best.1 { next } else { best })
         };
         if consult {
-            pool.rows.iter_mut().for_each(|row| row.idle = if row.weight > 0.0 { 0 } else { row.idle + 1 });
+            pool.rows
+                .iter_mut()
+                .for_each(|row| row.idle = if row.weight > 0.0 { 0 } else { row.idle + 1 });
             pool.rows.retain(|row| row.idle <= 8);
             pool.entries
                 .iter()
                 .zip(&*gradient)
                 .for_each(|(entry, &slope)| self.price[entry.edge] = entry.price(slope.into()));
-            let price = |edge: Resource| if self.price[edge].is_nan() { f64::INFINITY } else { self.price[edge] };
+            let price = |edge: Resource| {
+                if self.price[edge].is_nan() { f64::INFINITY } else { self.price[edge] }
+            };
             let limit = f64::from(cheapest(pool, gradient).1) * (1.0 - 1e-6);
-            if limit > 0.0 && self.oracle.cheapest(pool.request, price, limit, &mut self.row).is_finite() {
+            if limit > 0.0
+                && self.oracle.cheapest(pool.request, price, limit, &mut self.row).is_finite()
+            {
                 pool.admit(&self.row, 0.0);
             }
             pool.entries.iter().for_each(|entry| self.price[entry.edge] = f64::NAN);
@@ -161,7 +177,8 @@ impl<'a> Team<'a> {
             pool.rows.swap(0, best);
             let [best, others @ ..] = &mut pool.rows[..] else { break };
             best.places.iter().for_each(|&place| self.in_best[place as usize] = true);
-            let own: f32 = best.places.iter().map(|&place| pool.entries[place as usize].mobility).sum();
+            let own: f32 =
+                best.places.iter().map(|&place| pool.entries[place as usize].mobility).sum();
             for row in others.iter_mut().filter(|row| row.weight > 0.0) {
                 self.work += 4 * (row.places.len() + best.places.len());
                 let lead = cost(row, gradient) - cost(best, gradient);
@@ -169,9 +186,11 @@ impl<'a> Team<'a> {
                     continue;
                 }
                 let signed = |&place: &u32| {
-                    pool.entries[place as usize].mobility * if self.in_best[place as usize] { -1.0 } else { 1.0 }
+                    pool.entries[place as usize].mobility
+                        * if self.in_best[place as usize] { -1.0 } else { 1.0 }
                 };
-                let curvature = stiffness * (own + row.places.iter().map(signed).sum::<f32>()).max(1e-6 * own);
+                let curvature =
+                    stiffness * (own + row.places.iter().map(signed).sum::<f32>()).max(1e-6 * own);
                 let moved = (lead / curvature).min(row.weight);
                 (row.weight, best.weight) = (row.weight - moved, best.weight + moved);
                 for (places, change) in [(&row.places, -moved), (&best.places, moved)] {
@@ -185,7 +204,11 @@ impl<'a> Team<'a> {
             best.places.iter().for_each(|&place| self.in_best[place as usize] = false);
         }
         cells.iter_mut().zip(&pool.entries).for_each(|(now, entry)| {
-            *now = if entry.rule == Rule::Paid { 1.0 } else { blend.of(entry.used, *now, entry.anchor) }
+            *now = if entry.rule == Rule::Paid {
+                1.0
+            } else {
+                blend.of(entry.used, *now, entry.anchor)
+            }
         });
     }
 }
@@ -209,7 +232,9 @@ impl Pools<'_> {
     pub fn take_work(&mut self) -> usize {
         self.teams
             .iter_mut()
-            .map(|team| std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.oracle.visited))
+            .map(|team| {
+                std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.oracle.visited)
+            })
             .sum()
     }
 }
@@ -244,7 +269,11 @@ impl Usage for Pools<'_> {
     }
 
     fn anchor(&mut self) -> f64 {
-        let entries = self.teams.iter_mut().flat_map(|team| &mut team.pools).flat_map(|pool| &mut pool.entries);
+        let entries = self
+            .teams
+            .iter_mut()
+            .flat_map(|team| &mut team.pools)
+            .flat_map(|pool| &mut pool.entries);
         let moved = |(entry, &now): (&mut Entry, &f32)| {
             f64::from((now - std::mem::replace(&mut entry.anchor, now)).powi(2) * entry.mobility)
         };

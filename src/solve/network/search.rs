@@ -29,14 +29,24 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(problem: &'a Problem, graph: &'a Graph<'a>, distribution: &'a Distribution, mapping: &Mapping) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        graph: &'a Graph<'a>,
+        distribution: &'a Distribution,
+        mapping: &Mapping,
+    ) -> Self {
         let edges = problem.resources.len();
         let mut search = Self {
             problem,
             graph,
             oracle: Oracle::new(graph),
             overlap: Overlap::new(distribution, problem.requests.len(), edges),
-            arriving: distribution.chances().enumerate().filter(|&(_, &chance)| chance > 0.0).map(|(u, _)| u).collect(),
+            arriving: distribution
+                .chances()
+                .enumerate()
+                .filter(|&(_, &chance)| chance > 0.0)
+                .map(|(u, _)| u)
+                .collect(),
             users: IdVec::filled(edges, Vec::new()),
             cost: 0.0,
             distortion: IdVec::filled(edges, 1.0),
@@ -89,7 +99,8 @@ impl<'a> Search<'a> {
 
     /// Serves the request in focus by the cheapest row under `limit`, or else by `fallback`.
     fn insert(&mut self, u: Request, limit: f64, fallback: &[Resource]) {
-        let (cost, overlap, distortion, mut row) = (&self.problem.cost, &self.overlap, &self.distortion, Vec::new());
+        let (cost, overlap, distortion, mut row) =
+            (&self.problem.cost, &self.overlap, &self.distortion, Vec::new());
         let price = |edge| cost[edge] * overlap.marginal(edge) * distortion[edge];
         if limit <= 0.0 || self.oracle.cheapest(u, price, limit, &mut row).is_infinite() {
             row.extend(fallback);
@@ -129,7 +140,8 @@ impl<'a> Search<'a> {
             self.ruin(&mut group, random);
             self.recreate(&mut group, &mut undo, random, control);
             let temperature = heat * (1.0 - (self.work() - start) as f64 / budget as f64).max(0.0);
-            let allowed = before - temperature * random.random::<f64>().max(1e-9).ln() + 1e-9 * typical;
+            let allowed =
+                before - temperature * random.random::<f64>().max(1e-9).ln() + 1e-9 * typical;
             if self.cost > allowed {
                 undo.drain(..).for_each(|(u, mut row)| self.swap(u, &mut row));
                 self.cost = before;
@@ -161,7 +173,8 @@ impl<'a> Search<'a> {
 
     /// Chooses the requests to move, and how prices mislead them.
     fn ruin(&mut self, group: &mut Vec<Request>, random: &mut Random) {
-        let (graph, first) = (self.graph, self.arriving[random.random_range(0..self.arriving.len())]);
+        let (graph, first) =
+            (self.graph, self.arriving[random.random_range(0..self.arriving.len())]);
         self.work += 100;
         group.clear();
         group.push(first);
@@ -177,7 +190,9 @@ impl<'a> Search<'a> {
         // A short walk finds neighbours to move as well, and edges to tempt them with.
         for _ in 0..if kind < 2 { 0 } else { random.random_range(1..6) } {
             let count = graph.neighbours(at).count().max(1);
-            let Some((near, next)) = graph.neighbours(at).nth(random.random_range(0..count)) else { break };
+            let Some((near, next)) = graph.neighbours(at).nth(random.random_range(0..count)) else {
+                break;
+            };
             self.distort(near, random.random::<f64>().powi(2));
             for (beside, _) in graph.neighbours(next).take(20) {
                 if self.users[beside].len() <= 8 || random.random_bool(0.1) {
@@ -211,7 +226,11 @@ impl<'a> Search<'a> {
         former.sort_unstable();
         for uses in former.chunk_by(|a, b| a == b) {
             if self.distortion[uses[0]] == 1.0 {
-                let kept = if uses.len() < undo.len() && loyalty > 0.5 { 2.0 - 2.0 * loyalty } else { 1.0 };
+                let kept = if uses.len() < undo.len() && loyalty > 0.5 {
+                    2.0 - 2.0 * loyalty
+                } else {
+                    1.0
+                };
                 self.distort(uses[0], kept * (1.0 + noise * (random.random::<f64>() - 0.3)));
             }
         }

@@ -20,8 +20,10 @@ pub fn run(
     control: &Control,
 ) -> Option<(Mapping, Option<Guarantee>)> {
     let alone = |choice: &Choice| problem.cost[choice.resource] + choice.distance;
-    let cheapest = |row: &[Choice]| row.iter().copied().min_by(|a, b| alone(a).total_cmp(&alone(b)));
-    let rental: IdVec<Request, Choice> = cover.choices.iter().map(cheapest).collect::<Option<_>>()?;
+    let cheapest =
+        |row: &[Choice]| row.iter().copied().min_by(|a, b| alone(a).total_cmp(&alone(b)));
+    let rental: IdVec<Request, Choice> =
+        cover.choices.iter().map(cheapest).collect::<Option<_>>()?;
     let rent_of = |client: Request| chance[client] * alone(&rental[client]);
     let paying: Vec<_> = problem.requests.ids().filter(|&client| rent_of(client) > 0.0).collect();
 
@@ -37,12 +39,24 @@ pub fn run(
     let links: Rows<usize, _> = paying.iter().map(links_of).collect();
     let rent: Vec<_> = paying.iter().map(|&client| rent_of(client)).collect();
     in_time(control)?;
-    let bought = lp::rent_or_buy::facility_location(&problem.cost, &links, &rent, control.seconds_left())?;
+    let bought =
+        lp::rent_or_buy::facility_location(&problem.cost, &links, &rent, control.seconds_left())?;
 
-    let buyers: Vec<_> =
-        paying.iter().zip(bought).filter(|(_, bought)| *bought >= BUYS_FROM).map(|(&c, _)| c).collect();
+    let buyers: Vec<_> = paying
+        .iter()
+        .zip(bought)
+        .filter(|(_, bought)| *bought >= BUYS_FROM)
+        .map(|(&c, _)| c)
+        .collect();
     let served = jain_vazirani::assign(&problem.cost, cover, chance, &buyers, control)?;
-    let mapping = rental.enumerate().map(|(client, rental)| [served[client].unwrap_or(rental.resource)]).collect();
-    let is_metric = cover.from_coordinates || metric::holds(cover, problem.resources.len(), control) == Some(true);
-    Some((mapping, is_metric.then_some(Guarantee { ratio: RATIO, basis: Basis::MetricRentOrBuy, load: None })))
+    let mapping = rental
+        .enumerate()
+        .map(|(client, rental)| [served[client].unwrap_or(rental.resource)])
+        .collect();
+    let is_metric = cover.from_coordinates
+        || metric::holds(cover, problem.resources.len(), control) == Some(true);
+    Some((
+        mapping,
+        is_metric.then_some(Guarantee { ratio: RATIO, basis: Basis::MetricRentOrBuy, load: None }),
+    ))
 }

@@ -23,13 +23,19 @@ pub struct Embedding {
 }
 
 /// `None` if the time ran out.
-pub fn sample(graph: &Graph, length: &[f64], rng: &mut impl Rng, control: &Control) -> Option<Embedding> {
+pub fn sample(
+    graph: &Graph,
+    length: &[f64],
+    rng: &mut impl Rng,
+    control: &Control,
+) -> Option<Embedding> {
     let mut search = Search::new(graph, length);
     let centres = Centres::new(graph, &mut search, rng, control)?;
     let (mut parent, mut node_of) = (vec![ROOT], IdVec::filled(graph.around.len(), ROOT));
     let mut routes = Rows::from_iter([[]]);
 
-    let widest = centres.0.iter().map(|list| list[0].1).fold(0.0, f64::max) * rng.random::<f64>().exp2();
+    let widest =
+        centres.0.iter().map(|list| list[0].1).fold(0.0, f64::max) * rng.random::<f64>().exp2();
     let mut pending = Vec::new();
     for members in centres.split(&graph.vertices().collect::<Vec<_>>(), widest) {
         pending.push(Cluster { node: parent.len(), stand: members[0], members, radius: widest });
@@ -47,7 +53,8 @@ pub fn sample(graph: &Graph, length: &[f64], rng: &mut impl Rng, control: &Contr
             radius /= 2.0;
             parts = centres.split(&members, radius);
         }
-        let stands: Vec<_> = parts.iter().map(|part| if part.contains(&stand) { stand } else { part[0] }).collect();
+        let stands: Vec<_> =
+            parts.iter().map(|part| if part.contains(&stand) { stand } else { part[0] }).collect();
         reach(&mut search, stand, &stands);
         for (members, stand) in parts.into_iter().zip(stands) {
             pending.push(Cluster { node: parent.len(), stand, members, radius });
@@ -67,10 +74,9 @@ struct Cluster {
 
 fn reach(search: &mut Search, source: Vertex, targets: &[Vertex]) {
     let mut missing: foldhash::HashSet<_> = targets.iter().copied().collect();
-    search.run(
-        source,
-        |vertex, _| if missing.remove(&vertex) && missing.is_empty() { Visit::Finish } else { Visit::Expand },
-    );
+    search.run(source, |vertex, _| {
+        if missing.remove(&vertex) && missing.is_empty() { Visit::Finish } else { Visit::Expand }
+    });
 }
 
 /// For each vertex, the vertices that are nearer to it than all before them in the order, with their distances.
@@ -79,7 +85,12 @@ fn reach(search: &mut Search, source: Vertex, targets: &[Vertex]) {
 struct Centres(IdVec<Vertex, Vec<(Vertex, f64)>>);
 
 impl Centres {
-    fn new(graph: &Graph, search: &mut Search, rng: &mut impl Rng, control: &Control) -> Option<Self> {
+    fn new(
+        graph: &Graph,
+        search: &mut Search,
+        rng: &mut impl Rng,
+        control: &Control,
+    ) -> Option<Self> {
         let mut order: Vec<_> = graph.vertices().collect();
         order.shuffle(rng);
         let mut lists = IdVec::<Vertex, Vec<(Vertex, f64)>>::filled(order.len(), Vec::new());
@@ -105,6 +116,9 @@ impl Centres {
         });
         let mut placed: Vec<_> = placed.collect();
         placed.sort_unstable();
-        placed.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|&(.., member)| member).collect()).collect()
+        placed
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|group| group.iter().map(|&(.., member)| member).collect())
+            .collect()
     }
 }

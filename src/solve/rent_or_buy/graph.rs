@@ -19,13 +19,20 @@ pub struct Link {
 
 impl Graph {
     pub fn new(network: &Network, cost: &IdVec<Resource, f64>) -> Self {
-        let edges = network.ends.iter().zip(cost.iter()).filter(|&([a, b], &cost)| a != b && cost > 0.0);
-        let mut edges: Vec<_> = edges.map(|(&[a, b], &cost)| ([a.min(b), a.max(b)], cost)).collect();
+        let edges =
+            network.ends.iter().zip(cost.iter()).filter(|&([a, b], &cost)| a != b && cost > 0.0);
+        let mut edges: Vec<_> =
+            edges.map(|(&[a, b], &cost)| ([a.min(b), a.max(b)], cost)).collect();
         edges.sort_by_key(|&(ends, _)| ends);
-        let merge = |same: &[([Vertex; 2], f64)]| Link { ends: same[0].0, capacity: same.iter().map(|e| e.1).sum() };
+        let merge = |same: &[([Vertex; 2], f64)]| Link {
+            ends: same[0].0,
+            capacity: same.iter().map(|e| e.1).sum(),
+        };
         let links: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).map(merge).collect();
-        let both_ways =
-            links.iter().enumerate().flat_map(|(at, &Link { ends: [a, b], .. })| [(a, (b, at)), (b, (a, at))]);
+        let both_ways = links
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &Link { ends: [a, b], .. })| [(a, (b, at)), (b, (a, at))]);
         Self { around: Rows::grouped(network.vertices.len(), both_ways), links }
     }
 
@@ -54,7 +61,8 @@ impl<'a> Search<'a> {
     /// The links' lengths are positive and finite.
     pub fn new(graph: &'a Graph, length: &'a [f64]) -> Self {
         let vertices = graph.around.len();
-        let (distance, came_by) = (IdVec::filled(vertices, f64::INFINITY), IdVec::filled(vertices, None));
+        let (distance, came_by) =
+            (IdVec::filled(vertices, f64::INFINITY), IdVec::filled(vertices, None));
         Self { graph, length, distance, came_by, touched: Vec::new() }
     }
 
@@ -88,6 +96,7 @@ impl<'a> Search<'a> {
 
     /// The links from a vertex that the last run visited back to its source.
     pub fn way_back(&self, from: Vertex) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.came_by[from], |&(vertex, _)| self.came_by[vertex]).map(|(_, link)| link)
+        std::iter::successors(self.came_by[from], |&(vertex, _)| self.came_by[vertex])
+            .map(|(_, link)| link)
     }
 }

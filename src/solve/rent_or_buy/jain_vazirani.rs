@@ -36,7 +36,9 @@ pub fn assign(
         open.min_by(|a, b| a.distance.total_cmp(&b.distance)).map(|choice| choice.resource)
     };
     // Only forbidden pairs can leave a client without an open facility; it then opens the one that stopped it.
-    let serve = |(client, stop): (Request, &Option<Stop>)| stop.map(|stop| nearest_open(client).unwrap_or(stop.by));
+    let serve = |(client, stop): (Request, &Option<Stop>)| {
+        stop.map(|stop| nearest_open(client).unwrap_or(stop.by))
+    };
     Some(ascent.stopped.enumerate().map(serve).collect())
 }
 
@@ -75,7 +77,8 @@ struct Ascent<'a> {
 impl Ascent<'_> {
     fn run(&mut self, clients: &[Request], control: &Control) -> Option<()> {
         let choices = &self.cover.choices;
-        let mut links: Vec<_> = clients.iter().flat_map(|&c| choices[c].iter().map(move |&to| (c, to))).collect();
+        let mut links: Vec<_> =
+            clients.iter().flat_map(|&c| choices[c].iter().map(move |&to| (c, to))).collect();
         links.sort_unstable_by(|a, b| a.1.distance.total_cmp(&b.1.distance).then(a.0.cmp(&b.0)));
         for (step, &(client, Choice { resource, distance })) in links.iter().enumerate() {
             if step % 1024 == 0 {
@@ -121,8 +124,9 @@ impl Ascent<'_> {
         for choice in &self.cover.choices[client] {
             let fund = &self.funds[choice.resource];
             // Payers joined in this order; at a tie with the clock the client may or may not be among them yet.
-            let order =
-                |&(payer, distance): &(Request, f64)| distance.total_cmp(&choice.distance).then(payer.cmp(&client));
+            let order = |&(payer, distance): &(Request, f64)| {
+                distance.total_cmp(&choice.distance).then(payer.cmp(&client))
+            };
             if !fund.is_paid && fund.payers.binary_search_by(order).is_ok() {
                 self.change_rate(choice.resource, -self.weight[client], stop.time);
             }
@@ -149,9 +153,11 @@ impl Ascent<'_> {
         let mut open = IdVec::filled(self.funds.len(), false);
         let mut spent = IdVec::<Request, _>::filled(self.stopped.len(), false);
         for &facility in &self.paid_for {
-            let has_paid =
-                |&&(payer, distance): &&(Request, f64)| self.stopped[payer].is_some_and(|s| s.time > distance);
-            let payers = || self.funds[facility].payers.iter().filter(has_paid).map(|&(payer, _)| payer);
+            let has_paid = |&&(payer, distance): &&(Request, f64)| {
+                self.stopped[payer].is_some_and(|s| s.time > distance)
+            };
+            let payers =
+                || self.funds[facility].payers.iter().filter(has_paid).map(|&(payer, _)| payer);
             if !payers().any(|payer| spent[payer]) {
                 open[facility] = true;
                 payers().for_each(|payer| spent[payer] = true);

@@ -12,8 +12,12 @@ type Distances = Rows<usize, (usize, f64)>;
 /// True if no detour client – facility – client – facility is shorter than the direct way, a forbidden pair being
 /// infinitely far. `None` if the time ran out.
 pub fn holds(cover: &Cover, facilities: usize, control: &Control) -> Option<bool> {
-    let entries = cover.choices.pairs().map(|(client, to)| (client.index(), to.resource.index(), to.distance));
-    let by_client: Distances = Rows::grouped(cover.choices.len(), entries.clone().map(|(c, f, d)| (c, (f, d))));
+    let entries = cover
+        .choices
+        .pairs()
+        .map(|(client, to)| (client.index(), to.resource.index(), to.distance));
+    let by_client: Distances =
+        Rows::grouped(cover.choices.len(), entries.clone().map(|(c, f, d)| (c, (f, d))));
     let by_facility: Distances = Rows::grouped(facilities, entries.map(|(c, f, d)| (f, (c, d))));
     // The condition is symmetric in the two sides, but the work is not.
     let work = |rows: &Distances| rows.iter().map(|row| row.len().pow(2)).sum::<usize>();

@@ -30,9 +30,8 @@ pub fn run(
 ) -> Option<(Mapping, Option<Guarantee>)> {
     match &problem.structure {
         Structure::Cover(cover) => facility::run(problem, cover, chance, control),
-        Structure::Network(network) => {
-            multicut::run(problem, network, chance, seed, control).map(|(mapping, ratio)| (mapping, Some(ratio)))
-        }
+        Structure::Network(network) => multicut::run(problem, network, chance, seed, control)
+            .map(|(mapping, ratio)| (mapping, Some(ratio))),
     }
 }
 

@@ -32,7 +32,10 @@ pub fn run(
         cuts(network, tree, &chosen, control)
     };
     if let Some(forest) = CutTree::of_forest(&graph) {
-        return Some((solve_on(&forest)?, Guarantee { ratio: TREE_RATIO, basis: Basis::TreeRentOrBuy, load: None }));
+        return Some((
+            solve_on(&forest)?,
+            Guarantee { ratio: TREE_RATIO, basis: Basis::TreeRentOrBuy, load: None },
+        ));
     }
 
     let demand = Distribution::Independent(chance.clone());
@@ -40,14 +43,19 @@ pub fn run(
     let mut decomposition = Decomposition::new(&graph, seed);
     let mut best: Option<(f64, Mapping)> = None;
     let mut load = f64::INFINITY;
-    while let Some(mapping) = decomposition.grow(control).and_then(|embedding| solve_on(&embedding.tree)) {
+    while let Some(mapping) =
+        decomposition.grow(control).and_then(|embedding| solve_on(&embedding.tree))
+    {
         let cost = verify::expected_cost(problem, &demand, &mapping);
         if best.as_ref().is_none_or(|(least, _)| cost < *least) {
             best = Some((cost, mapping));
         }
         // Every mixture along the way has had all its trees solved, so the least of their loads holds.
         load = load.min(decomposition.load());
-        if decomposition.is_complete() || decomposition.shares.len() == MOST_TREES || budget.is_over() {
+        if decomposition.is_complete()
+            || decomposition.shares.len() == MOST_TREES
+            || budget.is_over()
+        {
             break;
         }
     }
@@ -56,7 +64,12 @@ pub fn run(
 }
 
 /// For each pair the network's edges, free ones too, that cross the cut of its tree edge.
-fn cuts(network: &Network, tree: &CutTree, chosen: &IdVec<Request, usize>, control: &Control) -> Option<Mapping> {
+fn cuts(
+    network: &Network,
+    tree: &CutTree,
+    chosen: &IdVec<Request, usize>,
+    control: &Control,
+) -> Option<Mapping> {
     let mut users = vec![0; tree.parent.len()];
     chosen.iter().for_each(|&tree_edge| users[tree_edge] += 1);
     let mut crossing = vec![Vec::new(); users.len()];

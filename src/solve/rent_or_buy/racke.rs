@@ -49,18 +49,29 @@ impl<'a> Decomposition<'a> {
         let links = &self.graph.links;
         let worst = largest(self.congestion.iter().copied());
         let widest = largest(links.iter().map(|link| link.capacity));
-        let penalty: Vec<_> = self.congestion.iter().map(|congestion| (congestion - worst).exp().max(TINY)).collect();
-        let length: Vec<_> =
-            penalty.iter().zip(links).map(|(p, link)| p / (link.capacity / widest).max(TINY)).collect();
+        let penalty: Vec<_> =
+            self.congestion.iter().map(|congestion| (congestion - worst).exp().max(TINY)).collect();
+        let length: Vec<_> = penalty
+            .iter()
+            .zip(links)
+            .map(|(p, link)| p / (link.capacity / widest).max(TINY))
+            .collect();
 
         let draw = |_| {
             let embedding = frt::sample(self.graph, &length, &mut self.rng, control)?;
             let load = relative_load(self.graph, &embedding);
-            Some((load.iter().zip(&penalty).map(|(load, penalty)| load * penalty).sum::<f64>(), load, embedding))
+            Some((
+                load.iter().zip(&penalty).map(|(load, penalty)| load * penalty).sum::<f64>(),
+                load,
+                embedding,
+            ))
         };
         let (_, load, embedding) = (0..DRAWS).map_while(draw).min_by(|a, b| a.0.total_cmp(&b.0))?;
         let share = 1.0 / largest(load.iter().copied());
-        self.congestion.iter_mut().zip(load).for_each(|(congestion, load)| *congestion += share * load);
+        self.congestion
+            .iter_mut()
+            .zip(load)
+            .for_each(|(congestion, load)| *congestion += share * load);
         self.shares.push(share);
         Some(embedding)
     }

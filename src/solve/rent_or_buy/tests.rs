@@ -35,25 +35,40 @@ fn price(rng: &mut Random) -> f64 {
 }
 
 fn chances(count: usize, rng: &mut Random) -> IdVec<Request, f64> {
-    (0..count).map(|_| *[0.0, 1e-6, 1.0, rng.random(), rng.random(), rng.random()].choose(rng).unwrap()).collect()
+    (0..count)
+        .map(|_| *[0.0, 1e-6, 1.0, rng.random(), rng.random(), rng.random()].choose(rng).unwrap())
+        .collect()
 }
 
-fn problem(kind: Kind, requests: usize, cost: IdVec<Resource, f64>, structure: Structure) -> Problem {
-    let (requests, resources) = ((0..requests).map(|u| u.to_string()), (0..cost.len()).map(|r| r.to_string()));
+fn problem(
+    kind: Kind,
+    requests: usize,
+    cost: IdVec<Resource, f64>,
+    structure: Structure,
+) -> Problem {
+    let (requests, resources) =
+        ((0..requests).map(|u| u.to_string()), (0..cost.len()).map(|r| r.to_string()));
     Problem { kind, requests: requests.collect(), resources: resources.collect(), cost, structure }
 }
 
 fn cover(distances: &[Vec<Option<f64>>]) -> Cover {
-    let choice = |(distance, f): (&Option<f64>, u32)| Some(Choice { resource: Resource(f), distance: (*distance)? });
+    let choice = |(distance, f): (&Option<f64>, u32)| {
+        Some(Choice { resource: Resource(f), distance: (*distance)? })
+    };
     let choices = distances.iter().map(|row| row.iter().zip(0..).filter_map(choice)).collect();
     Cover { choices, need: IdVec::filled(distances.len(), 1), from_coordinates: false }
 }
 
 /// Distances on a small grid, which makes for many ties.
 fn grid_distances(clients: usize, facilities: usize, rng: &mut Random) -> Vec<Vec<Option<f64>>> {
-    let mut sites = |count| (0..count).map(|_| [0; 2].map(|_| f64::from(rng.random_range(0..4)))).collect::<Vec<_>>();
+    let mut sites = |count| {
+        (0..count).map(|_| [0; 2].map(|_| f64::from(rng.random_range(0..4)))).collect::<Vec<_>>()
+    };
     let (clients, facilities) = (sites(clients), sites(facilities));
-    clients.iter().map(|c| facilities.iter().map(|f| Some((c[0] - f[0]).hypot(c[1] - f[1]))).collect()).collect()
+    clients
+        .iter()
+        .map(|c| facilities.iter().map(|f| Some((c[0] - f[0]).hypot(c[1] - f[1]))).collect())
+        .collect()
 }
 
 fn network(vertices: u32, ends: Vec<[Vertex; 2]>, pairs: usize, rng: &mut Random) -> Network {
@@ -62,7 +77,12 @@ fn network(vertices: u32, ends: Vec<[Vertex; 2]>, pairs: usize, rng: &mut Random
         [Vertex(from), Vertex((from + rng.random_range(1..vertices)) % vertices)]
     };
     let names = (0..vertices).map(|v| v.to_string()).collect();
-    Network { vertices: names, ends: ends.into(), directed: false, pairs: (0..pairs).map(pair).collect() }
+    Network {
+        vertices: names,
+        ends: ends.into(),
+        directed: false,
+        pairs: (0..pairs).map(pair).collect(),
+    }
 }
 
 /// Loops, parallel edges and several components all occur.
@@ -81,7 +101,10 @@ fn checked_run(problem: &Problem, seed: u64, rng: &mut Random) -> Option<Guarant
     check_mapping(problem, &mapping).unwrap();
     let demand = Distribution::Independent(chance);
     let (cost, best) = (expected_cost(problem, &demand, &mapping), optimum(problem, &demand));
-    assert!(guarantee.is_none_or(|guarantee| cost <= guarantee.ratio * best), "seed {seed}: {cost} against {best}");
+    assert!(
+        guarantee.is_none_or(|guarantee| cost <= guarantee.ratio * best),
+        "seed {seed}: {cost} against {best}"
+    );
     guarantee
 }
 
@@ -96,10 +119,13 @@ fn facility_location_claims_its_ratio_exactly_where_distances_are_metric() {
         }
         let d = |c: usize, f: usize| distances[c][f].unwrap_or(f64::INFINITY);
         let all = || (0..clients).flat_map(|c| (0..facilities).map(move |f| (c, f)));
-        let is_metric = all().all(|(c, f)| all().all(|(b, g)| d(c, f) <= (1.0 + 1e-9) * (d(c, g) + d(b, g) + d(b, f))));
+        let is_metric = all().all(|(c, f)| {
+            all().all(|(b, g)| d(c, f) <= (1.0 + 1e-9) * (d(c, g) + d(b, g) + d(b, f)))
+        });
 
         let cost = (0..facilities).map(|_| price(&mut rng)).collect();
-        let problem = problem(Kind::FacilityLocation, clients, cost, Structure::Cover(cover(&distances)));
+        let problem =
+            problem(Kind::FacilityLocation, clients, cost, Structure::Cover(cover(&distances)));
         let claim = checked_run(&problem, seed, &mut rng).map(|guarantee| guarantee.ratio);
         assert_eq!(claim, is_metric.then_some(6.33), "seed {seed}");
         claims += usize::from(is_metric);
@@ -109,7 +135,9 @@ fn facility_location_claims_its_ratio_exactly_where_distances_are_metric() {
 
 #[test]
 fn many_likely_clients_share_a_facility_that_none_would_rent() {
-    let own = |client| (0..21).map(|f| Some(if f == 20 { 0.1 } else { 0.2 * f64::from(f != client) })).collect();
+    let own = |client| {
+        (0..21).map(|f| Some(if f == 20 { 0.1 } else { 0.2 * f64::from(f != client) })).collect()
+    };
     let distances: Vec<_> = (0..20).map(own).collect();
     let cost = (0..21).map(|f| if f == 20 { 0.1 } else { 0.15 }).collect();
     let problem = problem(Kind::FacilityLocation, 20, cost, Structure::Cover(cover(&distances)));
@@ -125,13 +153,22 @@ fn jain_vazirani_pays_at_most_three_times_the_optimum_with_its_openings_tripled(
     for (seed, mut rng) in seeded(500) {
         let distances = grid_distances(12, 6, &mut rng);
         let opening: IdVec<Resource, f64> = (0..6).map(|_| price(&mut rng)).collect();
-        let weight: IdVec<Request, f64> = chances(12, &mut rng).iter().map(|p| p.max(1e-30)).collect();
+        let weight: IdVec<Request, f64> =
+            chances(12, &mut rng).iter().map(|p| p.max(1e-30)).collect();
         let clients: Vec<_> = (0..12).map(Request).collect();
-        let served = jain_vazirani::assign(&opening, &cover(&distances), &weight, &clients, &control(600.0)).unwrap();
+        let served =
+            jain_vazirani::assign(&opening, &cover(&distances), &weight, &clients, &control(600.0))
+                .unwrap();
         let cost = |open: usize, factor: f64| {
             let open = || (0..6).filter(|f| open >> f & 1 == 1);
-            let nearest = |row: &Vec<Option<f64>>| open().filter_map(|f| row[f]).fold(f64::INFINITY, f64::min);
-            let travel: f64 = distances.iter().zip(weight.iter()).map(|(row, weight)| weight * nearest(row)).sum();
+            let nearest = |row: &Vec<Option<f64>>| {
+                open().filter_map(|f| row[f]).fold(f64::INFINITY, f64::min)
+            };
+            let travel: f64 = distances
+                .iter()
+                .zip(weight.iter())
+                .map(|(row, weight)| weight * nearest(row))
+                .sum();
             travel + factor * open().map(|f| opening[Resource::new(f)]).sum::<f64>()
         };
         let open = served.iter().fold(0, |open, facility| open | 1 << facility.unwrap().0);
@@ -144,14 +181,19 @@ fn jain_vazirani_pays_at_most_three_times_the_optimum_with_its_openings_tripled(
 fn multicut_is_within_its_ratio_on_forests_and_on_general_graphs() {
     let mut decomposed = 0;
     for (seed, mut rng) in seeded(200) {
-        let mut edges = if seed % 2 == 0 { tree_edges(6, &mut rng) } else { random_edges(5, 8, &mut rng) };
+        let mut edges =
+            if seed % 2 == 0 { tree_edges(6, &mut rng) } else { random_edges(5, 8, &mut rng) };
         edges[0] = *[edges[0], edges[1], [Vertex(2); 2]].choose(&mut rng).unwrap();
         let cost = edges.iter().map(|_| price(&mut rng)).collect();
-        let problem = problem(Kind::Multicut, 3, cost, Structure::Network(network(6, edges, 3, &mut rng)));
+        let problem =
+            problem(Kind::Multicut, 3, cost, Structure::Network(network(6, edges, 3, &mut rng)));
         let Guarantee { ratio, basis, load } = checked_run(&problem, seed, &mut rng).unwrap();
         assert_eq!(ratio, 4.75 * load.unwrap_or(1.0));
         assert_eq!(basis, if load.is_some() { Basis::Racke } else { Basis::TreeRentOrBuy });
-        assert!(load.is_none_or(|load| seed % 2 == 1 && (1.0..8.0).contains(&load)), "seed {seed}: {load:?}");
+        assert!(
+            load.is_none_or(|load| seed % 2 == 1 && (1.0..8.0).contains(&load)),
+            "seed {seed}: {load:?}"
+        );
         decomposed += usize::from(load.is_some());
     }
     assert!(decomposed > 20);
@@ -160,12 +202,17 @@ fn multicut_is_within_its_ratio_on_forests_and_on_general_graphs() {
 #[test]
 fn pairs_on_a_tree_buy_a_common_edge_when_likely_and_rent_their_own_when_not() {
     // A trunk 0 – 1 of cost 2, and ten leaves on vertex 1 of cost 1, each to be cut from vertex 0.
-    let ends = std::iter::once([0, 1]).chain((2..12).map(|leaf| [1, leaf])).map(|ends| ends.map(Vertex)).collect();
+    let ends = std::iter::once([0, 1])
+        .chain((2..12).map(|leaf| [1, leaf]))
+        .map(|ends| ends.map(Vertex))
+        .collect();
     let pairs = (2..12).map(|leaf| [Vertex(0), Vertex(leaf)]).collect();
     let network = Network { pairs, ..network(12, ends, 0, &mut Random::seed_from_u64(0)) };
     let cost = (0..11).map(|edge| if edge == 0 { 2.0 } else { 1.0 }).collect();
     let problem = problem(Kind::Multicut, 10, cost, Structure::Network(network));
-    let cuts = |chance| run(&problem, &IdVec::filled(10, chance), 0, &control(600.0)).unwrap().0.items().to_vec();
+    let cuts = |chance| {
+        run(&problem, &IdVec::filled(10, chance), 0, &control(600.0)).unwrap().0.items().to_vec()
+    };
     assert_eq!(cuts(0.21), [Resource(0); 10]);
     assert_eq!(cuts(0.19), (1..11).map(Resource).collect::<Vec<_>>());
     assert!(run(&problem, &IdVec::filled(10, 0.5), 0, &control(0.0)).is_none());
@@ -186,7 +233,10 @@ fn the_tree_multicut_costs_at_most_twice_the_least() {
                 f64::INFINITY
             }
         };
-        let least = (0..1 << 11).step_by(4).map(|cut| cost(&|edge| cut >> edge & 1 == 1)).fold(f64::INFINITY, f64::min);
+        let least = (0..1 << 11)
+            .step_by(4)
+            .map(|cut| cost(&|edge| cut >> edge & 1 == 1))
+            .fold(f64::INFINITY, f64::min);
         let is_cut = tree_rounding::multicut(&tree, &paths);
         assert!(cost(&|edge| is_cut[edge]) <= 2.0 * least, "seed {seed}");
     }
@@ -204,7 +254,13 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
         let cost: IdVec<Resource, f64> = network.ends.iter().map(|_| price(&mut rng)).collect();
         let graph = Graph::new(&network, &cost);
         let cost_where = |counts: &dyn Fn([Vertex; 2]) -> bool| -> f64 {
-            network.ends.iter().zip(cost.iter()).filter(|(ends, _)| counts(**ends)).map(|(_, cost)| cost).sum()
+            network
+                .ends
+                .iter()
+                .zip(cost.iter())
+                .filter(|(ends, _)| counts(**ends))
+                .map(|(_, cost)| cost)
+                .sum()
         };
         let mut decomposition = Decomposition::new(&graph, seed);
         let mut carried = vec![0.0; graph.links.len()];
@@ -212,9 +268,12 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
             let frt::Embedding { tree, routes } = decomposition.grow(&control(600.0)).unwrap();
             // Where each node stands, found by walking the routes up from the leaves.
             let mut stand = vec![None; tree.parent.len()];
-            graph.vertices().for_each(|vertex| assert!(stand[tree.node_of[vertex]].replace(vertex).is_none()));
+            graph
+                .vertices()
+                .for_each(|vertex| assert!(stand[tree.node_of[vertex]].replace(vertex).is_none()));
             for edge in (1..tree.parent.len()).rev() {
-                let cut = cost_where(&|[a, b]| is_below(&tree, a, edge) != is_below(&tree, b, edge));
+                let cut =
+                    cost_where(&|[a, b]| is_below(&tree, a, edge) != is_below(&tree, b, edge));
                 assert!((tree.weight[edge] - cut).abs() <= 1e-12 * cut, "seed {seed}");
                 let mut at = stand[edge].unwrap();
                 for &link in &routes[edge] {
@@ -224,10 +283,19 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
                     carried[link] += decomposition.shares.last().unwrap() * cut;
                 }
                 let parent = tree.parent[edge];
-                assert!(if parent == ROOT { cut == 0.0 } else { *stand[parent].get_or_insert(at) == at });
+                assert!(if parent == ROOT {
+                    cut == 0.0
+                } else {
+                    *stand[parent].get_or_insert(at) == at
+                });
             }
-            let capacity = |[a, b]: [Vertex; 2]| cost_where(&|ends| ends == [a, b] || ends == [b, a]);
-            let loads = graph.links.iter().zip(&carried).map(|(link, carried)| carried / capacity(link.ends));
+            let capacity =
+                |[a, b]: [Vertex; 2]| cost_where(&|ends| ends == [a, b] || ends == [b, a]);
+            let loads = graph
+                .links
+                .iter()
+                .zip(&carried)
+                .map(|(link, carried)| carried / capacity(link.ends));
             let load = loads.fold(0.0, f64::max) / decomposition.shares.iter().sum::<f64>();
             assert!((decomposition.load() - load).abs() <= 1e-9 * load, "seed {seed}");
         }
@@ -237,7 +305,8 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
 #[test]
 fn the_mixture_carries_a_grid_with_less_load_than_any_of_its_trees() {
     let across = (0..64).filter(|v| v % 8 < 7).map(|v| [v, v + 1]);
-    let ends: Vec<_> = across.chain((0..56).map(|v| [v, v + 8])).map(|ends| ends.map(Vertex)).collect();
+    let ends: Vec<_> =
+        across.chain((0..56).map(|v| [v, v + 8])).map(|ends| ends.map(Vertex)).collect();
     let cost = IdVec::filled(ends.len(), 1.0);
     let graph = Graph::new(&network(64, ends, 0, &mut Random::seed_from_u64(0)), &cost);
     let mut decomposition = Decomposition::new(&graph, 0);
@@ -245,5 +314,9 @@ fn the_mixture_carries_a_grid_with_less_load_than_any_of_its_trees() {
         decomposition.grow(&control(600.0)).unwrap();
     }
     let best_alone = 1.0 / decomposition.shares.iter().copied().fold(0.0, f64::max);
-    assert!(decomposition.load() < 0.6 * best_alone, "{} against {best_alone}", decomposition.load());
+    assert!(
+        decomposition.load() < 0.6 * best_alone,
+        "{} against {best_alone}",
+        decomposition.load()
+    );
 }

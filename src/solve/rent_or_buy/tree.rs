@@ -36,7 +36,8 @@ impl CutTree {
                 if node_of[vertex] == ROOT {
                     node_of[vertex] = parent.len();
                     links_used += usize::from(above != ROOT);
-                    pending.extend(graph.around[vertex].iter().map(|&(next, _)| (next, parent.len())));
+                    pending
+                        .extend(graph.around[vertex].iter().map(|&(next, _)| (next, parent.len())));
                     parent.push(above);
                 }
             }

@@ -25,7 +25,8 @@ pub fn separate(
 ) -> Option<IdVec<Request, usize>> {
     let lighter = |a: &usize, b: &usize| tree.weight[*a].total_cmp(&tree.weight[*b]);
     let mut chosen = IdVec::default();
-    let (mut paying, mut rent, mut paths) = (Vec::new(), Vec::new(), Rows::<usize, usize>::default());
+    let (mut paying, mut rent, mut paths) =
+        (Vec::new(), Vec::new(), Rows::<usize, usize>::default());
     for (pair, &ends) in pairs.enumerate() {
         in_time(control).filter(|()| paths.items().len() <= MOST_PATH_EDGES)?;
         let lightest = tree.path(ends).min_by(lighter)?;
@@ -36,7 +37,8 @@ pub fn separate(
             paths.push(tree.path(ends));
         }
     }
-    let bought = lp::rent_or_buy::tree_multicut(&tree.weight, &paths, &rent, control.seconds_left())?;
+    let bought =
+        lp::rent_or_buy::tree_multicut(&tree.weight, &paths, &rent, control.seconds_left())?;
 
     let buyers: Vec<_> = (0..paying.len()).filter(|&at| bought[at] >= BUYS_FROM).collect();
     let paths: Rows<usize, usize> = buyers.iter().map(|&at| paths[at].iter().copied()).collect();
@@ -66,7 +68,8 @@ pub fn multicut(tree: &CutTree, paths: &Rows<usize, usize>) -> Vec<bool> {
 
     let mut is_cut = vec![false; room.len()];
     filled.iter().for_each(|&edge: &usize| is_cut[edge] = true);
-    let mut cuts_on: Vec<_> = paths.iter().map(|path| path.iter().filter(|&&edge| is_cut[edge]).count()).collect();
+    let mut cuts_on: Vec<_> =
+        paths.iter().map(|path| path.iter().filter(|&&edge| is_cut[edge]).count()).collect();
     let through = paths.transposed(room.len());
     for &edge in filled.iter().rev() {
         if through[edge].iter().all(|&path| cuts_on[path] > 1) {

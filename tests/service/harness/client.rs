@@ -38,12 +38,19 @@ impl Client {
     pub fn try_send(&self, method: &str, path: &str, body: &[u8]) -> Result<Reply, ureq::Error> {
         let config = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
         let agent = config.timeout_global(Some(PATIENCE)).build().new_agent();
-        let request = Request::builder().method(method).uri(format!("http://{}{path}", self.address));
-        let request = self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
+        let request =
+            Request::builder().method(method).uri(format!("http://{}{path}", self.address));
+        let request =
+            self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
         let has_body = matches!(method, "POST" | "PUT");
-        let response = if has_body { agent.run(request.body(body)?) } else { agent.run(request.body(())?) };
+        let response =
+            if has_body { agent.run(request.body(body)?) } else { agent.run(request.body(())?) };
         let (head, mut body) = response?.into_parts();
-        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text: body.read_to_string()? })
+        Ok(Reply {
+            status: head.status.as_u16(),
+            headers: head.headers,
+            text: body.read_to_string()?,
+        })
     }
 
     #[track_caller]
@@ -128,7 +135,8 @@ impl Client {
     /// The value of one line of `/metrics`.
     pub fn metric(&self, name: &str) -> f64 {
         let page = self.get("/metrics").text;
-        let value = page.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());
+        let value =
+            page.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());
         value.unwrap_or_else(|| panic!("no {name} in {page}"))
     }
 }

@@ -21,7 +21,11 @@ pub struct Database {
 impl Database {
     pub fn sqlite() -> Self {
         let folder = TempDir::with_prefix("premap test ").unwrap();
-        Self { url: format!("sqlite://{}/premap.db", folder.path().display()), cluster: None, _folder: Some(folder) }
+        Self {
+            url: format!("sqlite://{}/premap.db", folder.path().display()),
+            cluster: None,
+            _folder: Some(folder),
+        }
     }
 
     pub fn postgres() -> Self {
@@ -47,7 +51,8 @@ impl Database {
 
     /// The first column of each row, which must be text.
     pub fn sql(&self, statements: &str) -> Vec<String> {
-        let url = if self.is_sqlite() { format!("{}?mode=rwc", self.url) } else { self.url.clone() };
+        let url =
+            if self.is_sqlite() { format!("{}?mode=rwc", self.url) } else { self.url.clone() };
         run_sql(&url, statements)
     }
 
@@ -65,7 +70,8 @@ fn run_sql(url: &str, statements: &str) -> Vec<String> {
     sqlx::any::install_default_drivers();
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
         let mut connection = AnyConnection::connect(url).await.unwrap();
-        let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap();
+        let rows =
+            sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap();
         connection.close().await.unwrap();
         rows.iter().map(|row| row.get(0)).collect()
     })
@@ -85,16 +91,25 @@ impl Cluster {
             std::os::unix::fs::chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
         }
         let mut janitor = command(Path::new("sh"), &folder);
-        janitor.args(["-c", r#"read _; "$0" stop --mode=immediate; rm -r "$1""#]).arg(program("pg_ctl")).arg(&folder);
+        janitor
+            .args(["-c", r#"read _; "$0" stop --mode=immediate; rm -r "$1""#])
+            .arg(program("pg_ctl"))
+            .arg(&folder);
         janitor.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
         let cluster = Self { janitor: janitor.spawn().unwrap(), folder };
-        cluster.run("initdb", &["--no-sync", "--auth=trust", "--username=premap", "--encoding=UTF8", "--no-locale"]);
+        cluster.run(
+            "initdb",
+            &["--no-sync", "--auth=trust", "--username=premap", "--encoding=UTF8", "--no-locale"],
+        );
         cluster.start();
         Arc::new(cluster)
     }
 
     fn start(&self) {
-        let options = format!("-k {} -c listen_addresses= -c fsync=off -c max_connections=400", self.folder.display());
+        let options = format!(
+            "-k {} -c listen_addresses= -c fsync=off -c max_connections=400",
+            self.folder.display()
+        );
         self.run("pg_ctl", &["start", "--wait", "--log=log", "-o", &options]);
     }
 
@@ -104,7 +119,8 @@ impl Cluster {
 
     fn run(&self, name: &str, arguments: &[&str]) {
         let output = command(&program(name), &self.folder).args(arguments).output();
-        let output = output.unwrap_or_else(|error| panic!("{name}: {error}; install PostgreSQL, or set PG_BIN"));
+        let output = output
+            .unwrap_or_else(|error| panic!("{name}: {error}; install PostgreSQL, or set PG_BIN"));
         assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
     }
 }
@@ -125,6 +141,12 @@ fn command(program: &Path, folder: &Path) -> Command {
 }
 
 fn program(name: &str) -> PathBuf {
-    let debian = || std::fs::read_dir("/usr/lib/postgresql").ok()?.flatten().map(|one| one.path().join("bin")).max();
+    let debian = || {
+        std::fs::read_dir("/usr/lib/postgresql")
+            .ok()?
+            .flatten()
+            .map(|one| one.path().join("bin"))
+            .max()
+    };
     std::env::var_os("PG_BIN").map(PathBuf::from).or_else(debian).unwrap_or_default().join(name)
 }

@@ -37,5 +37,8 @@ pub fn id(job: &serde_json::Value) -> &str {
 
 #[track_caller]
 pub fn assert_near(value: &serde_json::Value, expected: f64) {
-    assert!(value.as_f64().is_some_and(|value| (value - expected).abs() < 1e-9), "{value} is not {expected}");
+    assert!(
+        value.as_f64().is_some_and(|value| (value - expected).abs() < 1e-9),
+        "{value} is not {expected}"
+    );
 }

@@ -45,7 +45,9 @@ impl Peer {
 fn read(stream: &TcpStream) -> io::Result<Call> {
     let mut input = BufReader::new(stream);
     let lines = input.by_ref().lines().skip(1).map_while(Result::ok);
-    let header = |line: String| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()));
+    let header = |line: String| {
+        line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()))
+    };
     let headers: HashMap<_, _> = lines.map_while(header).collect();
     let length = headers.get("content-length").map_or(0, |length| length.parse().unwrap());
     Ok(Call { headers, body: io::read_to_string(input.take(length))? })

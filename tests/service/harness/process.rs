@@ -32,7 +32,11 @@ impl Process {
 
     /// A server that may not be listening yet.
     pub fn server(database: &Database, flags: &[&str]) -> Self {
-        Self::spawn(premap().args(["serve", "--listen", "127.0.0.1:0", "--database", &database.url]).args(flags))
+        Self::spawn(
+            premap()
+                .args(["serve", "--listen", "127.0.0.1:0", "--database", &database.url])
+                .args(flags),
+        )
     }
 
     pub fn pid(&self) -> Pid {
@@ -82,7 +86,10 @@ impl Drop for Process {
         if std::thread::panicking() {
             let log = self.log();
             let lines: Vec<_> = log.lines().collect();
-            eprintln!("--- the end of a log\n{}", lines[lines.len().saturating_sub(30)..].join("\n"));
+            eprintln!(
+                "--- the end of a log\n{}",
+                lines[lines.len().saturating_sub(30)..].join("\n")
+            );
         }
     }
 }

@@ -29,10 +29,11 @@ pub fn random_cover(tag: &str, requests: usize, time_limit_s: f64) -> Value {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut members = vec![Vec::new(); requests / 3];
     for request in 0..requests {
-        rand::seq::index::sample(&mut rng, members.len(), 4).iter().for_each(|set| members[set].push(request));
+        rand::seq::index::sample(&mut rng, members.len(), 4)
+            .iter()
+            .for_each(|set| members[set].push(request));
     }
-    let set =
-        |(set, elements)| json!({"id": format!("{tag}{set}"), "cost": rng.random_range(10..13), "elements": elements});
+    let set = |(set, elements)| json!({"id": format!("{tag}{set}"), "cost": rng.random_range(10..13), "elements": elements});
     json!({
         "problem": {"type": "set_cover", "sets": members.into_iter().enumerate().map(set).collect::<Value>()},
         "distribution": {"type": "independent", "default": 0.7, "probabilities": {}},

@@ -18,7 +18,8 @@ pub fn matches(text: &str) -> bool {
 
 pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let mut statements = statements(text);
-    let (first, mut header) = statements.next().ok_or_else(|| InputError::invalid("there is no \"p\" line"))?;
+    let (first, mut header) =
+        statements.next().ok_or_else(|| InputError::invalid("there is no \"p\" line"))?;
     if !first.is("p") {
         return Err(first.refuse("a line such as \"p edge VERTICES EDGES\""));
     }
@@ -45,7 +46,8 @@ fn graph<'a>(
             costs.insert(words.word()?.index(vertices)?.to_string(), words.word()?.amount()?);
         } else {
             let from = if first.is("e") { words.word()? } else { first };
-            let mut ends = [from.index(vertices)?.to_string(), words.word()?.index(vertices)?.to_string()];
+            let mut ends =
+                [from.index(vertices)?.to_string(), words.word()?.index(vertices)?.to_string()];
             ends.sort();
             pairs.insert(ends);
             listed += 1;
@@ -62,8 +64,10 @@ fn graph<'a>(
         .into_iter()
         .map(|id| SiteBody { id: id.clone(), cost: costs.get(id).copied(), ..SiteBody::default() })
         .collect();
-    let edges =
-        pairs.into_iter().map(|[from, to]| EdgeBody { id: format!("{from}-{to}"), from, to, cost: None }).collect();
+    let edges = pairs
+        .into_iter()
+        .map(|[from, to]| EdgeBody { id: format!("{from}-{to}"), from, to, cost: None })
+        .collect();
     Ok(ProblemBody::VertexCover { vertices, edges })
 }
 
@@ -84,7 +88,9 @@ fn hitting_set<'a>(
         }
     }
     check_count(declared, listed, "sets")?;
-    let sets =
-        sets.into_iter().map(|(vertex, elements)| SetBody { id: vertex.to_string(), cost: None, elements }).collect();
+    let sets = sets
+        .into_iter()
+        .map(|(vertex, elements)| SetBody { id: vertex.to_string(), cost: None, elements })
+        .collect();
     Ok(ProblemBody::SetCover { sets, coverage: Default::default() })
 }

@@ -100,7 +100,8 @@ impl<'a> Iterator for Words<'a> {
 
 impl<'a> Words<'a> {
     fn word(&mut self) -> Result<Token<'a>, InputError> {
-        self.next().ok_or_else(|| at_line(self.line, "more should follow here; is the file cut short?"))
+        self.next()
+            .ok_or_else(|| at_line(self.line, "more should follow here; is the file cut short?"))
     }
 
     fn end(&mut self) -> Result<(), InputError> {
@@ -121,5 +122,8 @@ fn check_count(declared: Token, found: usize, what: &str) -> Result<(), InputErr
     if declared.count()? == found {
         return Ok(());
     }
-    Err(at_line(declared.line, format!("{} {what} are declared here, but the file has {found}", declared.text)))
+    Err(at_line(
+        declared.line,
+        format!("{} {what} are declared here, but the file has {found}", declared.text),
+    ))
 }

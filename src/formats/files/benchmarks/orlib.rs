@@ -14,9 +14,11 @@ pub fn matches(text: &str) -> bool {
 
 pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let (mut fitting, mut failures) = (Vec::new(), Vec::new());
-    for (name, outcome) in
-        [("orlib-scp", scp(text, limits)), ("orlib-rail", rail(text, limits)), ("orlib-uflp", uflp(text, limits))]
-    {
+    for (name, outcome) in [
+        ("orlib-scp", scp(text, limits)),
+        ("orlib-rail", rail(text, limits)),
+        ("orlib-uflp", uflp(text, limits)),
+    ] {
         match outcome {
             Ok(problem) => fitting.push((name, problem)),
             Err(error) => failures.push((name, error)),
@@ -24,13 +26,19 @@ pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputE
     }
     match (fitting.pop(), fitting.pop()) {
         (Some((_, problem)), None) => Ok(problem),
-        (Some((second, _)), Some((first, _))) => {
-            Err(InputError::invalid(format!("these numbers fit both {first} and {second}; choose with --format")))
+        (Some((second, _)), Some((first, _))) => Err(InputError::invalid(format!(
+            "these numbers fit both {first} and {second}; choose with --format"
+        ))),
+        _ if failures.iter().all(|(_, error)| error.kind == InputErrorKind::TooLarge) => {
+            Err(failures.remove(0).1)
         }
-        _ if failures.iter().all(|(_, error)| error.kind == InputErrorKind::TooLarge) => Err(failures.remove(0).1),
         _ => {
-            let causes: Vec<_> = failures.iter().map(|(name, error)| format!("As {name}, {error}")).collect();
-            Err(InputError::unreadable(format!("these numbers fit no OR-Library format. {}", causes.join(". "))))
+            let causes: Vec<_> =
+                failures.iter().map(|(name, error)| format!("As {name}, {error}")).collect();
+            Err(InputError::unreadable(format!(
+                "these numbers fit no OR-Library format. {}",
+                causes.join(". ")
+            )))
         }
     }
 }
@@ -43,7 +51,11 @@ fn open(text: &str) -> Result<(Words<'_>, usize, usize), InputError> {
 }
 
 fn empty_set(column: usize, words: &mut Words) -> Result<SetBody, InputError> {
-    Ok(SetBody { id: format!("S{column}"), cost: Some(words.word()?.amount()?), elements: Vec::new() })
+    Ok(SetBody {
+        id: format!("S{column}"),
+        cost: Some(words.word()?.amount()?),
+        elements: Vec::new(),
+    })
 }
 
 fn set_cover(mut sets: Vec<SetBody>) -> ProblemBody {
@@ -54,7 +66,8 @@ fn set_cover(mut sets: Vec<SetBody>) -> ProblemBody {
 pub fn scp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let (mut words, rows, columns) = open(text)?;
     within(rows, limits.requests()).and(within(columns, limits.resources()))?;
-    let mut sets = (1..=columns).map(|column| empty_set(column, &mut words)).collect::<Result<Vec<_>, _>>()?;
+    let mut sets =
+        (1..=columns).map(|column| empty_set(column, &mut words)).collect::<Result<Vec<_>, _>>()?;
     let mut members = 0;
     for row in 1..=rows {
         let count = words.word()?.index(columns)?;
@@ -109,7 +122,11 @@ pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
         // The client's demand, which the costs after it already include.
         words.word()?.amount()?;
         clients.push(SiteBody { id: client.to_string(), ..SiteBody::default() });
-        distances.push((0..facility_count).map(|_| words.word()?.amount().map(Some)).collect::<Result<_, _>>()?);
+        distances.push(
+            (0..facility_count)
+                .map(|_| words.word()?.amount().map(Some))
+                .collect::<Result<_, _>>()?,
+        );
     }
     words.end()?;
     Ok(ProblemBody::FacilityLocation {

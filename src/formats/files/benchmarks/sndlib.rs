@@ -10,7 +10,9 @@ use crate::formats::schema::{EdgeBody, ProblemBody};
 
 pub fn matches(text: &str) -> bool {
     let opens = |(first, mut rest): (super::Token, Words)| {
-        first.is("?SNDlib") || ((first.is("NODES") || first.is("META")) && rest.next().is_some_and(|next| next.is("(")))
+        first.is("?SNDlib")
+            || ((first.is("NODES") || first.is("META"))
+                && rest.next().is_some_and(|next| next.is("(")))
     };
     lines(text).next().is_some_and(opens)
 }
@@ -29,10 +31,13 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
             }
             Some(_) => drop(demands.insert(ends(&mut words)?)),
         }
-        within(links.len(), context.limits.resources()).and(within(demands.len(), context.limits.requests()))?;
+        within(links.len(), context.limits.resources())
+            .and(within(demands.len(), context.limits.requests()))?;
     }
     if section.is_some() || links.is_empty() || demands.is_empty() {
-        return Err(InputError::invalid("a LINKS and a DEMANDS block are needed, each closed; is the file cut short?"));
+        return Err(InputError::invalid(
+            "a LINKS and a DEMANDS block are needed, each closed; is the file cut short?",
+        ));
     }
     context.note("cutting a link costs what building it does: its setup cost plus its cheapest module, or else 1");
     let link = |[from, to]: [&str; 2], joint, cost| EdgeBody {
@@ -42,7 +47,10 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
         cost,
     };
     let edges = links.into_iter().map(|(ends, cost)| link(ends, '-', Some(cost))).collect();
-    Ok(ProblemBody::Multicut { edges, pairs: demands.into_iter().map(|ends| link(ends, '|', None)).collect() })
+    Ok(ProblemBody::Multicut {
+        edges,
+        pairs: demands.into_iter().map(|ends| link(ends, '|', None)).collect(),
+    })
 }
 
 fn bracket(words: &mut Words, bracket: &str) -> Result<(), InputError> {

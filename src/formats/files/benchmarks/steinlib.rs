@@ -11,7 +11,8 @@ use crate::formats::schema::{EdgeBody, ProblemBody};
 pub fn matches(text: &str) -> bool {
     lines(text).next().is_some_and(|(first, mut rest)| {
         first.is("33D32945")
-            || (first.is("SECTION") && rest.next().is_some_and(|name| name.is("Graph") || name.is("Comment")))
+            || (first.is("SECTION")
+                && rest.next().is_some_and(|name| name.is("Graph") || name.is("Comment")))
     })
 }
 
@@ -35,9 +36,14 @@ impl<'a> Instance<'a> {
             "t" => self.terminals.push(words.word()?.index(self.nodes)?),
             "root" => self.root = Some(words.word()?.index(self.nodes)?),
             "e" | "a" => {
-                let (from, to) = (words.word()?.index(self.nodes)?, words.word()?.index(self.nodes)?);
-                let (id, cost) = (format!("e{}", self.links.len() + 1), Some(words.word()?.amount()?));
-                self.links.push((EdgeBody { id, from: from.to_string(), to: to.to_string(), cost }, keyword.is("a")));
+                let (from, to) =
+                    (words.word()?.index(self.nodes)?, words.word()?.index(self.nodes)?);
+                let (id, cost) =
+                    (format!("e{}", self.links.len() + 1), Some(words.word()?.amount()?));
+                self.links.push((
+                    EdgeBody { id, from: from.to_string(), to: to.to_string(), cost },
+                    keyword.is("a"),
+                ));
                 // Some arcs carry a prohibitive cost for the way back.
                 words.next().filter(|_| keyword.is("a"));
             }
@@ -53,7 +59,9 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
         if keyword.is("SECTION") {
             let name = words.word()?;
             if name.is("NodeWeights") || name.is("MaximumDegrees") {
-                return Err(name.refuse("a plain Steiner tree, without node weights or degree limits"));
+                return Err(
+                    name.refuse("a plain Steiner tree, without node weights or degree limits")
+                );
             }
             in_use = name.is("Graph") || name.is("Terminals");
         } else if keyword.is("END") {
@@ -66,17 +74,25 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     }
     let Instance { links, terminals, root, declared_links, declared_terminals, .. } = instance;
     declared_links.map_or(Ok(()), |declared| check_count(declared, links.len(), "edges"))?;
-    declared_terminals.map_or(Ok(()), |declared| check_count(declared, terminals.len(), "terminals"))?;
+    declared_terminals
+        .map_or(Ok(()), |declared| check_count(declared, terminals.len(), "terminals"))?;
     if in_use || terminals.is_empty() {
-        return Err(InputError::invalid("there is no SECTION Terminals with its END; is the file cut short?"));
+        return Err(InputError::invalid(
+            "there is no SECTION Terminals with its END; is the file cut short?",
+        ));
     }
     let directed = links.iter().any(|&(_, one_way)| one_way);
     if directed && (root.is_none() || links.iter().any(|&(_, one_way)| !one_way)) {
-        return Err(InputError::invalid("a graph with arcs (A) needs a Root, and can have no edges (E)"));
+        return Err(InputError::invalid(
+            "a graph with arcs (A) needs a Root, and can have no edges (E)",
+        ));
     }
     let root = root.unwrap_or(terminals[0]);
-    let terminals: IndexSet<_> = terminals.into_iter().filter(|&terminal| terminal != root).collect();
-    let (terminals, edges) =
-        (terminals.iter().map(usize::to_string).collect(), links.into_iter().map(|(edge, _)| edge).collect());
+    let terminals: IndexSet<_> =
+        terminals.into_iter().filter(|&terminal| terminal != root).collect();
+    let (terminals, edges) = (
+        terminals.iter().map(usize::to_string).collect(),
+        links.into_iter().map(|(edge, _)| edge).collect(),
+    );
     Ok(ProblemBody::SteinerTree { root: root.to_string(), terminals, edges, directed })
 }

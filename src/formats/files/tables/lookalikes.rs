@@ -27,10 +27,17 @@ impl Table<'_> {
     /// Notes the first such pair among the ids in `columns`.
     pub fn note_lookalikes(&self, columns: &[usize]) {
         let mut first_seen = HashMap::new();
-        for (id, line) in self.rows().flat_map(|row| columns.iter().map(move |&column| (row.cell(column), row.line))) {
+        for (id, line) in self
+            .rows()
+            .flat_map(|row| columns.iter().map(move |&column| (row.cell(column), row.line)))
+        {
             let &mut (other, other_line) = first_seen.entry(skeleton(id)).or_insert((id, line));
             if other != id {
-                let both = format!("{} (line {other_line}) and {} (line {line})", quoted(other), quoted(id));
+                let both = format!(
+                    "{} (line {other_line}) and {} (line {line})",
+                    quoted(other),
+                    quoted(id)
+                );
                 return self.context.note(format!("{both} look alike, but are read as two ids"));
             }
         }

@@ -35,13 +35,18 @@ pub struct Table<'a> {
 }
 
 /// The sheets that may hold a table: the one named, or else all.
-pub fn sheets<'a>(all: &'a [(String, Grid)], named: Option<&str>) -> Result<Vec<&'a (String, Grid)>, InputError> {
+pub fn sheets<'a>(
+    all: &'a [(String, Grid)],
+    named: Option<&str>,
+) -> Result<Vec<&'a (String, Grid)>, InputError> {
     let is_wanted = |name: &str| named.is_none_or(|named| named.eq_ignore_ascii_case(name));
     let wanted: Vec<_> = all.iter().filter(|(name, _)| is_wanted(name)).collect();
     match named {
-        Some(named) if wanted.is_empty() => {
-            Err(InputError::invalid(unknown("sheet", named, &all.iter().map(|(name, _)| &**name).collect::<Vec<_>>())))
-        }
+        Some(named) if wanted.is_empty() => Err(InputError::invalid(unknown(
+            "sheet",
+            named,
+            &all.iter().map(|(name, _)| &**name).collect::<Vec<_>>(),
+        ))),
         _ => Ok(wanted),
     }
 }
@@ -55,31 +60,42 @@ impl<'a> Table<'a> {
         context: &'a Context<'a>,
     ) -> Result<Option<(T, Self)>, InputError> {
         let fits = |row: Row, roles: &[&Role]| {
-            let columns: Option<Vec<_>> = roles.iter().map(|role| role.columns(row, context.settings).pop()).collect();
+            let columns: Option<Vec<_>> =
+                roles.iter().map(|role| role.columns(row, context.settings).pop()).collect();
             columns.is_some_and(|columns| columns.windows(2).all(|two| two[0] != two[1]))
         };
         let header_of = |grid: &Grid| {
             let shape_of = |row| shapes.iter().find(|(_, roles)| fits(row, roles));
-            grid.rows().take(TITLE_ROWS).enumerate().find_map(|(index, row)| Some((shape_of(row)?.0, index)))
+            grid.rows()
+                .take(TITLE_ROWS)
+                .enumerate()
+                .find_map(|(index, row)| Some((shape_of(row)?.0, index)))
         };
         let (kind, header, grid) = match source {
             Source::Text(text) => {
-                let try_delimiter =
-                    |delimiter| Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter));
-                let Some(((kind, header), delimiter)) = DELIMITERS.into_iter().find_map(try_delimiter) else {
+                let try_delimiter = |delimiter| {
+                    Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter))
+                };
+                let Some(((kind, header), delimiter)) =
+                    DELIMITERS.into_iter().find_map(try_delimiter)
+                else {
                     return Ok(None);
                 };
                 (kind, header, Cow::Owned(Grid::parse(text, delimiter, usize::MAX)?))
             }
             Source::Workbook(all) => {
-                let fitting =
-                    sheets(all, sheet)?.into_iter().filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
+                let fitting = sheets(all, sheet)?
+                    .into_iter()
+                    .filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
                 match fitting.collect::<Vec<_>>()[..] {
                     [] => return Ok(None),
                     [((kind, header), _, grid)] => (kind, header, Cow::Borrowed(grid)),
                     [(_, first, _), (_, second, _), ..] => {
-                        let both = format!("the sheets {} and {} both fit", quoted(first), quoted(second));
-                        return Err(InputError::invalid(format!("{both}; name one with --sheet or --demand-sheet")));
+                        let both =
+                            format!("the sheets {} and {} both fit", quoted(first), quoted(second));
+                        return Err(InputError::invalid(format!(
+                            "{both}; name one with --sheet or --demand-sheet"
+                        )));
                     }
                 }
             }
@@ -93,9 +109,15 @@ impl<'a> Table<'a> {
     /// Leaves out a last row that sums the others.
     fn drop_total(&mut self) {
         let last = self.grid.row(self.end - 1);
-        let Some((column, label)) = last.cells().enumerate().find(|(_, cell)| !cell.is_empty()) else { return };
-        let is_sum =
-            |cell: &str| [Decimal::Point, Decimal::Comma].iter().any(|&mark| numbers::parse(cell, mark).is_some());
+        let Some((column, label)) = last.cells().enumerate().find(|(_, cell)| !cell.is_empty())
+        else {
+            return;
+        };
+        let is_sum = |cell: &str| {
+            [Decimal::Point, Decimal::Comma]
+                .iter()
+                .any(|&mark| numbers::parse(cell, mark).is_some())
+        };
         if ["total", "totals", "grandtotal", "sum"].contains(&&*plain(label))
             && last.cells().skip(column + 1).all(|cell| cell.is_empty() || is_sum(cell))
             && self.rows().filter(|row| row.cell(column) == label).count() == 1
@@ -126,7 +148,11 @@ impl<'a> Table<'a> {
 
     /// Without repeats of the header, which joined files have.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        self.grid.rows().take(self.end).skip(self.header + 1).filter(|row| !row.cells().eq(self.header().cells()))
+        self.grid
+            .rows()
+            .take(self.end)
+            .skip(self.header + 1)
+            .filter(|row| !row.cells().eq(self.header().cells()))
     }
 
     pub fn optional(&self, role: &Role) -> Result<Option<usize>, InputError> {
@@ -145,16 +171,21 @@ impl<'a> Table<'a> {
     }
 
     pub fn column(&self, role: &Role) -> Result<usize, InputError> {
-        let missing =
-            || self.header().error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name));
+        let missing = || {
+            self.header()
+                .error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name))
+        };
         self.optional(role)?.ok_or_else(missing)
     }
 
     /// Tells the user how the table was understood.
     pub fn describe(&self, what: &str, used: &[Option<usize>]) {
         let names = |wanted: bool| {
-            let columns =
-                self.header().cells().enumerate().filter(|(column, _)| used.contains(&Some(*column)) == wanted);
+            let columns = self
+                .header()
+                .cells()
+                .enumerate()
+                .filter(|(column, _)| used.contains(&Some(*column)) == wanted);
             columns
                 .filter(|(_, cell)| !cell.is_empty())
                 .take(20)
@@ -162,14 +193,21 @@ impl<'a> Table<'a> {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let ignored = Some(names(false)).filter(|names| !names.is_empty()).map(|names| format!("; ignored {names}"));
-        self.context.note(format!("read {what} from the columns {}{}", names(true), ignored.unwrap_or_default()));
+        let ignored = Some(names(false))
+            .filter(|names| !names.is_empty())
+            .map(|names| format!("; ignored {names}"));
+        self.context.note(format!(
+            "read {what} from the columns {}{}",
+            names(true),
+            ignored.unwrap_or_default()
+        ));
     }
 
     pub fn id<'r>(&self, row: Row<'r>, column: usize) -> Result<&'r str, InputError> {
         let cell = row.cell(column);
         let is_rounded = |(digits, power): (&str, &str)| {
-            matches!(digits.as_bytes(), [b'1'..=b'9', b'.' | b',', ..]) && power.parse::<u8>().is_ok()
+            matches!(digits.as_bytes(), [b'1'..=b'9', b'.' | b',', ..])
+                && power.parse::<u8>().is_ok()
         };
         let cause = match cell {
             "" => "is empty",
@@ -203,14 +241,22 @@ impl<'a> Table<'a> {
     }
 
     /// A number for each row, or `None` where its cell is empty or there is no such column.
-    pub fn numbers(&self, column: Option<usize>, range: RangeInclusive<f64>) -> Result<Vec<Option<f64>>, InputError> {
+    pub fn numbers(
+        &self,
+        column: Option<usize>,
+        range: RangeInclusive<f64>,
+    ) -> Result<Vec<Option<f64>>, InputError> {
         let Some(column) = column else { return Ok(self.rows().map(|_| None).collect()) };
         let known = self.context.settings.decimal.filter(|_| self.grid.decimal.is_none());
         let decimal = known.or(self.grid.decimal).or_else(|| self.decimal_shown_by(column));
         let read = |row: Row| {
             let cell = row.cell(column);
             let refuse = |cause: &str| {
-                row.error(format!("{} under {} {cause}", quoted(cell), quoted(self.header().cell(column))))
+                row.error(format!(
+                    "{} under {} {cause}",
+                    quoted(cell),
+                    quoted(self.header().cell(column))
+                ))
             };
             let parse = |mark| numbers::parse(cell, mark);
             let number = match decimal
@@ -227,7 +273,11 @@ impl<'a> Table<'a> {
                 _ => return Err(refuse("is not a number")),
             };
             if !range.contains(&number) {
-                return Err(refuse(&format!("must be between {:?} and {:?}", range.start(), range.end())));
+                return Err(refuse(&format!(
+                    "must be between {:?} and {:?}",
+                    range.start(),
+                    range.end()
+                )));
             }
             Ok(Some(number))
         };
@@ -236,18 +286,32 @@ impl<'a> Table<'a> {
 
     /// The mark of the first number that can be read in only one way.
     fn decimal_shown_by(&self, column: usize) -> Option<Decimal> {
-        self.rows().map(|row| row.cell(column)).filter(|cell| cell.contains(['.', ','])).find_map(|cell| {
-            match (numbers::parse(cell, Decimal::Point), numbers::parse(cell, Decimal::Comma)) {
+        self.rows().map(|row| row.cell(column)).filter(|cell| cell.contains(['.', ','])).find_map(
+            |cell| match (
+                numbers::parse(cell, Decimal::Point),
+                numbers::parse(cell, Decimal::Comma),
+            ) {
                 (Some(_), None) => Some(Decimal::Point),
                 (None, Some(_)) => Some(Decimal::Comma),
                 _ => None,
-            }
-        })
+            },
+        )
     }
 
     /// Decides a cell such as `1,234` by its range, or else by the custom that semicolons go with decimal commas.
-    fn settle(&self, cell: &str, point: f64, comma: f64, range: &RangeInclusive<f64>) -> Option<f64> {
-        match (range.contains(&point), range.contains(&comma), self.grid.delimiter == Some(b';'), cell.contains(',')) {
+    fn settle(
+        &self,
+        cell: &str,
+        point: f64,
+        comma: f64,
+        range: &RangeInclusive<f64>,
+    ) -> Option<f64> {
+        match (
+            range.contains(&point),
+            range.contains(&comma),
+            self.grid.delimiter == Some(b';'),
+            cell.contains(','),
+        ) {
             (false, true, ..) | (true, true, true, true) => Some(comma),
             (_, false, ..) | (true, true, false, false) => Some(point),
             _ => None,

@@ -8,7 +8,10 @@ const SPACERS: [char; 6] = [' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}', '\u{200
 fn bare(cell: &str) -> &str {
     let is_trim = |c: char| c.is_whitespace() || "$€£¥₹%".contains(c);
     let codes = ["USD", "EUR", "GBP", "CHF"];
-    let cell = codes.iter().find_map(|code| cell.strip_prefix(code).or(cell.strip_suffix(code))).unwrap_or(cell);
+    let cell = codes
+        .iter()
+        .find_map(|code| cell.strip_prefix(code).or(cell.strip_suffix(code)))
+        .unwrap_or(cell);
     cell.trim_matches(is_trim)
 }
 
@@ -22,8 +25,12 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let (whole, rest) = digits.split_at(digits.find([mark, 'e', 'E']).unwrap_or(digits.len()));
     let groups: Vec<_> = whole.split(|c| c == grouper || SPACERS.contains(&c)).collect();
     let (first, others) = groups.split_first()?;
-    let well_grouped = (1..=3).contains(&first.len()) && !first.starts_with('0') && others.iter().all(|g| g.len() == 3);
-    if !(others.is_empty() || well_grouped) || !groups.iter().all(|group| group.bytes().all(|b| b.is_ascii_digit())) {
+    let well_grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && others.iter().all(|g| g.len() == 3);
+    if !(others.is_empty() || well_grouped)
+        || !groups.iter().all(|group| group.bytes().all(|b| b.is_ascii_digit()))
+    {
         return None;
     }
     // Shifting the exponent gives the same number as writing the fraction, which dividing by 100 would not.

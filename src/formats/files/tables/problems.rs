@@ -29,22 +29,30 @@ const SHAPES: [Shape<Layout>; 4] = [
     (Layout::Edges, &[&FROM, &TO]),
 ];
 
-pub fn read(source: &Source, format: Option<Format>, context: &Context) -> Result<ProblemBody, InputError> {
+pub fn read(
+    source: &Source,
+    format: Option<Format>,
+    context: &Context,
+) -> Result<ProblemBody, InputError> {
     let shapes = match format {
         Some(Format::Sets) => &SHAPES[..1],
         Some(Format::Sites) => &SHAPES[1..3],
         Some(Format::Graph(_)) => &SHAPES[3..],
         _ => &SHAPES,
     };
-    let Some((layout, table)) = Table::find(source, context.settings.sheet.as_deref(), shapes, context)? else {
-        let needs = shapes.iter().map(|(_, roles)| format!("{} and {}", roles[0].name, roles[1].name));
+    let Some((layout, table)) =
+        Table::find(source, context.settings.sheet.as_deref(), shapes, context)?
+    else {
+        let needs =
+            shapes.iter().map(|(_, roles)| format!("{} and {}", roles[0].name, roles[1].name));
         return Err(InputError::unreadable(format!(
             "not a known format, nor a table whose header has the columns {}; \
              name the format with --format, or the columns with --column ROLE=HEADER",
             needs.collect::<Vec<_>>().join(", or ")
         )));
     };
-    let cap = if layout == Layout::Sets { context.limits.choices() } else { context.limits.resources() };
+    let cap =
+        if layout == Layout::Sets { context.limits.choices() } else { context.limits.resources() };
     within(table.rows().count(), cap)?;
     match (layout, format) {
         (Layout::Sets, _) => sets(&table),
@@ -55,11 +63,18 @@ pub fn read(source: &Source, format: Option<Format>, context: &Context) -> Resul
 }
 
 /// Records a value that may be repeated on later rows, or left out there, but not changed.
-fn agree(slot: &mut Option<f64>, value: Option<f64>, row: Row, what: &str, id: &str) -> Result<(), InputError> {
+fn agree(
+    slot: &mut Option<f64>,
+    value: Option<f64>,
+    row: Row,
+    what: &str,
+    id: &str,
+) -> Result<(), InputError> {
     match (*slot, value) {
-        (Some(earlier), Some(value)) if earlier != value => {
-            Err(row.error(format!("the {what} of {} is {value} here, but {earlier} on an earlier line", quoted(id))))
-        }
+        (Some(earlier), Some(value)) if earlier != value => Err(row.error(format!(
+            "the {what} of {} is {value} here, but {earlier} on an earlier line",
+            quoted(id)
+        ))),
         _ => {
             *slot = slot.or(value);
             Ok(())
@@ -75,8 +90,9 @@ fn sets(table: &Table) -> Result<ProblemBody, InputError> {
     let (mut sets, mut coverage) = (IndexMap::new(), IndexMap::<&str, Option<f64>>::new());
     for ((row, cost), need) in table.rows().zip(costs).zip(needs) {
         let id = table.id(row, set)?;
-        let (_, set) =
-            sets.entry(id).or_insert_with(|| (row, SetBody { id: id.into(), cost: None, elements: Vec::new() }));
+        let (_, set) = sets
+            .entry(id)
+            .or_insert_with(|| (row, SetBody { id: id.into(), cost: None, elements: Vec::new() }));
         agree(&mut set.cost, cost, row, "cost", id)?;
         if need.is_some_and(|need| need.fract() != 0.0) {
             return Err(row.error("the coverage must be a whole number"));
@@ -93,11 +109,15 @@ fn sets(table: &Table) -> Result<ProblemBody, InputError> {
     if let Some((row, set)) = sets.values().find(|(_, set)| set.cost.is_none() && cost.is_some()) {
         return Err(row.error(format!("{} has no cost on any of its lines", quoted(&set.id))));
     }
-    let what = format!("{} sets{}", sets.len(), if cost.is_none() { ", each at cost 1," } else { "" });
+    let what =
+        format!("{} sets{}", sets.len(), if cost.is_none() { ", each at cost 1," } else { "" });
     table.describe(&what, &[Some(set), Some(element), cost, need]);
     table.note_lookalikes(&[set]);
     table.note_lookalikes(&[element]);
-    let coverage = coverage.into_iter().filter_map(|(element, need)| Some((element.into(), need? as u32))).collect();
+    let coverage = coverage
+        .into_iter()
+        .filter_map(|(element, need)| Some((element.into(), need? as u32)))
+        .collect();
     Ok(ProblemBody::SetCover { sets: sets.into_values().map(|(_, set)| set).collect(), coverage })
 }
 
@@ -106,12 +126,19 @@ const EDGE_ROLES: [&str; 4] = ["edge", "pair", "terminal", "vertex"];
 
 /// The `role` column, or one called `type` or `kind` that holds nothing but roles.
 fn role_column(table: &Table, roles: &[&'static str]) -> Result<Option<usize>, InputError> {
-    let named = table.header().cells().position(|header| matches!(&*plain(header), "type" | "kind"));
-    Ok(table.optional(&KIND)?.or(named.filter(|_| table.rows().all(|row| role_of(row, named, roles).is_ok()))))
+    let named =
+        table.header().cells().position(|header| matches!(&*plain(header), "type" | "kind"));
+    Ok(table
+        .optional(&KIND)?
+        .or(named.filter(|_| table.rows().all(|row| role_of(row, named, roles).is_ok()))))
 }
 
 /// The row's `role` cell, as one of `roles`; the first of them if it is empty.
-fn role_of(row: Row, column: Option<usize>, roles: &[&'static str]) -> Result<&'static str, InputError> {
+fn role_of(
+    row: Row,
+    column: Option<usize>,
+    roles: &[&'static str],
+) -> Result<&'static str, InputError> {
     let cell = column.map_or("", |column| row.cell(column));
     let word = plain(cell);
     let word = match &*word {
@@ -126,18 +153,24 @@ fn role_of(row: Row, column: Option<usize>, roles: &[&'static str]) -> Result<&'
 /// Refuses an id that an earlier line has.
 fn claim(lines: &mut HashMap<String, usize>, id: &str, row: Row) -> Result<(), InputError> {
     match lines.insert(id.to_owned(), row.line) {
-        Some(line) => Err(row.error(format!("{} is on line {line} too; give each its own id", quoted(id)))),
+        Some(line) => {
+            Err(row.error(format!("{} is on line {line} too; give each its own id", quoted(id))))
+        }
         None => Ok(()),
     }
 }
 
 fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
     let settings = table.context.settings;
-    let (id, cost, role) = (table.column(&ID)?, table.optional(&COST)?, role_column(table, &SITE_ROLES)?);
+    let (id, cost, role) =
+        (table.column(&ID)?, table.optional(&COST)?, role_column(table, &SITE_ROLES)?);
     let [(a, a_most), (b, b_most)] =
         if on_globe { [(&LAT, 90.0), (&LON, 360.0)] } else { [(&X, MAX_AMOUNT), (&Y, MAX_AMOUNT)] };
     let (a, b) = (table.column(a)?, table.column(b)?);
-    let places = table.numbers(Some(a), -a_most..=a_most)?.into_iter().zip(table.numbers(Some(b), -b_most..=b_most)?);
+    let places = table
+        .numbers(Some(a), -a_most..=a_most)?
+        .into_iter()
+        .zip(table.numbers(Some(b), -b_most..=b_most)?);
     let qualifier = qualifier(table, id);
     let (mut facilities, mut clients, mut facility_lines, mut client_lines) =
         (vec![], vec![], HashMap::new(), HashMap::new());
@@ -151,7 +184,8 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
         }
         let price = given_cost.or(settings.facility_cost);
         let lacks_cost = cost.is_some() && price.is_none();
-        let role = if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &SITE_ROLES)? };
+        let role =
+            if role.is_none() && lacks_cost { "client" } else { role_of(row, role, &SITE_ROLES)? };
         if role != "client" {
             if lacks_cost {
                 return Err(row.error(format!("the facility {} has no cost", quoted(&site.id))));
@@ -167,7 +201,9 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
     let what = format!("{} facilities and {} clients", facilities.len(), clients.len());
     table.describe(&what, &[Some(id), qualifier, Some(a), Some(b), cost, role]);
     if cost.is_none() && settings.facility_cost.is_none() {
-        table.context.note("there is no cost column, so each facility costs 1; --facility-cost sets another");
+        table.context.note(
+            "there is no cost column, so each facility costs 1; --facility-cost sets another",
+        );
     }
     let metric = Some(if on_globe { MetricName::HaversineKm } else { MetricName::Euclidean });
     Ok(ProblemBody::FacilityLocation {
@@ -183,7 +219,9 @@ fn sites(table: &Table, on_globe: bool) -> Result<ProblemBody, InputError> {
 fn qualifier(table: &Table, id: usize) -> Option<usize> {
     let mut seen = HashSet::new();
     let repeats = !table.rows().all(|row| seen.insert(row.cell(id)));
-    let is_region = |header: &str| ["state", "province", "region", "county", "country"].contains(&&*plain(header));
+    let is_region = |header: &str| {
+        ["state", "province", "region", "county", "country"].contains(&&*plain(header))
+    };
     table.header().cells().position(is_region).filter(|_| repeats)
 }
 
@@ -198,7 +236,8 @@ struct Graph {
 
 fn graph_rows(table: &Table) -> Result<Graph, InputError> {
     let (from, to) = (table.column(&FROM)?, table.column(&TO)?);
-    let (id, cost, role) = (table.optional(&ID)?, table.optional(&COST)?, role_column(table, &EDGE_ROLES)?);
+    let (id, cost, role) =
+        (table.optional(&ID)?, table.optional(&COST)?, role_column(table, &EDGE_ROLES)?);
     let (mut graph, mut lines) = (Graph::default(), HashMap::<&str, HashMap<String, usize>>::new());
     for (row, cost) in table.rows().zip(table.numbers(cost, AMOUNTS)?) {
         let (role, from) = (role_of(row, role, &EDGE_ROLES)?, table.id(row, from)?.to_owned());
@@ -225,7 +264,8 @@ fn graph_rows(table: &Table) -> Result<Graph, InputError> {
             graph.edges.push(EdgeBody { id, from, to, cost });
         }
     }
-    table.describe(&format!("{} edges", graph.edges.len()), &[Some(from), Some(to), id, cost, role]);
+    table
+        .describe(&format!("{} edges", graph.edges.len()), &[Some(from), Some(to), id, cost, role]);
     table.note_lookalikes(&[from, to]);
     Ok(graph)
 }
@@ -241,10 +281,14 @@ fn graph(table: &Table, kind: Option<Kind>) -> Result<ProblemBody, InputError> {
             () if has_costs && vertices.is_empty() => Kind::EdgeCover,
             () => Kind::VertexCover,
         };
-        context.note(format!("taken as {}; --format chooses another problem on these edges", kind.name()));
+        context.note(format!(
+            "taken as {}; --format chooses another problem on these edges",
+            kind.name()
+        ));
         kind
     });
-    let ends: IndexSet<String> = edges.iter().flat_map(|edge| [edge.from.clone(), edge.to.clone()]).collect();
+    let ends: IndexSet<String> =
+        edges.iter().flat_map(|edge| [edge.from.clone(), edge.to.clone()]).collect();
     Ok(match kind {
         Kind::Multicut if pairs.is_empty() => {
             return Err(InputError::invalid(
@@ -253,15 +297,24 @@ fn graph(table: &Table, kind: Option<Kind>) -> Result<ProblemBody, InputError> {
         }
         Kind::Multicut => ProblemBody::Multicut { edges, pairs },
         Kind::SteinerTree => {
-            let root = settings.root.clone().ok_or_else(|| InputError::invalid("name the tree's root with --root"))?;
+            let root = settings
+                .root
+                .clone()
+                .ok_or_else(|| InputError::invalid("name the tree's root with --root"))?;
             if terminals.is_empty() {
                 terminals.extend(ends.into_iter().filter(|end| *end != root));
             }
-            ProblemBody::SteinerTree { root, terminals, edges, directed: settings.undirected != Some(true) }
+            ProblemBody::SteinerTree {
+                root,
+                terminals,
+                edges,
+                directed: settings.undirected != Some(true),
+            }
         }
         Kind::VertexCover => {
             if has_costs {
-                context.note("the edges' costs are ignored, since a vertex cover pays for vertices");
+                context
+                    .note("the edges' costs are ignored, since a vertex cover pays for vertices");
                 edges.iter_mut().for_each(|edge| edge.cost = None);
             }
             if vertices.is_empty() {

@@ -16,12 +16,17 @@ const fn exact(name: &'static str, headers: &'static str) -> Role {
     Role { name, headers, loose: false }
 }
 
-pub const SET: Role =
-    exact("set", "set warehouse bundle panel resource supplier vendor store kit package depot location id name");
-pub const ELEMENT: Role = exact("element", "element request sku stockcode item product article part test member");
-pub const COST: Role = Role { name: "cost", headers: "cost price fee charge weight length distance", loose: true };
+pub const SET: Role = exact(
+    "set",
+    "set warehouse bundle panel resource supplier vendor store kit package depot location id name",
+);
+pub const ELEMENT: Role =
+    exact("element", "element request sku stockcode item product article part test member");
+pub const COST: Role =
+    Role { name: "cost", headers: "cost price fee charge weight length distance", loose: true };
 pub const COVERAGE: Role = exact("coverage", "coverage");
-pub const ID: Role = exact("id", "id name site location city town place client customer facility edge link code");
+pub const ID: Role =
+    exact("id", "id name site location city town place client customer facility edge link code");
 pub const KIND: Role = exact("role", "role");
 pub const LAT: Role = exact("lat", "lat latitude");
 pub const LON: Role = exact("lon", "lon lng long longitude");
@@ -29,15 +34,18 @@ pub const X: Role = exact("x", "x easting");
 pub const Y: Role = exact("y", "y northing");
 pub const FROM: Role = exact("from", "from source origin tail start u node1");
 pub const TO: Role = exact("to", "to target destination head end v node2");
-pub const ORDER: Role =
-    exact("order", "order invoice basket transaction receipt cart scenario sample session visit day");
+pub const ORDER: Role = exact(
+    "order",
+    "order invoice basket transaction receipt cart scenario sample session visit day",
+);
 pub const ITEM: Role = exact(
     "item",
     "request element sku stockcode item product article part test client terminal pair edge vertex site city",
 );
 pub const PROBABILITY: Role =
     Role { name: "probability", headers: "probability prob chance likelihood p", loose: true };
-pub const RESOURCE: Role = exact("resource", "resource set warehouse bundle panel facility edge vertex");
+pub const RESOURCE: Role =
+    exact("resource", "resource set warehouse bundle panel facility edge vertex");
 
 pub const ROLES: [&Role; 16] = [
     &SET,
@@ -59,7 +67,8 @@ pub const ROLES: [&Role; 16] = [
 ];
 
 /// What may follow a role's word, the likeliest first.
-const SUFFIXES: [&str; 10] = ["", "id", "no", "nr", "num", "number", "code", "name", "s", "description"];
+const SUFFIXES: [&str; 10] =
+    ["", "id", "no", "nr", "num", "number", "code", "name", "s", "description"];
 
 /// Lower-case letters and digits, without a unit in brackets.
 pub fn plain(header: &str) -> String {
@@ -76,7 +85,9 @@ impl Role {
         }
         let name = plain(header);
         self.headers.split(' ').enumerate().find_map(|(order, word)| {
-            let suffix = name.strip_prefix(word).and_then(|rest| SUFFIXES.iter().position(|&suffix| suffix == rest));
+            let suffix = name
+                .strip_prefix(word)
+                .and_then(|rest| SUFFIXES.iter().position(|&suffix| suffix == rest));
             let among_others = || self.loose && word.len() > 3 && has_word(header, word);
             suffix.or_else(|| among_others().then_some(SUFFIXES.len())).map(|fit| (order, fit))
         })
@@ -87,12 +98,16 @@ impl Role {
         const WIDEST: usize = 1000;
         let rank = |cell: &str| match settings.header_for(self.name) {
             Some(named) if cell == named.trim() => Some((0, 0)),
-            Some(named) => (!plain(named).is_empty() && plain(cell) == plain(named)).then_some((0, 1)),
+            Some(named) => {
+                (!plain(named).is_empty() && plain(cell) == plain(named)).then_some((0, 1))
+            }
             None => self.rank(cell),
         };
         let ranks: Vec<_> = header.cells().take(WIDEST).map(rank).collect();
         let best = ranks.iter().flatten().min();
-        (0..ranks.len()).filter(|&column| best.is_some() && ranks[column].as_ref() == best).collect()
+        (0..ranks.len())
+            .filter(|&column| best.is_some() && ranks[column].as_ref() == best)
+            .collect()
     }
 }
 
