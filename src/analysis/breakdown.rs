@@ -45,19 +45,19 @@ pub fn scenario_costs(
     mapping: &Mapping,
     scenarios: &Rows<usize, Request>,
 ) -> Vec<f64> {
-    let mut till = Till::new(problem, mapping);
-    scenarios.iter().map(|scenario| till.charge(scenario)).collect()
+    let mut coster = ScenarioCoster::new(problem, mapping);
+    scenarios.iter().map(|scenario| coster.charge(scenario)).collect()
 }
 
 /// Prices one scenario after another, each in time linear in its size.
-pub(super) struct Till<'a> {
+pub(super) struct ScenarioCoster<'a> {
     problem: &'a Problem,
     mapping: &'a Mapping,
     last_paid_in: IdVec<Resource, usize>,
     scenario: usize,
 }
 
-impl<'a> Till<'a> {
+impl<'a> ScenarioCoster<'a> {
     pub fn new(problem: &'a Problem, mapping: &'a Mapping) -> Self {
         Self {
             problem,

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::breakdown::{Till, scenario_costs};
+use super::breakdown::{ScenarioCoster, scenario_costs};
 use crate::demand::Sampler;
 use crate::model::{Distribution, Mapping, Problem};
 
@@ -81,12 +81,12 @@ fn simulate(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -
         (SIMULATION_WORK / (mapping.len() + mapping.items().len())).clamp(FEWEST_DRAWS, MOST_DRAWS);
     let sampler = Sampler::new(distribution);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
-    let mut till = Till::new(problem, mapping);
+    let mut coster = ScenarioCoster::new(problem, mapping);
     let mut scenario = Vec::new();
     let draw = |_| {
         scenario.clear();
         sampler.draw(&mut rng, &mut scenario);
-        (till.charge(&scenario), 1.0 / draws as f64)
+        (coster.charge(&scenario), 1.0 / draws as f64)
     };
     (0..draws).map(draw).collect()
 }

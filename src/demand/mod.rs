@@ -1,26 +1,26 @@
 //! `g(B)`, the probability that some request of `B` arrives, and everything that solvers ask of it.
 //!
-//! A [`Ground`] is `g` cut down to one resource's candidates. On it stand separation, the marginals of a local search
-//! ([`Tally`]) and the cost shares of the first-order method ([`Polytope`]). No code outside this module asks which
+//! A [`Restriction`] is `g` cut down to one resource's candidates. On it stand separation, the marginals of a local search
+//! ([`BlockMarginals`]) and the cost shares of the first-order method ([`Polytope`]). No code outside this module asks which
 //! kind of distribution it has. An independent distribution is a mixture of one component.
 
-mod ground;
+mod block_marginals;
 mod independent;
 pub mod lanes;
+mod mapping_marginals;
 mod mixture;
-mod overlap;
 mod polytope;
+mod restriction;
 mod sampler;
 mod scenarios;
-mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use ground::{Ground, Grounder, Workspace};
-pub use overlap::Overlap;
+pub use block_marginals::BlockMarginals;
+pub use mapping_marginals::MappingMarginals;
 pub use polytope::{Blend, Label, Memory, Polytope};
+pub use restriction::{Restriction, Restrictor, Workspace};
 pub use sampler::Sampler;
-pub use tally::Tally;
 
 use crate::model::{Distribution, IdVec, Mapping, Request, Resource};
 

@@ -7,9 +7,9 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use foldhash::HashMap;
 
-use super::ground::{Ground, Shape};
 use super::independent::ProductShares;
 use super::lanes::{Lanes, load};
+use super::restriction::{Restriction, Shape};
 use super::scenarios::TraceShares;
 use crate::model::{Request, Resource};
 
@@ -88,19 +88,19 @@ pub struct Polytope {
 }
 
 impl Polytope {
-    /// `resources` gives each one's cost, scaled to about 1, and its ground.
-    pub fn new<'a>(resources: impl Iterator<Item = (f64, &'a Ground)>) -> Self {
+    /// `resources` gives each one's cost, scaled to about 1, and its restriction.
+    pub fn new<'a>(resources: impl Iterator<Item = (f64, &'a Restriction)>) -> Self {
         let (mut fixed, mut traces, mut products) =
             (Vec::new(), Vec::new(), ProductShares::default());
-        for (cost, ground) in resources {
+        for (cost, restriction) in resources {
             let first = fixed.len();
-            match &ground.0 {
+            match &restriction.0 {
                 Shape::Traces(own) => {
                     fixed.extend(own.private.iter().map(|private| cost * private));
                     traces.push((first as u32, cost, &**own));
                 }
                 Shape::Products(own) if own[0].odds.len() == 1 => {
-                    fixed.push(cost * ground.chance(0))
+                    fixed.push(cost * restriction.chance(0))
                 }
                 Shape::Products(own) => {
                     fixed.resize(first + own[0].odds.len(), 0.0);

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::ground::Shape;
+use super::restriction::Shape;
 use super::*;
 use crate::model::{Component, Id};
 use crate::solve::testing::{all_hits, random_distribution};
@@ -11,7 +11,7 @@ use crate::solve::testing::{all_hits, random_distribution};
 struct Case {
     distribution: Distribution,
     hits: Vec<f64>,
-    ground: Ground,
+    restriction: Restriction,
     size: usize,
     random: Random,
 }
@@ -20,20 +20,20 @@ fn cases() -> impl Iterator<Item = Case> {
     (0..800u64).map(|seed| {
         let size = 1 + seed as usize / 4 % 8;
         let distribution = random_distribution(seed as usize % 4, size, seed);
-        let ground = ground_of(&distribution, size);
+        let restriction = ground_of(&distribution, size);
         Case {
             hits: all_hits(&distribution, size),
             distribution,
-            ground,
+            restriction,
             size,
             random: Random::seed_from_u64(seed),
         }
     })
 }
 
-fn ground_of(distribution: &Distribution, size: usize) -> Ground {
+fn ground_of(distribution: &Distribution, size: usize) -> Restriction {
     let members: Vec<Request> = (0..size).map(Request::new).collect();
-    Grounder::new(distribution).ground(&members, &mut Workspace::default())
+    Restrictor::new(distribution).restrict(&members, &mut Workspace::default())
 }
 
 fn block(mask: usize) -> Vec<u32> {
@@ -56,9 +56,9 @@ fn assert_near(a: f64, b: f64) {
 #[test]
 fn values_and_restrictions_are_exact() {
     let workspace = &mut Workspace::default();
-    for Case { distribution, hits, ground, size, mut random } in cases() {
+    for Case { distribution, hits, restriction, size, mut random } in cases() {
         for (mask, &hit) in hits.iter().enumerate() {
-            assert_near(ground.value(&block(mask), workspace), hit);
+            assert_near(restriction.value(&block(mask), workspace), hit);
             assert_near(
                 distribution.hit(&block(mask).into_iter().map(Request).collect::<Vec<_>>()),
                 hit,
@@ -66,7 +66,7 @@ fn values_and_restrictions_are_exact() {
         }
         let given = random.random_range(0..1 << size);
         let keep = block(random.random_range(0..1 << size) & !given);
-        let (rest, paid) = ground.restricted(&keep, &block(given), workspace);
+        let (rest, paid) = restriction.restricted(&keep, &block(given), workspace);
         for inner in (0..1 << keep.len()).map(block) {
             let outer: Vec<u32> = inner.iter().map(|&j| keep[j as usize]).collect();
             assert_near(paid + rest.value(&inner, workspace), hits[mask(&outer) | given]);
@@ -77,7 +77,7 @@ fn values_and_restrictions_are_exact() {
 #[test]
 fn separation_is_exact_from_any_earlier_flow() {
     let workspace = &mut Workspace::default();
-    for Case { hits, ground, size, mut random, .. } in cases() {
+    for Case { hits, restriction, size, mut random, .. } in cases() {
         let (cost, mut flow, mut rise) =
             (random.random_range(0.0..3.0), Vec::new(), vec![0.0; size]);
         for _ in 0..4 {
@@ -86,9 +86,9 @@ fn separation_is_exact_from_any_earlier_flow() {
                 .collect();
             let value = |mask: usize| cost * hits[mask] - sum(&prices, mask);
             let least = (0..1 << size).map(value).fold(0.0, f64::min);
-            assert_near(ground.separate(cost, &prices, &mut flow, workspace), least);
+            assert_near(restriction.separate(cost, &prices, &mut flow, workspace), least);
             assert_near(value(mask(&workspace.block)), least);
-            assert_near(ground.entry_costs(cost, &prices, &mut rise, workspace), least);
+            assert_near(restriction.entry_costs(cost, &prices, &mut rise, workspace), least);
             for (j, rise) in rise.iter().enumerate() {
                 assert!((0..1 << size).all(|mask| value(mask | 1 << j) >= least + rise - 1e-8));
             }
@@ -132,7 +132,7 @@ fn general_minimisation_agrees_with_the_special_routines() {
 fn a_large_mixture_is_bracketed_closely_at_prices_that_tie_everywhere() {
     let (workspace, size) = (&mut Workspace::default(), 400);
     let chance = |step: usize| (0..size).map(|u| 0.001 + 0.0001 * (u * step % 97) as f64).collect();
-    let ground = ground_of(
+    let restriction = ground_of(
         &Distribution::Mixture(
             [3, 7].map(|step| Component { weight: 0.5, chance: chance(step) }).into(),
         ),
@@ -140,11 +140,16 @@ fn a_large_mixture_is_bracketed_closely_at_prices_that_tie_everywhere() {
     );
     // Feasible shares that pay the whole cost: the minimum is zero, at the empty block and at the full one.
     let mut prices = vec![0.0; size];
-    Polytope::new([(1.0, &ground)].into_iter()).exact(&mut prices);
-    assert!((-1e-5..=0.0).contains(&ground.separate(1.0, &prices, &mut Vec::new(), workspace)));
+    Polytope::new([(1.0, &restriction)].into_iter()).exact(&mut prices);
+    assert!((-1e-5..=0.0).contains(&restriction.separate(
+        1.0,
+        &prices,
+        &mut Vec::new(),
+        workspace
+    )));
     prices.iter_mut().for_each(|price| *price *= 1.01);
     let least = -prices.iter().sum::<f64>() * (1.0 - 1.0 / 1.01);
-    assert!((least - 1e-5..=least + 1e-12).contains(&ground.separate(
+    assert!((least - 1e-5..=least + 1e-12).contains(&restriction.separate(
         1.0,
         &prices,
         &mut Vec::new(),
@@ -158,7 +163,7 @@ fn a_quick_refusal_is_never_wrong() {
     for Case { distribution, hits, size, mut random, .. } in cases() {
         let members: Vec<Request> = (0..size).map(Request::new).collect();
         let prices: Vec<f64> = (0..size).map(|_| random.random_range(-0.1..0.3)).collect();
-        if Grounder::new(&distribution).cannot_pay(
+        if Restrictor::new(&distribution).cannot_pay(
             1.0,
             &members,
             &prices,
@@ -173,18 +178,18 @@ fn a_quick_refusal_is_never_wrong() {
 
 #[test]
 fn tallies_and_overlaps_follow_the_block() {
-    for Case { distribution, hits, ground, size, mut random } in cases() {
-        let (mut tally, mut overlap, mut inside) =
-            (Tally::default(), Overlap::new(&distribution, size, 1), 0);
-        tally.push(&ground, size);
+    for Case { distribution, hits, restriction, size, mut random } in cases() {
+        let (mut block_marginals, mut overlap, mut inside) =
+            (BlockMarginals::default(), MappingMarginals::new(&distribution, size, 1), 0);
+        block_marginals.push(&restriction, size);
         for _ in 0..20 {
             let flipped = random.random_range(0..size);
-            tally.flip(0, &ground, flipped);
+            block_marginals.flip(0, &restriction, flipped);
             inside ^= 1 << flipped;
             overlap.swap(Request::new(flipped), &mut vec![Resource(0); inside >> flipped & 1]);
             for j in 0..size {
                 let marginal = hits[inside | 1 << j] - hits[inside & !(1 << j)];
-                assert_near(tally.factor[0] * tally.coefficient[j], marginal);
+                assert_near(block_marginals.factor[0] * block_marginals.coefficient[j], marginal);
                 if inside >> j & 1 == 0 {
                     overlap.focus(Request::new(j));
                     assert_near(overlap.marginal(Resource(0)), marginal);
@@ -196,9 +201,9 @@ fn tallies_and_overlaps_follow_the_block() {
 
 #[test]
 fn shares_stay_feasible_wherever_the_iterate_goes() {
-    for Case { hits, ground, size, mut random, .. } in cases() {
+    for Case { hits, restriction, size, mut random, .. } in cases() {
         let (mut polytope, mut shares) =
-            (Polytope::new([(2.0, &ground)].into_iter()), vec![0.0; size]);
+            (Polytope::new([(2.0, &restriction)].into_iter()), vec![0.0; size]);
         for _ in 0..5 {
             let mut usage: Vec<f32> = (0..=size).map(|_| random.random_range(-1.0..2.0)).collect();
             polytope.step(
@@ -219,15 +224,15 @@ fn shares_stay_feasible_wherever_the_iterate_goes() {
 #[test]
 fn the_two_sides_of_a_split_cover_every_block() {
     let (workspace, mut splits) = (&mut Workspace::default(), 0);
-    for Case { hits, ground, size, mut random, .. } in cases() {
+    for Case { hits, restriction, size, mut random, .. } in cases() {
         let usage: Vec<f32> = (0..size).map(|_| random.random()).collect();
-        let Some((_, load)) = ground.indecision(&usage, workspace) else { continue };
+        let Some((_, load)) = restriction.indecision(&usage, workspace) else { continue };
         splits += 1;
-        let sides = [false, true].map(|heavy| ground.split(load, heavy));
+        let sides = [false, true].map(|heavy| restriction.split(load, heavy));
         for (inner, &hit) in hits.iter().enumerate() {
             let allowed = sides.iter().filter(|(_, _, barred)| mask(barred) & inner == 0);
-            let values =
-                allowed.map(|(ground, paid, _)| paid + ground.value(&block(inner), workspace));
+            let values = allowed
+                .map(|(restriction, paid, _)| paid + restriction.value(&block(inner), workspace));
             assert_near(values.fold(f64::INFINITY, f64::min), hit);
         }
     }

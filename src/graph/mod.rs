@@ -104,7 +104,7 @@ impl<'a> Graph<'a> {
 
 /// One thread's searches of a graph. Each costs what it visits, not the size of the graph.
 #[derive(Clone)]
-pub struct Oracle<'a> {
+pub struct RowFinder<'a> {
     graph: &'a Graph<'a>,
     paths: path::Search,
     cuts: cut::Search,
@@ -112,7 +112,7 @@ pub struct Oracle<'a> {
     pub visited: usize,
 }
 
-impl<'a> Oracle<'a> {
+impl<'a> RowFinder<'a> {
     pub fn new(graph: &'a Graph<'a>) -> Self {
         let (vertices, edges) = (graph.network.vertices.len(), graph.network.ends.len());
         let (paths, cuts) = match graph.separates {

@@ -9,8 +9,8 @@ mod guarantee;
 mod ledger;
 mod network;
 mod pace;
+mod primal_dual;
 mod rent_or_buy;
-mod saddle;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -20,7 +20,7 @@ mod tree;
 pub use control::{Control, Observer, Progress};
 use ledger::Ledger;
 
-use crate::graph::{Graph, Oracle};
+use crate::graph::{Graph, RowFinder};
 use crate::model::{
     Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure,
     WarmStart,
@@ -97,7 +97,10 @@ pub fn cheapest(
     let Structure::Network(network) = &problem.structure else { return None };
     let (graph, mut row) = (Graph::new(problem, network), Vec::new());
     let price = |edge| if Some(edge) == banned { f64::INFINITY } else { price[edge] };
-    Oracle::new(&graph).cheapest(request, price, f64::INFINITY, &mut row).is_finite().then_some(row)
+    RowFinder::new(&graph)
+        .cheapest(request, price, f64::INFINITY, &mut row)
+        .is_finite()
+        .then_some(row)
 }
 
 /// The paper's rent-or-buy algorithms, for metric facility location and multicut under independent demand.

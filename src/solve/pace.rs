@@ -64,14 +64,14 @@ impl Pace {
 
 /// Estimates what a bound has left to gain from what it gained lately.
 #[derive(Clone, Default)]
-pub struct Momentum {
+pub struct BoundTrend {
     /// After each epoch: the steps so far and the best bound.
     history: Vec<(usize, f64)>,
     /// How far the bound on the active options alone lies above the true one.
     promise: f64,
 }
 
-impl Momentum {
+impl BoundTrend {
     pub fn record(&mut self, steps: usize, best: f64, on_active: f64) {
         self.history.push((steps, best));
         self.promise = on_active - best;

@@ -4,8 +4,8 @@
 
 use rayon::prelude::*;
 
-use crate::demand::{Grounder, Workspace};
-use crate::graph::{Graph, Oracle};
+use crate::demand::{Restrictor, Workspace};
+use crate::graph::{Graph, RowFinder};
 use crate::model::{
     Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows,
     Structure,
@@ -23,7 +23,7 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
         Structure::Network(network) => Some(Graph::new(problem, network)),
         Structure::Cover(_) => None,
     };
-    let mut oracle = graph.as_ref().map(Oracle::new);
+    let mut finder = graph.as_ref().map(RowFinder::new);
     let mut sorted = Vec::new();
     for request in problem.requests.ids() {
         let fail = |reason: String| Err(Unserved { request, reason });
@@ -46,10 +46,10 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
                     sorted.len()
                 ));
             }
-        } else if let Some(oracle) = &mut oracle {
+        } else if let Some(finder) = &mut finder {
             let price =
                 |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
-            if oracle.least_price(request, price) > 0.0 {
+            if finder.least_price(request, price) > 0.0 {
                 let lack = if problem.kind == Kind::Multicut {
                     "separate its ends"
                 } else {
@@ -83,7 +83,7 @@ pub struct Proof {
 }
 
 pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certificate) -> Proof {
-    let grounder = Grounder::new(distribution);
+    let restrictor = Restrictor::new(distribution);
     let resources = problem.resources.len();
     let (paid, offers) = match (&problem.structure, certificate) {
         (Structure::Cover(cover), Certificate::Prices(prices)) => {
@@ -92,7 +92,7 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
                 .zip(cover.need.iter())
                 .map(|(price, &need)| price * f64::from(need))
                 .sum();
-            (paid, offers_at_prices(cover, prices, grounder.chance(), resources))
+            (paid, offers_at_prices(cover, prices, restrictor.chance(), resources))
         }
         (Structure::Network(network), Certificate::Shares(shares)) => {
             let offers = shares
@@ -109,14 +109,21 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
     let objection = |workspace: &mut Workspace, r: usize| {
         let (members, prices): (Vec<_>, Vec<_>) = offers[Resource::new(r)].iter().copied().unzip();
         let cost = problem.cost[Resource::new(r)];
-        if grounder.cannot_pay(cost, &members, &prices, workspace) {
+        if restrictor.cannot_pay(cost, &members, &prices, workspace) {
             return (0.0, 0.0);
         }
-        let ground = grounder.ground(&members, workspace);
-        let least = ground.separate(cost, &prices, &mut Vec::new(), workspace);
+        let restriction = restrictor.restrict(&members, workspace);
+        let least = restriction.separate(cost, &prices, &mut Vec::new(), workspace);
         let block = std::mem::take(&mut workspace.block);
         let paid: f64 = block.iter().map(|&j| prices[j as usize]).sum();
-        (least, if workspace.exact { least } else { cost * ground.value(&block, workspace) - paid })
+        (
+            least,
+            if workspace.exact {
+                least
+            } else {
+                cost * restriction.value(&block, workspace) - paid
+            },
+        )
     };
     let objections: Vec<_> =
         (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
@@ -147,12 +154,12 @@ fn offers_at_prices(
 
 fn cheapest_at_shares(graph: &Graph, shares: &Rows<Request, (Resource, f64)>) -> f64 {
     let start =
-        || (Oracle::new(graph), IdVec::<Resource, f64>::filled(graph.network.ends.len(), 0.0));
+        || (RowFinder::new(graph), IdVec::<Resource, f64>::filled(graph.network.ends.len(), 0.0));
     let cheapest = (0..shares.len()).into_par_iter().map(Request::new).map_init(
         start,
-        |(oracle, price), u| {
+        |(finder, price), u| {
             shares[u].iter().for_each(|&(edge, share)| price[edge] += share.max(0.0));
-            let least = oracle.least_price(u, |edge| price[edge]);
+            let least = finder.least_price(u, |edge| price[edge]);
             shares[u].iter().for_each(|&(edge, _)| price[edge] = 0.0);
             least
         },

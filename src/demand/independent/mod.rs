@@ -7,7 +7,7 @@ mod shares;
 
 pub use shares::ProductShares;
 
-use super::ground::Workspace;
+use super::restriction::Workspace;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Odds {

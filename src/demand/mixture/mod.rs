@@ -9,9 +9,9 @@ use std::time::Instant;
 
 use corral::Corral;
 
-use super::ground::{Ground, Shape, Workspace, is_late};
 use super::independent::Product;
 use super::polytope::{Blend, Polytope};
+use super::restriction::{Restriction, Shape, Workspace, is_late};
 
 /// The distance between the block's value and the bound, relative to the prices, that counts as none.
 const TOLERANCE: f64 = 1e-10;
@@ -113,10 +113,10 @@ fn approximate(
         members.len(),
         members.iter().map(|&j| prices[j as usize]).sum::<f64>() / members.len() as f64,
     );
-    let ground = Ground(Shape::Products(
+    let restriction = Restriction(Shape::Products(
         products.iter().map(|product| product.restricted(members, &[])).collect(),
     ));
-    let mut polytope = Polytope::new([(cost / unit, &ground)].into_iter());
+    let mut polytope = Polytope::new([(cost / unit, &restriction)].into_iter());
     let wanted: Vec<f64> = members.iter().map(|&j| prices[j as usize] / unit).collect();
     let (mut usage, mut fresh, mut exact) =
         (vec![0.0; count + 1], vec![0.0; count + 1], vec![0.0; count]);
@@ -132,7 +132,10 @@ fn approximate(
                 .sum::<f64>(),
         );
         let near = bound > -1e-8 * unit * count as f64;
-        if near || done > (MOST_WORK / 8 / ground.size()).clamp(300, 3_000) || is_late(deadline) {
+        if near
+            || done > (MOST_WORK / 8 / restriction.size()).clamp(300, 3_000)
+            || is_late(deadline)
+        {
             return (bound, usage);
         }
         let mut shares: Vec<f32> = exact.iter().map(|&share| share as f32).collect();

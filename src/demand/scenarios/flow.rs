@@ -6,7 +6,7 @@
 //! lower bound whenever the search stops.
 
 use super::Traces;
-use crate::demand::ground::{Workspace, is_late};
+use crate::demand::restriction::{Workspace, is_late};
 
 const UNREACHED: u32 = u32::MAX;
 /// Leftovers under this fraction of a price are rounding noise.

@@ -12,7 +12,7 @@ use super::table::{Fate, Table};
 use crate::demand::Workspace;
 use crate::model::Certificate;
 use crate::solve::Ledger;
-use crate::solve::pace::Momentum;
+use crate::solve::pace::BoundTrend;
 
 /// With no more options per request than this, all are active from the start.
 const FEW_OPTIONS: usize = 8;
@@ -31,7 +31,7 @@ pub struct Ascent<'a> {
     /// The best prices so far, and what they prove.
     pub prices: Vec<f64>,
     pub bound: f64,
-    pub momentum: Momentum,
+    pub trend: BoundTrend,
     /// The latest reduced costs, with the best bound at the time.
     reduced_costs: Option<(f64, Arc<ReducedCosts>)>,
 }
@@ -68,7 +68,7 @@ impl<'a> Ascent<'a> {
             steps: 0,
             prices: vec![0.0; whole.requests.len()],
             bound: whole.constant,
-            momentum: Momentum::default(),
+            trend: BoundTrend::default(),
             reduced_costs: None,
             relaxation,
         };
@@ -86,7 +86,7 @@ impl<'a> Ascent<'a> {
     /// Whether more epochs could raise the certified bound by more than `precision` times the cost.
     pub fn is_worth_advancing(&self, precision: f64, ledger: &Ledger) -> bool {
         let short = ledger.certified() < ledger.cost() * (1.0 - ledger.target());
-        short && self.momentum.estimate() > precision * ledger.cost() && !ledger.control.is_over()
+        short && self.trend.estimate() > precision * ledger.cost() && !ledger.control.is_over()
     }
 
     /// The whole table's reduced costs, from prices that have since closed at most `staleness` of the gap.
@@ -134,7 +134,7 @@ impl<'a> Ascent<'a> {
                 work += self.activate(&violations);
             }
         }
-        self.momentum.record(self.steps, self.bound, self.relaxation.bound);
+        self.trend.record(self.steps, self.bound, self.relaxation.bound);
         work
     }
 
@@ -201,14 +201,14 @@ impl<'a> Ascent<'a> {
 fn first_active(whole: &Table, prices: Option<&[f64]>, ledger: &Ledger) -> Vec<Fate> {
     let (mut workspace, mut estimate) = (Workspace::default(), Vec::with_capacity(whole.slots()));
     let chance = ledger.distribution.chances();
-    for (r, ground) in whole.grounds.iter().enumerate() {
+    for (r, restriction) in whole.restrictions.iter().enumerate() {
         let weight = |slot: usize| match prices {
             Some(prices) => (prices[whole.request(slot)] - whole.linear[slot]).max(0.0),
             None => chance[whole.choice(slot).0],
         };
         let everyone: Vec<u32> = (0..whole.members[r].len() as u32).collect();
         let total = whole.members.span(r).map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
-        let cost = whole.cost[r] * ground.value(&everyone, &mut workspace);
+        let cost = whole.cost[r] * restriction.value(&everyone, &mut workspace);
         estimate.extend(
             whole.members.span(r).map(|slot| whole.linear[slot] + cost * weight(slot) / total),
         );

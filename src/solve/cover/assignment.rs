@@ -1,7 +1,7 @@
 //! A complete choice of slots whose cost, and the cost of any single change to it, is always at hand.
 
 use super::table::Table;
-use crate::demand::Tally;
+use crate::demand::BlockMarginals;
 use crate::model::Rows;
 
 #[derive(Clone)]
@@ -14,19 +14,19 @@ pub struct Assignment<'a> {
     pub work: usize,
     /// The moves `(from, to)` since the journal was last cleared.
     pub journal: Vec<(u32, u32)>,
-    tally: Tally,
-    /// Each resource's cost times its tally's factor.
+    block_marginals: BlockMarginals,
+    /// Each resource's cost times its block_marginals's factor.
     rate: Vec<f64>,
 }
 
 impl<'a> Assignment<'a> {
     pub fn new(table: &'a Table, picks: Rows<usize, u32>) -> Self {
-        let mut tally = Tally::default();
+        let mut block_marginals = BlockMarginals::default();
         table
-            .grounds
+            .restrictions
             .iter()
             .zip(table.members.iter())
-            .for_each(|(ground, members)| tally.push(ground, members.len()));
+            .for_each(|(restriction, members)| block_marginals.push(restriction, members.len()));
         let (served, rate) = (vec![0; table.resources.len()], table.cost.clone());
         let mut assignment = Self {
             table,
@@ -35,7 +35,7 @@ impl<'a> Assignment<'a> {
             served,
             work: 0,
             journal: Vec::new(),
-            tally,
+            block_marginals,
             rate,
         };
         for at in 0..assignment.picks.items().len() {
@@ -48,12 +48,12 @@ impl<'a> Assignment<'a> {
     #[inline]
     pub fn price(&self, slot: usize) -> f64 {
         self.table.linear[slot]
-            + self.rate[self.table.owner[slot] as usize] * self.tally.coefficient[slot]
+            + self.rate[self.table.owner[slot] as usize] * self.block_marginals.coefficient[slot]
     }
 
     #[inline]
     pub fn is_taken(&self, slot: usize) -> bool {
-        self.tally.inside[slot]
+        self.block_marginals.inside[slot]
     }
 
     /// The pick whose leaving would save `request` the most.
@@ -85,8 +85,8 @@ impl<'a> Assignment<'a> {
 
     fn flip(&mut self, slot: usize) {
         let (r, price) = (self.table.owner[slot] as usize, self.price(slot));
-        self.work += 10 + self.tally.flip(r, &self.table.grounds[r], slot);
-        self.rate[r] = self.table.cost[r] * self.tally.factor[r];
+        self.work += 10 + self.block_marginals.flip(r, &self.table.restrictions[r], slot);
+        self.rate[r] = self.table.cost[r] * self.block_marginals.factor[r];
         if self.is_taken(slot) {
             (self.cost, self.served[r]) = (self.cost + price, self.served[r] + 1);
         } else {

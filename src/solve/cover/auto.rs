@@ -52,7 +52,7 @@ pub fn solve(reduced: &Reduced, ledger: &mut Ledger) {
         auto.bound(&pace, ledger);
         auto.last_digits(&pace, ledger);
         // While the bound still rises fast, the gap may be its fault alone, and searching would be wasted.
-        if auto.ascent.momentum.estimate() < 0.5 * (ledger.cost() - auto.ascent.bound)
+        if auto.ascent.trend.estimate() < 0.5 * (ledger.cost() - auto.ascent.bound)
             || auto.bounding > 300_000_000
         {
             let closing = auto
@@ -74,7 +74,7 @@ impl Auto<'_> {
     fn bound(&mut self, pace: &Pace, ledger: &mut Ledger) {
         let until = self.bounding + 3 * pace.budget * rayon::current_num_threads();
         while self.bounding < until
-            && !self.ascent.momentum.is_spent(ledger.cost())
+            && !self.ascent.trend.is_spent(ledger.cost())
             && !ledger.is_over()
         {
             ledger.enter("bound");
@@ -106,7 +106,7 @@ impl Auto<'_> {
 
     /// Single precision ends at about 10⁻⁶. Where a finer gap is wanted, the simplex method goes on from there.
     fn last_digits(&mut self, pace: &Pace, ledger: &mut Ledger) {
-        let fine = ledger.target() < 1e-5 && self.ascent.momentum.estimate() < 1e-4 * ledger.cost();
+        let fine = ledger.target() < 1e-5 && self.ascent.trend.estimate() < 1e-4 * ledger.cost();
         if !fine || pace.budget < self.simplex_due || ledger.is_over() {
             return;
         }
@@ -128,7 +128,7 @@ impl Auto<'_> {
     }
 
     fn branch(&mut self, pace: &Pace, ledger: &mut Ledger) {
-        let settled = self.ascent.momentum.estimate() <= 0.05 * (ledger.cost() - self.ascent.bound);
+        let settled = self.ascent.trend.estimate() <= 0.05 * (ledger.cost() - self.ascent.bound);
         if !settled
             || !pace.affords_branching(self.ascent.relaxation.size(), ledger)
             || ledger.is_over()

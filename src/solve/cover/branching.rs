@@ -97,10 +97,10 @@ impl Branch {
     fn splits(&self, fates: &[Fate]) -> Vec<Split> {
         let Relaxation { table, usage, prices, .. } = &self.relaxation;
         let (mut workspace, mut splits) = (Workspace::default(), Vec::new());
-        for (resource, ground) in table.grounds.iter().enumerate() {
+        for (resource, restriction) in table.restrictions.iter().enumerate() {
             let span = table.members.span(resource);
             if let Some((indecision, load)) =
-                ground.indecision(&usage[span.clone()], &mut workspace)
+                restriction.indecision(&usage[span.clone()], &mut workspace)
                 && indecision > 1e-3
             {
                 splits.push((
@@ -185,9 +185,9 @@ impl Split {
                 table.decided(fates)
             }
             Self::Load { resource, load } => {
-                let (ground, paid, barred) = table.grounds[resource].split(load, side);
+                let (restriction, paid, barred) = table.restrictions[resource].split(load, side);
                 let (mut table, first) = (table.clone(), table.members.span(resource).start);
-                table.grounds[resource] = Arc::new(ground);
+                table.restrictions[resource] = Arc::new(restriction);
                 table.constant += table.cost[resource] * paid;
                 barred.into_iter().for_each(|j| fates[first + j as usize] = Fate::Drop);
                 // A request for which this resource is now as cheap as any other could ever be need look no further.

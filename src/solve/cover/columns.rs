@@ -43,7 +43,8 @@ impl<'a> Columns<'a> {
         let members: Vec<u32> =
             slots.iter().map(|slot| slot - self.table.members.span(r).start as u32).collect();
         let linear: f64 = slots.iter().map(|&slot| self.table.linear[slot as usize]).sum();
-        self.table.cost[r] * self.table.grounds[r].value(&members, &mut self.workspace) + linear
+        self.table.cost[r] * self.table.restrictions[r].value(&members, &mut self.workspace)
+            + linear
     }
 
     fn add(&mut self, mut slots: Vec<u32>) {

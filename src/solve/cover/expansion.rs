@@ -29,8 +29,8 @@ pub fn sweep(state: &mut Assignment, control: &Control) {
             offers.push(elsewhere - table.linear[slot]);
         }
         flow.clear();
-        table.grounds[r].separate(table.cost[r], &offers, &mut flow, &mut workspace);
-        state.work += 4 * table.grounds[r].size();
+        table.restrictions[r].separate(table.cost[r], &offers, &mut flow, &mut workspace);
+        state.work += 4 * table.restrictions[r].size();
         state.journal.clear();
         let before = state.cost;
         for (j, slot) in (0..).zip(table.members.span(r)) {

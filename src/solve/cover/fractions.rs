@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 use super::table::Table;
 use crate::demand::Blend;
 use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, load, splat};
-use crate::solve::saddle::{Saddle, Usage, in_parts, partition};
+use crate::solve::primal_dual::{PrimalDual, PrimalSide, in_parts, partition};
 
 /// Some requests, which one thread steps at a time. Padding has no agility, so it stays at zero.
 #[derive(Clone, Default)]
@@ -30,7 +30,7 @@ pub struct Fractions {
 
 impl Fractions {
     /// `start` gives each slot's first fraction.
-    pub fn new(table: &Table, saddle: &Saddle, start: &[f32], threads: usize) -> Self {
+    pub fn new(table: &Table, saddle: &PrimalDual, start: &[f32], threads: usize) -> Self {
         let terms: Vec<(f64, f32)> = saddle
             .slots()
             .zip(&table.linear)
@@ -83,7 +83,7 @@ impl Fractions {
     }
 }
 
-impl Usage for Fractions {
+impl PrimalSide for Fractions {
     const REFLECTION: f32 = 1.0;
     const REBALANCES: bool = true;
 

@@ -53,18 +53,18 @@ fn best_block(
     needy: &[u32],
     workspace: &mut Workspace,
 ) -> (f64, Vec<u32>) {
-    let ground = table.grounds[r].restricted(needy, &[], workspace).0;
+    let restriction = table.restrictions[r].restricted(needy, &[], workspace).0;
     let linear: Vec<f64> =
         needy.iter().map(|&j| table.linear[table.members.span(r).start + j as usize]).collect();
     let ratio_of = |block: &[u32], workspace: &mut Workspace| {
         let connection: f64 = block.iter().map(|&j| linear[j as usize]).sum();
-        (table.cost[r] * ground.value(block, workspace) + connection) / block.len() as f64
+        (table.cost[r] * restriction.value(block, workspace) + connection) / block.len() as f64
     };
     let mut block: Vec<u32> = (0..needy.len() as u32).collect();
     let (mut ratio, mut flow) = (ratio_of(&block, workspace), Vec::new());
     loop {
         let offers: Vec<f64> = linear.iter().map(|linear| ratio - linear).collect();
-        ground.separate(table.cost[r], &offers, &mut flow, workspace);
+        restriction.separate(table.cost[r], &offers, &mut flow, workspace);
         let next = std::mem::take(&mut workspace.block);
         let next_ratio = if next.is_empty() { ratio } else { ratio_of(&next, workspace) };
         if next_ratio >= ratio * (1.0 - 1e-12) {

@@ -13,7 +13,7 @@ use rustworkx_core::max_weight_matching::max_weight_matching;
 use rustworkx_core::petgraph::graph::UnGraph;
 use rustworkx_core::petgraph::unionfind::UnionFind;
 
-use crate::demand::{Grounder, Workspace};
+use crate::demand::{Restrictor, Workspace};
 use crate::model::{Algorithm, Cover, Id, IdVec, Mapping, Request, Resource, Rows};
 use crate::solve::{Control, Ledger, guarantee};
 
@@ -27,8 +27,8 @@ struct Sharing {
 /// Leaves `ledger` as it is if time runs out.
 pub fn solve(cover: &Cover, baseline: &Mapping, ledger: &mut Ledger) {
     ledger.enter("matching");
-    let (problem, grounder) = (ledger.problem, Grounder::new(ledger.distribution));
-    let alone = |u: Request| grounder.chance()[u] * problem.cost[baseline[u][0]];
+    let (problem, restrictor) = (ledger.problem, Restrictor::new(ledger.distribution));
+    let alone = |u: Request| restrictor.chance()[u] * problem.cost[baseline[u][0]];
     let ends = Rows::grouped(
         problem.resources.len(),
         cover.choices.pairs().map(|(u, choice)| (choice.resource, u)),
@@ -36,11 +36,12 @@ pub fn solve(cover: &Cover, baseline: &Mapping, ledger: &mut Ledger) {
     let sharing = |workspace: &mut Workspace, edge: usize| {
         let edge = Resource::new(edge);
         let &[u, v] = &ends[edge] else { return None };
-        if grounder.cannot_pay(problem.cost[edge], &[u, v], &[alone(u), alone(v)], workspace) {
+        if restrictor.cannot_pay(problem.cost[edge], &[u, v], &[alone(u), alone(v)], workspace) {
             return None;
         }
         let gain = alone(u) + alone(v)
-            - problem.cost[edge] * grounder.ground(&[u, v], workspace).value(&[0, 1], workspace);
+            - problem.cost[edge]
+                * restrictor.restrict(&[u, v], workspace).value(&[0, 1], workspace);
         (gain > 0.0).then_some(Sharing { edge, ends: [u, v], gain })
     };
     let gainful: Vec<Sharing> = (0..ends.len())

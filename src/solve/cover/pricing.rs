@@ -38,7 +38,7 @@ impl Pricer {
             table.offers(r, prices, offers);
             workspace.block.clear();
             let value = known(r, offers).unwrap_or_else(|| {
-                table.grounds[r].separate(table.cost[r], offers, flow, workspace)
+                table.restrictions[r].separate(table.cost[r], offers, flow, workspace)
             });
             (value < 0.0).then(|| Violation {
                 resource: r,

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::table::{Fate, Table, share_of};
-use crate::demand::{Ground, Grounder, Workspace};
+use crate::demand::{Restriction, Restrictor, Workspace};
 use crate::model::{
     Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows,
 };
@@ -38,8 +38,8 @@ impl Reduced {
         baseline: &Mapping,
         control: &Control,
     ) -> Option<Self> {
-        let grounder = Grounder::new(distribution);
-        let chance = grounder.chance();
+        let restrictor = Restrictor::new(distribution);
+        let chance = restrictor.chance();
         let dearest = |u, row: &[Resource]| {
             row.iter().fold(0.0, |top: f64, &r| top.max(problem.cost[r] + problem.distance(u, r)))
         };
@@ -57,7 +57,7 @@ impl Reduced {
             let r = Resource::new(r);
             let in_time = r.0 % 16 != 0 && candidates[r].len() < 64 || !control.is_over();
             in_time.then(|| {
-                sieve.sift(problem.cost[r], &candidates[r], &ceiling, &cover.need, &grounder)
+                sieve.sift(problem.cost[r], &candidates[r], &ceiling, &cover.need, &restrictor)
             })
         };
         let sieve = || Sieve { workspace: Workspace::until(control.deadline), ..Sieve::default() };
@@ -73,12 +73,12 @@ impl Reduced {
             ..Table::default()
         };
         for (r, survivors) in problem.resources.ids().zip(survivors?) {
-            if let Some((kept, ground)) = survivors {
+            if let Some((kept, restriction)) = survivors {
                 let members = kept
                     .iter()
                     .map(|&j| candidates[r][j as usize])
                     .map(|c| (c.request.0, c.linear));
-                table.push(r, problem.cost[r], ground, members);
+                table.push(r, problem.cost[r], restriction, members);
             }
         }
         let table = table.indexed();
@@ -115,15 +115,15 @@ struct Sieve {
 }
 
 impl Sieve {
-    /// The candidates of one resource that stay, and their ground.
+    /// The candidates of one resource that stay, and their restriction.
     fn sift(
         &mut self,
         cost: f64,
         candidates: &[Candidate],
         ceiling: &IdVec<Request, f64>,
         need: &IdVec<Request, u32>,
-        grounder: &Grounder,
-    ) -> Option<(Vec<u32>, Arc<Ground>)> {
+        restrictor: &Restrictor,
+    ) -> Option<(Vec<u32>, Arc<Restriction>)> {
         self.places.clear();
         self.requests.clear();
         self.offers.clear();
@@ -143,13 +143,13 @@ impl Sieve {
             }
         }
         if !any_fallback
-            && grounder.cannot_pay(cost, &self.requests, &self.offers, &mut self.workspace)
+            && restrictor.cannot_pay(cost, &self.requests, &self.offers, &mut self.workspace)
         {
             return None;
         }
-        let mut ground = grounder.ground(&self.requests, &mut self.workspace);
+        let mut restriction = restrictor.restrict(&self.requests, &mut self.workspace);
         self.flow.clear();
-        ground.separate(cost, &self.offers, &mut self.flow, &mut self.workspace);
+        restriction.separate(cost, &self.offers, &mut self.flow, &mut self.workspace);
         let (block, exact) = (&self.workspace.block, self.workspace.exact);
         let stays = |&j: &u32| {
             !exact
@@ -159,13 +159,13 @@ impl Sieve {
         let mut kept: Vec<u32> = (0..self.places.len() as u32).filter(stays).collect();
         if kept.is_empty() {
             return None;
-        } else if ground.size() > 20_000 && 10 * kept.len() > 9 * self.places.len() {
-            // Dropping so few is not worth rebuilding so large a ground.
+        } else if restriction.size() > 20_000 && 10 * kept.len() > 9 * self.places.len() {
+            // Dropping so few is not worth rebuilding so large a restriction.
             kept = (0..self.places.len() as u32).collect();
         } else if kept.len() < self.places.len() {
-            ground = ground.restricted(&kept, &[], &mut self.workspace).0;
+            restriction = restriction.restricted(&kept, &[], &mut self.workspace).0;
         }
         kept.iter_mut().for_each(|j| *j = self.places[*j as usize]);
-        Some((kept, Arc::new(ground)))
+        Some((kept, Arc::new(restriction)))
     }
 }

@@ -10,12 +10,12 @@ use super::table::Table;
 use crate::demand::{Label, Workspace};
 use crate::model::Rows;
 use crate::solve::Control;
-use crate::solve::saddle::{Saddle, partition};
+use crate::solve::primal_dual::{PrimalDual, partition};
 
 #[derive(Clone)]
 pub struct Relaxation {
     pub table: Arc<Table>,
-    saddle: Saddle,
+    saddle: PrimalDual,
     fractions: Fractions,
     /// Each slot's fraction.
     pub usage: Vec<f32>,
@@ -26,7 +26,12 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    fn assemble(table: Arc<Table>, mut saddle: Saddle, usage: Vec<f32>, threads: usize) -> Self {
+    fn assemble(
+        table: Arc<Table>,
+        mut saddle: PrimalDual,
+        usage: Vec<f32>,
+        threads: usize,
+    ) -> Self {
         let fractions = Fractions::new(&table, &saddle, &usage, threads);
         saddle.connect(&fractions.cell);
         saddle.settle();
@@ -36,9 +41,13 @@ impl Relaxation {
         relaxation
     }
 
-    fn saddle(table: &Table, unit: f64, threads: usize) -> Saddle {
-        let resource = |r: usize| (table.cost[r], &*table.grounds[r], table.members[r].len());
-        Saddle::new(&(0..table.resources.len()).map(resource).collect::<Vec<_>>(), unit, threads)
+    fn saddle(table: &Table, unit: f64, threads: usize) -> PrimalDual {
+        let resource = |r: usize| (table.cost[r], &*table.restrictions[r], table.members[r].len());
+        PrimalDual::new(
+            &(0..table.resources.len()).map(resource).collect::<Vec<_>>(),
+            unit,
+            threads,
+        )
     }
 
     /// Starts at `picks`, and near `prices` if there are any. `unit` is a typical price.
@@ -141,7 +150,7 @@ pub fn reduced_costs(
             table.offers(r, prices, &mut offers);
             let first = rises.len();
             rises.resize(first + offers.len(), 0.0);
-            objection += table.grounds[r].entry_costs(
+            objection += table.restrictions[r].entry_costs(
                 table.cost[r],
                 &offers,
                 &mut rises[first..],
@@ -150,7 +159,8 @@ pub fn reduced_costs(
         }
         (objection, rises)
     };
-    let parts = partition(table.grounds.iter().map(|ground| 4 * ground.size()), threads);
+    let parts =
+        partition(table.restrictions.iter().map(|restriction| 4 * restriction.size()), threads);
     let parts: Vec<(f64, Vec<f64>)> = parts.into_par_iter().map(part).collect();
     let bound = table.paid(prices) + parts.iter().map(|(objection, _)| objection).sum::<f64>();
     ReducedCosts { bound, rise: parts.into_iter().flat_map(|(_, rises)| rises).collect() }

@@ -42,7 +42,7 @@ pub fn round(table: &Table, lp: &Fractional, ledger: &Ledger) -> Rows<usize, u32
 pub fn solve_lp(reduced: &Reduced, ledger: &mut Ledger) -> Fractional {
     ledger.enter("bound");
     let (mut ascent, first_half) = (Ascent::new(reduced, ledger), ledger.control.portion(0.5));
-    while !first_half.is_over() && ascent.momentum.estimate() > 2e-5 * ascent.bound {
+    while !first_half.is_over() && ascent.trend.estimate() > 2e-5 * ascent.bound {
         ascent.advance(ledger);
     }
     ledger.enter("columns");

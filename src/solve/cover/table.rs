@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::demand::{Ground, Workspace};
+use crate::demand::{Restriction, Workspace};
 use crate::model::{Mapping, Request, Resource, Rows};
 
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ pub struct Table {
     pub options: Rows<usize, u32>,
     pub resources: Vec<Resource>,
     pub cost: Vec<f64>,
-    pub grounds: Vec<Arc<Ground>>,
+    pub restrictions: Vec<Arc<Restriction>>,
     /// Each resource's requests. An entry's position among all of them is its slot.
     pub members: Rows<usize, u32>,
     /// Each slot's resource.
@@ -57,7 +57,8 @@ impl Table {
 
     /// The work of one pass over the table.
     pub fn size(&self) -> usize {
-        self.grounds.iter().map(|ground| ground.size()).sum::<usize>() + 4 * self.slots()
+        self.restrictions.iter().map(|restriction| restriction.size()).sum::<usize>()
+            + 4 * self.slots()
     }
 
     #[inline]
@@ -72,7 +73,8 @@ impl Table {
     /// What a slot costs if no undecided request shares its resource.
     pub fn alone(&self, slot: usize) -> f64 {
         let r = self.owner[slot] as usize;
-        self.linear[slot] + self.cost[r] * self.grounds[r].chance(slot - self.members.span(r).start)
+        self.linear[slot]
+            + self.cost[r] * self.restrictions[r].chance(slot - self.members.span(r).start)
     }
 
     /// What the requests of resource `r` offer it at `prices`.
@@ -207,25 +209,25 @@ impl Table {
                     .map(|(j, _)| j)
             };
             if with(Fate::Keep).count() == self.members[r].len() {
-                return (self.grounds[r].clone(), 0.0);
+                return (self.restrictions[r].clone(), 0.0);
             }
             let (keep, given): (Vec<u32>, Vec<u32>) =
                 (with(Fate::Keep).collect(), with(Fate::Take).collect());
-            let (ground, paid) = self.grounds[r].restricted(&keep, &given, workspace);
-            (Arc::new(ground), paid)
+            let (restriction, paid) = self.restrictions[r].restricted(&keep, &given, workspace);
+            (Arc::new(restriction), paid)
         };
         let share = share_of(live.len(), self.slots() >= 10_000);
-        let grounds: Vec<_> = live
+        let restrictions: Vec<_> = live
             .par_iter()
             .with_min_len(share)
             .with_max_len(share)
             .map_init(Workspace::default, restrict)
             .collect();
-        for (r, (ground, paid)) in live.into_iter().zip(grounds) {
+        for (r, (restriction, paid)) in live.into_iter().zip(restrictions) {
             table.constant += self.cost[r] * paid;
             let kept = self.members.span(r).filter(|&slot| fates[slot] == Fate::Keep);
             let members = kept.map(|slot| (number[self.request(slot)], self.linear[slot]));
-            table.push(self.resources[r], self.cost[r], ground, members);
+            table.push(self.resources[r], self.cost[r], restriction, members);
         }
         table.indexed()
     }
@@ -235,7 +237,7 @@ impl Table {
         &mut self,
         resource: Resource,
         cost: f64,
-        ground: Arc<Ground>,
+        restriction: Arc<Restriction>,
         members: impl Iterator<Item = (u32, f64)> + Clone,
     ) {
         self.linear.extend(members.clone().map(|(_, linear)| linear));
@@ -244,7 +246,7 @@ impl Table {
             self.members.push(members.map(|(u, _)| u));
             self.resources.push(resource);
             self.cost.push(cost);
-            self.grounds.push(ground);
+            self.restrictions.push(restriction);
         }
     }
 

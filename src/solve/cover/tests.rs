@@ -84,7 +84,7 @@ fn both_methods_reach_the_value_of_the_enumerated_lp() {
         assert!(lp.optimal && (lp.value - expected).abs() < 1e-6, "{} is not {expected}", lp.value);
         assert!((ledger.certified().max(table.constant) - expected).abs() < 1e-6);
         let mut ascent = Ascent::new(reduced, ledger);
-        while ascent.bound < expected * (1.0 - 1e-4) && ascent.momentum.estimate() > 0.0 {
+        while ascent.bound < expected * (1.0 - 1e-4) && ascent.trend.estimate() > 0.0 {
             ascent.advance(ledger);
         }
         assert!(

@@ -48,7 +48,7 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     while !ledger.is_over() && pace.next(ledger) {
         auto.bound(&pace, ledger);
         // While the bound still rises fast, the gap may be its fault alone, and searching would be wasted.
-        if auto.bound.momentum.estimate() < 0.5 * (ledger.cost() - ledger.certified())
+        if auto.bound.trend.estimate() < 0.5 * (ledger.cost() - ledger.certified())
             || auto.bounding > 50_000_000
         {
             auto.branch(&pace, ledger);
@@ -69,9 +69,7 @@ impl Auto<'_> {
     fn bound(&mut self, pace: &Pace, ledger: &mut Ledger) {
         // An epoch may overrun a round's share by far; the debt is paid by skipping rounds.
         let due = 3 * pace.spent * self.chains.len();
-        while self.bounding < due
-            && !self.bound.momentum.is_spent(ledger.cost())
-            && !ledger.is_over()
+        while self.bounding < due && !self.bound.trend.is_spent(ledger.cost()) && !ledger.is_over()
         {
             ledger.enter("bound");
             self.bounding += self.bound.advance(ledger);
@@ -115,7 +113,7 @@ impl Auto<'_> {
     }
 
     fn branch(&mut self, pace: &Pace, ledger: &mut Ledger) {
-        let settled = self.bound.momentum.estimate() <= 0.3 * (ledger.cost() - ledger.certified());
+        let settled = self.bound.trend.estimate() <= 0.3 * (ledger.cost() - ledger.certified());
         if !settled || !pace.affords_branching(self.bound.footprint(), ledger) || ledger.is_over() {
             return;
         }
@@ -145,5 +143,5 @@ fn by_junctions(
     let mut tree =
         junctions::search(graph, &ledger.problem.cost, arriving, start, budget, random, control);
     tree.sort_unstable();
-    replaced(graph, &mapping, |oracle, u| oracle.within(u, &tree))
+    replaced(graph, &mapping, |finder, u| finder.within(u, &tree))
 }

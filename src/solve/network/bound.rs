@@ -1,7 +1,7 @@
 //! The bound on cost shares.
 //!
 //! A request has slots only on the edges where it needs shares, so memory follows the shares in use. After each epoch
-//! the oracle prices every request with all other edges free, which gives the bound. Where that is cheaper than the
+//! the finder prices every request with all other edges free, which gives the bound. Where that is cheaper than the
 //! pool, the request gets slots on the row found, and on the edges that a proof of its pool's price would rest on.
 
 use std::cell::Cell;
@@ -11,11 +11,11 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::pools::{Entry, Pool, Pools, Rule, Team};
-use crate::demand::{Ground, Grounder, Label, Workspace};
+use crate::demand::{Label, Restriction, Restrictor, Workspace};
 use crate::graph::Graph;
 use crate::model::{Certificate, Id, IdVec, Mapping, Problem, Request, Resource, Rows};
-use crate::solve::pace::{Momentum, Random};
-use crate::solve::saddle::{Saddle, partition};
+use crate::solve::pace::{BoundTrend, Random};
+use crate::solve::primal_dual::{PrimalDual, partition};
 use crate::solve::{Control, Ledger};
 
 /// No slots are added past this work per iteration, which also caps memory at some hundred megabytes.
@@ -28,18 +28,18 @@ const INSIDE: f64 = 1.0 - 1e-11;
 pub struct Bound<'a> {
     problem: &'a Problem,
     graph: &'a Graph<'a>,
-    grounder: Arc<Grounder<'a>>,
+    restrictor: Arc<Restrictor<'a>>,
     /// Each edge's requests. An entry's position among all of them is its slot.
     members: Rows<Resource, Request>,
-    grounds: Vec<Option<Arc<Ground>>>,
-    saddle: Saddle,
+    restrictions: Vec<Option<Arc<Restriction>>>,
+    saddle: PrimalDual,
     pools: Pools<'a>,
     /// What the last pricing found, which the next epoch starts by taking in.
     findings: Vec<Finding>,
     /// What the present shares prove, and what they would prove if the pools held all the cheapest rows.
     pub least: f64,
     pub pooled: f64,
-    pub momentum: Momentum,
+    pub trend: BoundTrend,
 }
 
 /// What pricing found for one request.
@@ -69,10 +69,10 @@ impl<'a> Bound<'a> {
         let mut bound = Self {
             problem,
             graph,
-            grounder: Arc::new(Grounder::new(ledger.distribution)),
+            restrictor: Arc::new(Restrictor::new(ledger.distribution)),
             members: problem.resources.ids().map(|_| []).collect(),
-            grounds: vec![None; problem.resources.len()],
-            saddle: Saddle::new(&[], unit, 1),
+            restrictions: vec![None; problem.resources.len()],
+            saddle: PrimalDual::new(&[], unit, 1),
             pools: Pools {
                 teams: vec![Team::new(graph, pools.collect())],
                 cells: Vec::new(),
@@ -82,7 +82,7 @@ impl<'a> Bound<'a> {
             findings: Vec::new(),
             least: 0.0,
             pooled: 0.0,
-            momentum: Momentum::default(),
+            trend: BoundTrend::default(),
         };
         bound.saddle.balance = 1.5;
         let earlier = match ledger.warm.and_then(|warm| warm.certificate.as_ref()) {
@@ -141,7 +141,7 @@ impl<'a> Bound<'a> {
         let steps = (self.pools.steps * 3 / 10).clamp(1 + self.pools.steps.min(10), 200);
         let work = self.epoch(steps, &ledger.control);
         ledger.certify(INSIDE * self.least, || self.certificate());
-        self.momentum.record(self.pools.steps, ledger.certified(), self.pooled);
+        self.trend.record(self.pools.steps, ledger.certified(), self.pooled);
         work
     }
 
@@ -192,7 +192,7 @@ impl<'a> Bound<'a> {
             .flat_map(|pool| pool.entries.iter().map(move |entry| (pool.request, entry)));
         let doubt = |&(u, entry): &(Request, &Entry)| {
             f64::from(entry.used * (1.0 - entry.used) + 1e-6 * entry.used)
-                * self.grounder.chance()[u]
+                * self.restrictor.chance()[u]
                 * self.problem.cost[entry.edge]
         };
         let undecided = entries.filter(|(_, entry)| entry.rule == Rule::Free);
@@ -227,7 +227,7 @@ impl<'a> Bound<'a> {
             pool.place(edge)
                 .map_or(cost[edge], |place| pool.entries[place as usize].price(cost[edge]))
         };
-        team.oracle
+        team.finder
             .cheapest(request, price, f64::INFINITY, &mut found.row)
             .is_finite()
             .then_some(())?;
@@ -250,13 +250,13 @@ impl<'a> Bound<'a> {
     /// A request that time leaves unpriced counts as free, which keeps the bound valid.
     fn price(&mut self, control: &Control) -> Vec<Finding> {
         let (shares, cost, chance) =
-            (&self.saddle.shares, &self.problem.cost, self.grounder.chance());
+            (&self.saddle.shares, &self.problem.cost, self.restrictor.chance());
         let (members, most_wanted) =
             (&self.members, (MOST_SIZE / 60 / self.problem.requests.len()).max(16));
 
         let separates = self.graph.separates();
         let price_team = |team: &mut Team| {
-            let Team { pools, oracle, price, .. } = team;
+            let Team { pools, finder, price, .. } = team;
             let find = |pool: &Pool| {
                 let (u, mut found) = (pool.request, Finding::default());
                 if chance[u] == 0.0 || control.is_over() {
@@ -273,7 +273,7 @@ impl<'a> Bound<'a> {
                     .iter()
                     .map(|row| row_price(&row.places))
                     .fold(f64::INFINITY, f64::min);
-                found.least = oracle
+                found.least = finder
                     .cheapest(u, |edge| price[edge].max(0.0), found.pooled, &mut found.row)
                     .min(found.pooled);
                 found.wanted.extend(found.row.iter().filter(|&&edge| price[edge].is_nan()));
@@ -294,8 +294,8 @@ impl<'a> Bound<'a> {
                         }
                     };
                     let (mut row, mut witness) = (Vec::new(), Vec::new());
-                    oracle.cheapest(u, guess, found.pooled, &mut row);
-                    oracle.witness(&mut witness);
+                    finder.cheapest(u, guess, found.pooled, &mut row);
+                    finder.witness(&mut witness);
                     found.wanted.extend(
                         witness
                             .into_iter()
@@ -335,7 +335,7 @@ impl<'a> Bound<'a> {
             let arriving = pools
                 .iter()
                 .zip(&mut findings)
-                .filter(|(pool, _)| self.grounder.chance()[pool.request] > 0.0);
+                .filter(|(pool, _)| self.restrictor.chance()[pool.request] > 0.0);
             arriving.for_each(|(_, found)| found.wanted.extend(self.problem.resources.ids()));
         }
         pools.par_iter_mut().zip(findings).for_each(|(pool, found)| widen(pool, found));
@@ -343,22 +343,24 @@ impl<'a> Bound<'a> {
             .iter()
             .flat_map(|pool| pool.entries.iter().map(|entry| (entry.edge, pool.request)));
         let members = Rows::grouped(self.problem.resources.len(), slots);
-        let reground = |workspace: &mut Workspace,
-                        (edge, ground): (usize, &mut Option<Arc<Ground>>)| {
-            let edge = Resource::new(edge);
-            if members[edge] != self.members[edge] {
-                *ground = Some(Arc::new(self.grounder.ground(&members[edge], workspace)));
-            }
-        };
-        self.grounds.par_iter_mut().enumerate().for_each_init(Workspace::default, reground);
-        let grounded = members.enumerate().zip(&self.grounds);
+        let reground =
+            |workspace: &mut Workspace,
+             (edge, restriction): (usize, &mut Option<Arc<Restriction>>)| {
+                let edge = Resource::new(edge);
+                if members[edge] != self.members[edge] {
+                    *restriction =
+                        Some(Arc::new(self.restrictor.restrict(&members[edge], workspace)));
+                }
+            };
+        self.restrictions.par_iter_mut().enumerate().for_each_init(Workspace::default, reground);
+        let grounded = members.enumerate().zip(&self.restrictions);
         let resources: Vec<_> = grounded
-            .filter_map(|((edge, all), ground)| {
-                Some((self.problem.cost[edge], &**ground.as_ref()?, all.len()))
+            .filter_map(|((edge, all), restriction)| {
+                Some((self.problem.cost[edge], &**restriction.as_ref()?, all.len()))
             })
             .collect();
         let threads = rayon::current_num_threads();
-        let mut saddle = Saddle::new(&resources, self.saddle.unit, threads);
+        let mut saddle = PrimalDual::new(&resources, self.saddle.unit, threads);
         let known = |(edge, &u): (Resource, &Request)| match self.members[edge].binary_search(&u) {
             Ok(_) => Label::of(u, edge),
             Err(_) => Label::ABSENT,
@@ -385,7 +387,7 @@ impl<'a> Bound<'a> {
         self.pools.cells.clear();
         for pool in pools {
             pool.blend();
-            let chance = self.grounder.chance()[pool.request];
+            let chance = self.restrictor.chance()[pool.request];
             for entry in &mut pool.entries {
                 entry.slot = next[entry.edge];
                 next[entry.edge] += 1;

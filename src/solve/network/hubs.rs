@@ -3,7 +3,7 @@
 //! Each vertex becomes a facility that opens at its distance from the root and serves a terminal at the distance from
 //! there on, and the covering greedy solves that. Guarantee: `4√k` on directed graphs without cycles.
 
-use crate::graph::{Graph, Oracle};
+use crate::graph::{Graph, RowFinder};
 use crate::model::{
     Choice, Cover, Distribution, IdVec, Kind, Mapping, Problem, Resource, Rows, Structure, Vertex,
 };
@@ -18,7 +18,7 @@ pub fn mapping(
     distribution: &Distribution,
     control: &Control,
 ) -> Option<Mapping> {
-    let (network, mut oracle) = (graph.network, Oracle::new(graph));
+    let (network, mut finder) = (graph.network, RowFinder::new(graph));
     let opening =
         network.vertices.ids().map(|v| graph.cost_from_root(v)).collect::<IdVec<Vertex, f64>>();
     let mut choices = Rows::default();
@@ -26,7 +26,7 @@ pub fn mapping(
         if control.is_over() || choices.items().len() > MOST_CHOICES {
             return None;
         }
-        let distances = oracle.distances_to(terminal, &problem.cost).enumerate();
+        let distances = finder.distances_to(terminal, &problem.cost).enumerate();
         let hubs = distances.filter(|&(hub, distance)| (opening[hub] + distance).is_finite());
         choices.push(hubs.map(|(hub, &distance)| Choice { resource: Resource(hub.0), distance }));
     }
@@ -45,7 +45,7 @@ pub fn mapping(
     let hub_of = cover::greedy_mapping(&facilities, cover, distribution, control)?;
     let walk = |(u, hub): (_, &[Resource])| {
         let (hub, mut walk) = (Vertex(hub[0].0), Vec::new());
-        oracle.path_between([hub, network.pairs[u][1]], &problem.cost, &mut walk);
+        finder.path_between([hub, network.pairs[u][1]], &problem.cost, &mut walk);
         walk.extend(graph.path_from_root(hub));
         walk
     };

@@ -1,4 +1,4 @@
-//! Multicut and Steiner tree. Both run on the same code, which knows a problem only through [`Oracle`].
+//! Multicut and Steiner tree. Both run on the same code, which knows a problem only through [`RowFinder`].
 
 mod auto;
 mod bound;
@@ -11,7 +11,7 @@ mod search;
 use rayon::prelude::*;
 
 use super::{Ledger, NAMED_SHARE, guarantee};
-use crate::graph::{Graph, Oracle};
+use crate::graph::{Graph, RowFinder};
 use crate::model::{Algorithm, Id, Mapping, Problem, Request, Resource};
 use crate::verify;
 use bound::Bound;
@@ -30,20 +30,20 @@ pub fn first_mapping(problem: &Problem, graph: &Graph) -> Mapping {
 fn replaced(
     graph: &Graph,
     mapping: &Mapping,
-    find: impl Fn(&mut Oracle, Request) -> Option<Vec<Resource>> + Sync,
+    find: impl Fn(&mut RowFinder, Request) -> Option<Vec<Resource>> + Sync,
 ) -> Mapping {
-    let row = |oracle: &mut Oracle, u| find(oracle, u).unwrap_or_else(|| mapping[u].to_vec());
+    let row = |finder: &mut RowFinder, u| find(finder, u).unwrap_or_else(|| mapping[u].to_vec());
     let rows: Vec<_> = (0..mapping.len())
         .into_par_iter()
         .map(Request::new)
-        .map_init(|| Oracle::new(graph), row)
+        .map_init(|| RowFinder::new(graph), row)
         .collect();
     rows.into_iter().collect()
 }
 
 /// Makes each path simple and each cut minimal. A row that does not serve its request gives way to `fallback`'s.
 fn tidied(graph: &Graph, mapping: &Mapping, fallback: &Mapping) -> Mapping {
-    replaced(graph, fallback, |oracle, u| oracle.within(u, &mapping[u]))
+    replaced(graph, fallback, |finder, u| finder.within(u, &mapping[u]))
 }
 
 /// The baseline, from the first mapping. It is incomplete if `must_stop` ever says so.
@@ -53,11 +53,11 @@ pub fn baseline(
     first: &Mapping,
     must_stop: &(dyn Fn() -> bool + Sync),
 ) -> Mapping {
-    replaced(graph, first, |oracle, u| {
+    replaced(graph, first, |finder, u| {
         let (limit, mut row) = (first[u].iter().map(|&edge| problem.cost[edge]).sum(), Vec::new());
         (graph.separates()
             && !must_stop()
-            && oracle.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit)
+            && finder.cheapest(u, |edge| problem.cost[edge], limit, &mut row) < limit)
             .then_some(row)
     })
 }
@@ -112,11 +112,11 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
     if chance.contains(&0.0) {
         let usage = ledger.distribution.usage(ledger.mapping(), problem.resources.len());
         let price = |edge| problem.cost[edge] * (1.0 - usage[edge]).max(0.0);
-        let mapping = replaced(graph, ledger.mapping(), |oracle, u| {
+        let mapping = replaced(graph, ledger.mapping(), |finder, u| {
             let mut row = Vec::new();
             (chance[u] == 0.0
                 && !control.is_over()
-                && oracle.cheapest(u, price, f64::INFINITY, &mut row).is_finite())
+                && finder.cheapest(u, price, f64::INFINITY, &mut row).is_finite())
             .then_some(row)
         });
         debug_assert!(verify::check_mapping(problem, &mapping).is_ok());
@@ -128,7 +128,7 @@ pub fn solve(graph: &Graph, ledger: &mut Ledger) {
 fn certify(graph: &Graph, ledger: &mut Ledger) {
     ledger.enter("bound");
     let mut bound = Bound::new(graph, ledger);
-    while !ledger.is_over() && bound.momentum.estimate() > 1e-2 * ledger.cost() {
+    while !ledger.is_over() && bound.trend.estimate() > 1e-2 * ledger.cost() {
         bound.advance(ledger);
     }
 }

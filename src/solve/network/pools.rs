@@ -1,15 +1,15 @@
 //! The requests' side of the first-order method for networks.
 //!
 //! A request's fractional usage is a blend of a few paths or cuts, its pool. A step moves weight between them, as in
-//! traffic assignment, and now and then asks the oracle for a better one among the edges that the request has slots on.
+//! traffic assignment, and now and then asks the finder for a better one among the edges that the request has slots on.
 
 use std::ops::Range;
 
 use crate::demand::Blend;
-use crate::graph::{Graph, Oracle};
+use crate::graph::{Graph, RowFinder};
 use crate::model::{IdVec, Request, Resource};
 
-use crate::solve::saddle::{Usage, in_parts};
+use crate::solve::primal_dual::{PrimalSide, in_parts};
 
 /// How often a step moves weight to a pool's cheapest row. With fewer, the projection is too rough to converge.
 const SWEEPS: usize = 6;
@@ -38,7 +38,7 @@ pub enum Rule {
 }
 
 impl Entry {
-    /// What the oracle should see for this edge.
+    /// What the finder should see for this edge.
     #[inline]
     pub fn price(&self, share: f64) -> f64 {
         match self.rule {
@@ -54,7 +54,7 @@ pub struct Row {
     /// Places in the pool's entries.
     pub places: Vec<u32>,
     pub weight: f32,
-    /// Oracle calls since it last had weight.
+    /// RowFinder calls since it last had weight.
     idle: u32,
 }
 
@@ -98,7 +98,7 @@ impl Pool {
 #[derive(Clone)]
 pub struct Team<'a> {
     pub pools: Vec<Pool>,
-    pub oracle: Oracle<'a>,
+    pub finder: RowFinder<'a>,
     /// NaN except while one request's prices are in it.
     pub price: IdVec<Resource, f64>,
     pub row: Vec<Resource>,
@@ -112,7 +112,7 @@ impl<'a> Team<'a> {
         let price = IdVec::filled(graph.network.ends.len(), f64::NAN);
         Self {
             pools,
-            oracle: Oracle::new(graph),
+            finder: RowFinder::new(graph),
             price,
             row: Vec::new(),
             gradient: Vec::new(),
@@ -164,7 +164,7 @@ impl<'a> Team<'a> {
             };
             let limit = f64::from(cheapest(pool, gradient).1) * (1.0 - 1e-6);
             if limit > 0.0
-                && self.oracle.cheapest(pool.request, price, limit, &mut self.row).is_finite()
+                && self.finder.cheapest(pool.request, price, limit, &mut self.row).is_finite()
             {
                 pool.admit(&self.row, 0.0);
             }
@@ -219,7 +219,7 @@ pub struct Pools<'a> {
     /// The entries of all pools, end to end.
     pub cells: Vec<f32>,
     pub steps: usize,
-    /// A request consults the oracle once in this many steps, or only between epochs.
+    /// A request consults the finder once in this many steps, or only between epochs.
     pub period: Option<usize>,
 }
 
@@ -233,13 +233,13 @@ impl Pools<'_> {
         self.teams
             .iter_mut()
             .map(|team| {
-                std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.oracle.visited)
+                std::mem::take(&mut team.work) + 2 * std::mem::take(&mut team.finder.visited)
             })
             .sum()
     }
 }
 
-impl Usage for Pools<'_> {
+impl PrimalSide for Pools<'_> {
     const REFLECTION: f32 = 0.4;
     const REBALANCES: bool = false;
 
@@ -254,7 +254,7 @@ impl Usage for Pools<'_> {
             let mut span: Range<usize> = 0..0;
             for index in 0..team.pools.len() {
                 span = span.end..span.end + team.pools[index].entries.len();
-                // Requests take turns at the oracle, so that steps cost about the same.
+                // Requests take turns at the finder, so that steps cost about the same.
                 team.step(
                     index,
                     &mut cells[span.clone()],

@@ -5,8 +5,8 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use crate::demand::Overlap;
-use crate::graph::{Graph, Oracle};
+use crate::demand::MappingMarginals;
+use crate::graph::{Graph, RowFinder};
 use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
 use crate::solve::Control;
 use crate::solve::pace::Random;
@@ -15,8 +15,8 @@ use crate::solve::pace::Random;
 pub struct Search<'a> {
     problem: &'a Problem,
     graph: &'a Graph<'a>,
-    oracle: Oracle<'a>,
-    overlap: Overlap<'a>,
+    finder: RowFinder<'a>,
+    overlap: MappingMarginals<'a>,
     /// The requests that can arrive.
     arriving: Vec<Request>,
     users: IdVec<Resource, Vec<Request>>,
@@ -39,8 +39,8 @@ impl<'a> Search<'a> {
         let mut search = Self {
             problem,
             graph,
-            oracle: Oracle::new(graph),
-            overlap: Overlap::new(distribution, problem.requests.len(), edges),
+            finder: RowFinder::new(graph),
+            overlap: MappingMarginals::new(distribution, problem.requests.len(), edges),
             arriving: distribution
                 .chances()
                 .enumerate()
@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
     }
 
     fn work(&self) -> usize {
-        self.work + 2 * self.oracle.visited
+        self.work + 2 * self.finder.visited
     }
 
     fn swap(&mut self, u: Request, row: &mut Vec<Resource>) {
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
         let (cost, overlap, distortion, mut row) =
             (&self.problem.cost, &self.overlap, &self.distortion, Vec::new());
         let price = |edge| cost[edge] * overlap.marginal(edge) * distortion[edge];
-        if limit <= 0.0 || self.oracle.cheapest(u, price, limit, &mut row).is_infinite() {
+        if limit <= 0.0 || self.finder.cheapest(u, price, limit, &mut row).is_infinite() {
             row.extend(fallback);
         }
         self.cost += self.price(&row);

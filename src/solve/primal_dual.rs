@@ -11,16 +11,16 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Control;
-use crate::demand::{Blend, Ground, Label, Memory, Polytope};
+use crate::demand::{Blend, Label, Memory, Polytope, Restriction};
 
 /// The requests' side: a projection on each request's ways of being served.
-pub trait Usage {
+pub trait PrimalSide {
     /// How far each step overshoots, from 0 to 1. A full reflection needs an exact projection.
     const REFLECTION: f32;
     /// Whether the step sizes follow the distances travelled, which an inexact projection distorts.
     const REBALANCES: bool;
 
-    /// The iterate, in any layout. [`Saddle::connect`] says where each slot lies.
+    /// The iterate, in any layout. [`PrimalDual::connect`] says where each slot lies.
     fn cells(&self) -> &[f32];
 
     /// Moves against `shares`, which is by slot and leaves out the fixed parts. Returns any work beyond the usual.
@@ -43,7 +43,7 @@ struct Shard {
 }
 
 #[derive(Clone)]
-pub struct Saddle {
+pub struct PrimalDual {
     shards: Vec<Shard>,
     extrapolated: Vec<f32>,
     /// Costs are divided by this, to suit single precision.
@@ -102,15 +102,15 @@ pub fn partition(
     parts
 }
 
-impl Saddle {
-    /// `resources` gives each one's cost, ground and number of slots.
-    pub fn new(resources: &[(f64, &Ground, usize)], unit: f64, threads: usize) -> Self {
+impl PrimalDual {
+    /// `resources` gives each one's cost, restriction and number of slots.
+    pub fn new(resources: &[(f64, &Restriction, usize)], unit: f64, threads: usize) -> Self {
         let unit = if unit.is_normal() { unit } else { 1.0 };
-        let work = resources.iter().map(|&(_, ground, slots)| ground.size() + 2 * slots);
+        let work = resources.iter().map(|&(_, restriction, slots)| restriction.size() + 2 * slots);
         let shard = |part: Range<usize>| {
             let first = resources[..part.start].iter().map(|&(_, _, slots)| slots).sum();
             let polytope = Polytope::new(
-                resources[part].iter().map(|&(cost, ground, _)| (cost / unit, ground)),
+                resources[part].iter().map(|&(cost, restriction, _)| (cost / unit, restriction)),
             );
             let (len, zeros) = (polytope.fixed.len(), |len| vec![0.0; len]);
             let (usage, fresh, share, anchor) =
@@ -147,7 +147,7 @@ impl Saddle {
         })
     }
 
-    /// Tells, for each slot, its place in [`Usage::cells`].
+    /// Tells, for each slot, its place in [`PrimalSide::cells`].
     pub fn connect(&mut self, cell: &[u32]) {
         self.shards.iter_mut().for_each(|shard| shard.cell = cell[shard.slots.clone()].to_vec());
     }
@@ -206,7 +206,12 @@ impl Saddle {
     }
 
     /// Runs `steps` iterations, or fewer if time runs out, and restarts. Returns the work done.
-    pub fn epoch<U: Usage>(&mut self, usage: &mut U, steps: usize, control: &Control) -> usize {
+    pub fn epoch<U: PrimalSide>(
+        &mut self,
+        usage: &mut U,
+        steps: usize,
+        control: &Control,
+    ) -> usize {
         let (mut work, between_checks) = (0, 1 + 200_000 / self.size);
         for step in 1..steps {
             let extra = self.iterate(usage, Blend::halpern(step, U::REFLECTION));
@@ -224,7 +229,7 @@ impl Saddle {
         work
     }
 
-    fn iterate(&mut self, usage: &mut impl Usage, blend: Blend) -> usize {
+    fn iterate(&mut self, usage: &mut impl PrimalSide, blend: Blend) -> usize {
         let (cells, size) = (usage.cells(), self.balance);
         in_parts(
             &mut self.shards,

@@ -5,7 +5,7 @@ use crate::model::{Distribution, IdVec, Request, Resource, Scenarios};
 
 /// A mapping under change, and for one request at a time, what each resource would add to `g`.
 #[derive(Clone)]
-pub struct Overlap<'a> {
+pub struct MappingMarginals<'a> {
     rows: IdVec<Request, Vec<Resource>>,
     state: State<'a>,
 }
@@ -33,7 +33,7 @@ struct Component {
     focus: f64,
 }
 
-impl<'a> Overlap<'a> {
+impl<'a> MappingMarginals<'a> {
     /// Starts with no request served.
     pub fn new(distribution: &'a Distribution, requests: usize, resources: usize) -> Self {
         let component = |(weight, chance): (f64, &IdVec<Request, f64>)| Component {

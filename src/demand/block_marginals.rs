@@ -3,30 +3,30 @@
 //! A member's marginal is `factor · coefficient`: what it would add to `g` if it is outside the block, and what its
 //! leaving would save if it is inside. Reading one is a single product, whatever the distribution.
 
-use super::ground::{Ground, Shape};
 use super::independent::Product;
+use super::restriction::{Restriction, Shape};
 
 /// What many tallies know of their blocks, in flat arrays.
 #[derive(Clone, Default)]
-pub struct Tally {
+pub struct BlockMarginals {
     pub coefficient: Vec<f64>,
     pub factor: Vec<f64>,
     pub inside: Vec<bool>,
-    /// For each ground: where its members start, and where its traces or loads do.
+    /// For each restriction: where its members start, and where its traces or loads do.
     starts: Vec<(u32, u32)>,
     /// For each trace: how many members are inside, and their numbers XOR-ed, which names a last one.
     counts: Vec<(u32, u32)>,
     loads: Vec<f64>,
 }
 
-impl Tally {
-    /// Appends a ground with an empty block.
-    pub fn push(&mut self, ground: &Ground, members: usize) {
+impl BlockMarginals {
+    /// Appends a restriction with an empty block.
+    pub fn push(&mut self, restriction: &Restriction, members: usize) {
         let first = self.inside.len();
         self.inside.resize(first + members, false);
-        self.coefficient.extend((0..members).map(|j| ground.chance(j)));
+        self.coefficient.extend((0..members).map(|j| restriction.chance(j)));
         self.factor.push(1.0);
-        match &ground.0 {
+        match &restriction.0 {
             Shape::Traces(traces) => {
                 self.starts.push((first as u32, self.counts.len() as u32));
                 self.counts.resize(self.counts.len() + traces.weight.len(), (0, 0));
@@ -38,15 +38,15 @@ impl Tally {
         }
     }
 
-    /// Moves `slot` into or out of the block of the `index`-th ground. Returns the number of entries visited.
+    /// Moves `slot` into or out of the block of the `index`-th restriction. Returns the number of entries visited.
     #[inline]
-    pub fn flip(&mut self, index: usize, ground: &Ground, slot: usize) -> usize {
+    pub fn flip(&mut self, index: usize, restriction: &Restriction, slot: usize) -> usize {
         let (first, state) = (self.starts[index].0 as usize, self.starts[index].1 as usize);
         let member = slot - first;
         let joins = !self.inside[slot];
         self.inside[slot] = joins;
         let coefficient = &mut self.coefficient[first..];
-        match &ground.0 {
+        match &restriction.0 {
             Shape::Traces(traces) => {
                 let (counts, own) = (&mut self.counts[state..], coefficient[member]);
                 let mut visited = traces.within[member].len();

@@ -8,7 +8,7 @@ use super::scenarios::{Flow, Refiner, Traces};
 use crate::model::{Distribution, IdVec, Request, Scenarios};
 
 #[derive(Clone, Debug)]
-pub struct Ground(pub(super) Shape);
+pub struct Restriction(pub(super) Shape);
 
 #[derive(Clone, Debug)]
 pub(super) enum Shape {
@@ -17,7 +17,7 @@ pub(super) enum Shape {
     Products(Vec<Product>),
 }
 
-/// Buffers that one thread reuses from ground to ground.
+/// Buffers that one thread reuses from restriction to restriction.
 #[derive(Default)]
 pub struct Workspace {
     /// The minimiser that the last separation found, ascending.
@@ -41,8 +41,8 @@ pub(super) fn is_late(deadline: Option<Instant>) -> bool {
     deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }
 
-/// Makes grounds of one distribution.
-pub struct Grounder<'a> {
+/// Makes restrictions of one distribution.
+pub struct Restrictor<'a> {
     chance: IdVec<Request, f64>,
     source: Source<'a>,
 }
@@ -54,7 +54,7 @@ enum Source<'a> {
     Components(Vec<(f64, IdVec<Request, Odds>)>),
 }
 
-impl<'a> Grounder<'a> {
+impl<'a> Restrictor<'a> {
     pub fn new(distribution: &'a Distribution) -> Self {
         let source = match distribution {
             Distribution::Scenarios(scenarios) => Source::Scenarios(scenarios),
@@ -76,7 +76,7 @@ impl<'a> Grounder<'a> {
         &self.chance
     }
 
-    pub fn ground(&self, members: &[Request], workspace: &mut Workspace) -> Ground {
+    pub fn restrict(&self, members: &[Request], workspace: &mut Workspace) -> Restriction {
         let traces = match &self.source {
             Source::Scenarios(all) => workspace
                 .refiner
@@ -89,10 +89,10 @@ impl<'a> Grounder<'a> {
                 let product = |(weight, odds): &(f64, IdVec<Request, Odds>)| {
                     Product::new(*weight, members.iter().map(|&u| odds[u]).collect())
                 };
-                return Ground(Shape::Products(components.iter().map(product).collect()));
+                return Restriction(Shape::Products(components.iter().map(product).collect()));
             }
         };
-        Ground(Shape::Traces(Box::new(traces)))
+        Restriction(Shape::Traces(Box::new(traces)))
     }
 
     /// A quick proof that no block's prices exceed its cost, from `g(B) ≥ max g({u})` alone.
@@ -122,8 +122,8 @@ impl<'a> Grounder<'a> {
     }
 }
 
-impl Ground {
-    /// The number of entries that one pass over this ground visits.
+impl Restriction {
+    /// The number of entries that one pass over this restriction visits.
     pub fn size(&self) -> usize {
         match &self.0 {
             Shape::Traces(traces) => traces.private.len() + traces.members.items().len(),
@@ -151,7 +151,7 @@ impl Ground {
         }
     }
 
-    /// The ground of the members `keep` once the members `given` are served, and `g(given)`.
+    /// The restriction of the members `keep` once the members `given` are served, and `g(given)`.
     pub fn restricted(
         &self,
         keep: &[u32],
@@ -172,7 +172,7 @@ impl Ground {
     /// The minimum over blocks of `cost·g(B) − prices(B)`, from below; the smallest minimiser goes to
     /// `workspace.block`.
     ///
-    /// `memory` carries work over to the next call on the same ground and cost. It may start empty.
+    /// `memory` carries work over to the next call on the same restriction and cost. It may start empty.
     pub fn separate(
         &self,
         cost: f64,
@@ -233,7 +233,7 @@ impl Ground {
         }
     }
 
-    /// One side of a choice between light and heavy blocks. Returns a ground and a constant whose sum is at least
+    /// One side of a choice between light and heavy blocks. Returns a restriction and a constant whose sum is at least
     /// `g` everywhere and equals it on that side, and the members that no block on that side can hold.
     pub fn split(&self, load: f64, heavy: bool) -> (Self, f64, Vec<u32>) {
         match &self.0 {
