@@ -10,8 +10,7 @@ use super::limits::MAX_AMOUNT;
 use super::place::Place;
 use super::{Limits, text};
 use crate::model::{
-    Certificate, Demand, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows, Structure,
-    WarmStart,
+    Certificate, Demand, Id, IdVec, Mapping, Problem, Request, Resource, Rows, Structure, WarmStart,
 };
 use crate::verify::check_mapping;
 
@@ -120,7 +119,7 @@ impl AnswerReader<'_> {
                 }
                 found => pairs.extend(found.map(|resource| (request, resource))),
             });
-            if self.problem.kind != Kind::SteinerTree {
+            if !self.problem.maps_to_paths() {
                 pairs[start..].sort_unstable();
             }
         })?;

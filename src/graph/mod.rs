@@ -5,7 +5,7 @@ mod path;
 
 use rustworkx_core::petgraph::unionfind::UnionFind;
 
-use crate::model::{IdVec, Kind, Network, Problem, Request, Resource, Rows, Vertex};
+use crate::model::{Goal, IdVec, Network, Problem, Request, Resource, Rows, Vertex};
 
 /// An edge, seen from one of its ends.
 #[derive(Clone, Copy, Default)]
@@ -44,7 +44,10 @@ impl<'a> Graph<'a> {
             });
             Rows::grouped(network.vertices.len(), both)
         };
-        let separates = problem.kind == Kind::Multicut;
+        let separates = match network.goal {
+            Goal::Separate => true,
+            Goal::Connect => false,
+        };
         let (remoteness, homeward) = match separates {
             true => Default::default(),
             false => path::tree(

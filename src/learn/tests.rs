@@ -40,11 +40,7 @@ pub fn pairs_problem(requests: u32, pair_cost: f64) -> Problem {
         requests: (0..requests).map(|u| u.to_string()).collect(),
         resources: sets.iter().map(|set| format!("{set:?}")).collect(),
         cost: sets.iter().map(|set| if set.len() == 1 { 1.0 } else { pair_cost }).collect(),
-        structure: Structure::Cover(Cover {
-            choices: (0..requests).map(choices).collect(),
-            need,
-            from_coordinates: false,
-        }),
+        structure: Structure::Cover(Cover::new((0..requests).map(choices).collect(), need, false)),
     }
 }
 

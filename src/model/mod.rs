@@ -14,7 +14,7 @@ pub use distribution::{Component, Demand, Distribution, Scenarios};
 pub use ids::{Id, IdVec, Request, Resource, Vertex};
 pub use job::{Algorithm, Job, Options};
 pub use names::Names;
-pub use problem::{Choice, Cover, Kind, Network, Problem, Structure};
+pub use problem::{Choice, Cover, Goal, Kind, Network, Problem, Structure};
 pub use rows::Rows;
 pub use solution::{
     Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap,

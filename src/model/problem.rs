@@ -51,16 +51,26 @@ pub struct Cover {
     pub need: IdVec<Request, u32>,
     /// The distances were computed from coordinates, so they obey the triangle inequality.
     pub from_coordinates: bool,
+    has_distances: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Choice {
     pub resource: Resource,
-    /// Paid whenever the request arrives, with `cost_per_distance` applied. Zero outside facility location.
+    /// Paid whenever the request arrives, with `cost_per_distance` applied.
     pub distance: f64,
 }
 
 impl Cover {
+    pub fn new(
+        choices: Rows<Request, Choice>,
+        need: IdVec<Request, u32>,
+        from_coordinates: bool,
+    ) -> Self {
+        let has_distances = choices.items().iter().any(|choice| choice.distance != 0.0);
+        Self { choices, need, from_coordinates, has_distances }
+    }
+
     /// `None` where the resource cannot serve the request.
     pub fn distance(&self, request: Request, resource: Resource) -> Option<f64> {
         let row = &self.choices[request];
@@ -73,6 +83,7 @@ impl Cover {
 /// Multicut and Steiner tree: the resources are edges, and a request is a pair of vertices to separate or connect.
 #[derive(Clone, Debug)]
 pub struct Network {
+    pub goal: Goal,
     pub vertices: Names<Vertex>,
     /// `[from, to]`. Loops and parallel edges may occur.
     pub ends: IdVec<Resource, [Vertex; 2]>,
@@ -82,11 +93,30 @@ pub struct Network {
     pub pairs: IdVec<Request, [Vertex; 2]>,
 }
 
+/// What a request's edges must do to its pair of vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Cut every path between them.
+    Separate,
+    /// Lead from the first, the root that all requests share, to the second.
+    Connect,
+}
+
 impl Problem {
+    /// Whether any request pays a connection cost.
+    pub fn has_distances(&self) -> bool {
+        matches!(&self.structure, Structure::Cover(cover) if cover.has_distances)
+    }
+
+    /// Whether a request's resources are a path, whose order matters. Otherwise they are sorted.
+    pub fn maps_to_paths(&self) -> bool {
+        matches!(&self.structure, Structure::Network(network) if network.goal == Goal::Connect)
+    }
+
     /// The connection cost of serving `request` from `resource`; zero where the problem has none.
     pub fn distance(&self, request: Request, resource: Resource) -> f64 {
         match &self.structure {
-            Structure::Cover(cover) if self.kind == Kind::FacilityLocation => {
+            Structure::Cover(cover) if cover.has_distances => {
                 cover.distance(request, resource).unwrap_or(0.0)
             }
             _ => 0.0,

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::pace::Random;
 use crate::model::{
-    Choice, Component, Cover, Distribution, IdVec, Kind, Names, Network, Problem, Request,
+    Choice, Component, Cover, Distribution, Goal, IdVec, Kind, Names, Network, Problem, Request,
     Resource, Rows, Scenarios, Structure, Vertex,
 };
 
@@ -88,7 +88,7 @@ fn random_cover(kind: Kind, seed: u64, random: &mut Random) -> (usize, Cover) {
             Choice { resource: Resource(r as u32), distance }
         }));
     }
-    (resources, Cover { choices, need, from_coordinates: metric })
+    (resources, Cover::new(choices, need, metric))
 }
 
 fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
@@ -117,6 +117,7 @@ fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
     };
     let pairs = (0..1 + seed as usize / 3 % 4).map(pair).collect();
     Network {
+        goal: if kind == Kind::Multicut { Goal::Separate } else { Goal::Connect },
         vertices: names("v", vertices as usize),
         ends,
         directed: kind == Kind::SteinerTree && seed % 3 < 2,

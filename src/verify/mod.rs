@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::demand::{Restrictor, Workspace};
 use crate::graph::{Graph, RowFinder};
 use crate::model::{
-    Certificate, Cover, Distribution, Id, IdVec, Kind, Mapping, Problem, Request, Resource, Rows,
+    Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows,
     Structure,
 };
 
@@ -50,10 +50,10 @@ pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserve
             let price =
                 |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
             if finder.least_price(request, price) > 0.0 {
-                let lack = if problem.kind == Kind::Multicut {
-                    "separate its ends"
-                } else {
+                let lack = if problem.maps_to_paths() {
                     "lead to it from the root"
+                } else {
+                    "separate its ends"
                 };
                 return fail(format!("its edges do not {lack}"));
             }
@@ -66,7 +66,7 @@ pub fn expected_cost(problem: &Problem, distribution: &Distribution, mapping: &M
     let usage = distribution.usage(mapping, problem.resources.len());
     let opening =
         problem.cost.iter().zip(usage.iter()).fold(0.0, |sum, (cost, usage)| sum + cost * usage);
-    if problem.kind != Kind::FacilityLocation {
+    if !problem.has_distances() {
         return opening;
     }
     let chance = distribution.chances();

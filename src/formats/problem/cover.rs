@@ -77,7 +77,7 @@ fn choices(requests: usize, pairs: impl Iterator<Item = (Request, Resource)> + C
         requests,
         pairs.map(|(request, resource)| (request, Choice { resource, distance: 0.0 })),
     );
-    Cover { choices, need: IdVec::filled(requests, 1), from_coordinates: false }
+    Cover::new(choices, IdVec::filled(requests, 1), false)
 }
 
 pub fn set_cover(at: &Place, sets: Sets, coverage: &Coverage) -> Problem {

@@ -183,7 +183,7 @@ pub fn facility_location(
         requests: clients.names,
         resources: facilities.names,
         cost: facilities.cost,
-        structure: Structure::Cover(Cover { choices, need, from_coordinates }),
+        structure: Structure::Cover(Cover::new(choices, need, from_coordinates)),
     })
 }
 

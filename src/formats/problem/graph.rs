@@ -7,7 +7,7 @@ use crate::formats::json::Value;
 use crate::formats::limits::Cap;
 use crate::formats::place::Place;
 use crate::model::{
-    Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex,
+    Goal, Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex,
 };
 
 const ON_NO_EDGE: &str = "is an unknown vertex: no edge touches it";
@@ -94,7 +94,7 @@ pub fn multicut(
         }
     }
     let ends = pairs.resolve(&list, &edges.vertices, ON_NO_EDGE);
-    network(Kind::Multicut, edges, pairs.names, ends.into(), false)
+    network(Kind::Multicut, Goal::Separate, edges, pairs.names, ends.into(), false)
 }
 
 pub struct Terminals {
@@ -146,7 +146,7 @@ pub fn steiner_tree(
         [source, target].map(Option::unwrap_or_default)
     };
     let pairs = names.iter().enumerate().map(pair).collect();
-    network(Kind::SteinerTree, edges, names, pairs, directed)
+    network(Kind::SteinerTree, Goal::Connect, edges, names, pairs, directed)
 }
 
 fn reachable(edges: &Links<Resource>, source: Vertex, directed: bool) -> IdVec<Vertex, bool> {
@@ -165,12 +165,18 @@ fn reachable(edges: &Links<Resource>, source: Vertex, directed: bool) -> IdVec<V
 
 fn network(
     kind: Kind,
+    goal: Goal,
     edges: Links<Resource>,
     requests: Names<Request>,
     pairs: IdVec<Request, [Vertex; 2]>,
     directed: bool,
 ) -> Problem {
-    let structure =
-        Structure::Network(Network { vertices: edges.vertices, ends: edges.ends, directed, pairs });
+    let structure = Structure::Network(Network {
+        goal,
+        vertices: edges.vertices,
+        ends: edges.ends,
+        directed,
+        pairs,
+    });
     Problem { kind, requests, resources: edges.names, cost: edges.cost, structure }
 }

@@ -246,11 +246,8 @@ fn wide_problem(seed: u64, requests: usize, resources: usize) -> Problem {
             .collect::<Vec<_>>();
         holders.into_iter().map(|r| Choice { resource: Resource::new(r), distance: 0.0 })
     };
-    let cover = Cover {
-        choices: (0..requests).map(&mut choices).collect(),
-        need: IdVec::filled(requests, 1),
-        from_coordinates: false,
-    };
+    let cover =
+        Cover::new((0..requests).map(&mut choices).collect(), IdVec::filled(requests, 1), false);
     let (names, cost) = (
         |count: usize| (0..count).map(|i| i.to_string()),
         (0..resources).map(|_| random.random_range(1.0..1.3)).collect(),

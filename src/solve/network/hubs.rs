@@ -30,8 +30,7 @@ pub fn mapping(
         let hubs = distances.filter(|&(hub, distance)| (opening[hub] + distance).is_finite());
         choices.push(hubs.map(|(hub, &distance)| Choice { resource: Resource(hub.0), distance }));
     }
-    let cover =
-        Cover { choices, need: IdVec::filled(problem.requests.len(), 1), from_coordinates: false };
+    let cover = Cover::new(choices, IdVec::filled(problem.requests.len(), 1), false);
     let facilities = Problem {
         kind: Kind::FacilityLocation,
         requests: problem.requests.clone(),

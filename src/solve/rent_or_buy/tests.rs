@@ -56,7 +56,7 @@ fn cover(distances: &[Vec<Option<f64>>]) -> Cover {
         Some(Choice { resource: Resource(f), distance: (*distance)? })
     };
     let choices = distances.iter().map(|row| row.iter().zip(0..).filter_map(choice)).collect();
-    Cover { choices, need: IdVec::filled(distances.len(), 1), from_coordinates: false }
+    Cover::new(choices, IdVec::filled(distances.len(), 1), false)
 }
 
 /// Distances on a small grid, which makes for many ties.
@@ -78,6 +78,7 @@ fn network(vertices: u32, ends: Vec<[Vertex; 2]>, pairs: usize, rng: &mut Random
     };
     let names = (0..vertices).map(|v| v.to_string()).collect();
     Network {
+        goal: crate::model::Goal::Separate,
         vertices: names,
         ends: ends.into(),
         directed: false,
