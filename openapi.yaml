@@ -12,7 +12,9 @@ paths:
       tags:
       - operations
       summary: Liveness
-      description: The server has loaded the published mappings and answers lookups, whatever the state of the database.
+      description: |-
+        The server has loaded the published mappings and answers lookups, whatever the state of the
+        database.
       operationId: liveness
       responses:
         '200':
@@ -79,7 +81,9 @@ paths:
       tags:
       - jobs
       summary: Submit a job
-      description: 'The job is durable once this answers. The body may be compressed with `Content-Encoding: gzip` or `zstd`.'
+      description: |-
+        The job is durable once this answers. The body may be compressed with `Content-Encoding: gzip`
+        or `zstd`.
       operationId: submit_job
       parameters:
       - name: wait
@@ -411,8 +415,8 @@ paths:
       - jobs
       summary: Follow a job
       description: |-
-        Each `progress` event holds a `Progress`, from the start of the latest attempt. The last event, `ended`, holds
-        the `Job`. If the stream closes without it, connect again.
+        Each `progress` event holds a `Progress`, from the start of the latest attempt. The last event,
+        `ended`, holds the `Job`. If the stream closes without it, connect again.
       operationId: follow_job
       parameters:
       - name: id
@@ -560,7 +564,9 @@ paths:
       tags:
       - jobs
       summary: Stop a job, keeping its best mapping
-      description: The job succeeds and is published as usual. A queued job goes first in the queue and ends at its first mapping.
+      description: |-
+        The job succeeds and is published as usual. A queued job goes first in the queue and ends at its
+        first mapping.
       operationId: stop_job
       parameters:
       - name: id
@@ -600,7 +606,9 @@ paths:
       tags:
       - lookups
       summary: Look up a scenario
-      description: The resources and the cost of requests that arrived together, all from one version of the mapping.
+      description: |-
+        The resources and the cost of requests that arrived together, all from one version of the
+        mapping.
       operationId: look_up_scenario
       parameters:
       - name: name

@@ -1,5 +1,5 @@
-//! The service's settings. Each is a flag, a `PREMAP_*` variable and a key of the TOML file, in that order of
-//! precedence, and each is declared once, in the table below.
+//! The service's settings. Each is a flag, a `PREMAP_*` variable and a key of the TOML file, in
+//! that order of precedence, and each is declared once, in the table below.
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -253,7 +253,8 @@ impl Config {
     }
 }
 
-/// For reading a job that is already stored: it was admitted once, under limits that may since have been lowered.
+/// For reading a job that is already stored: it was admitted once, under limits that may since have
+/// been lowered.
 pub const NO_LIMITS: Limits = Limits {
     max_file_bytes: usize::MAX,
     max_requests: usize::MAX,

@@ -21,7 +21,7 @@ use crate::formats::report::{self, Evaluation, Explanation};
 use crate::formats::{self, InputError, schema};
 use crate::learn;
 use crate::model::{Demand, Distribution, Mapping, Problem};
-use crate::store::{Document, Packed, Table};
+use crate::store::{Document, LookupTable, Packed};
 
 /// A job that has succeeded, read back.
 pub(super) struct Solved {
@@ -62,7 +62,8 @@ pub(super) async fn evaluate(
     let body = app.bodies.read(&headers, body, limits.max_file_bytes).await?;
     let solved = load(&app, id).await?;
     let work = move || {
-        let (Solved { problem, distribution, mapping, .. }, body) = (&*solved, body.decode()?);
+        let Solved { problem, distribution, mapping, .. } = &*solved;
+        let body = body.decode()?;
         let (demand, own) = formats::read_evaluation(
             problem,
             if body.is_empty() { b"{}" } else { &body },
@@ -97,7 +98,8 @@ pub(super) async fn explain(
     JobId(id): JobId,
     path: Path<Vec<String>>,
 ) -> Result<Json<Explanation>> {
-    let (solved, name) = (load(&app, id).await?, &path[1]);
+    let solved = load(&app, id).await?;
+    let name = &path[1];
     let request = solved.problem.requests.get(name);
     let request =
         request.ok_or_else(|| Code::UnknownRequest.because(lookup::unknown_request(name)))?;
@@ -123,7 +125,8 @@ async fn load(app: &App, job: String) -> Result<Arc<Solved>> {
     let learned = app.store.optional_document(&job, Document::Solved).await?;
     let solved = Arc::new(app.reports.run(move || read(job, &input, learned, &entry.table)).await?);
     app.last_analysed.store(Some(solved.clone()));
-    let (recent, this) = (app.last_analysed.clone(), Arc::downgrade(&solved));
+    let recent = app.last_analysed.clone();
+    let this = Arc::downgrade(&solved);
     tokio::spawn(async move {
         tokio::time::sleep(KEEP).await;
         recent.compare_and_swap(&this.upgrade(), None);
@@ -131,11 +134,17 @@ async fn load(app: &App, job: String) -> Result<Arc<Solved>> {
     Ok(solved)
 }
 
-fn read(job: String, input: &Packed, learned: Option<Packed>, table: &Table) -> Result<Solved> {
+fn read(
+    job: String,
+    input: &Packed,
+    learned: Option<Packed>,
+    table: &LookupTable,
+) -> Result<Solved> {
     let stored =
         |error: InputError| Refusal::internal(format!("job {job} cannot be read back: {error}"));
     let given = formats::read_job(&input.unpack()?, &NO_LIMITS).map_err(stored)?.job;
-    let (problem, mut demand) = (given.problem, given.demand);
+    let problem = given.problem;
+    let mut demand = given.demand;
     if let Some(learned) = learned {
         demand = formats::read_demand(&problem, &learned.unpack()?, &NO_LIMITS).map_err(stored)?;
     }

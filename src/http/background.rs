@@ -26,7 +26,8 @@ impl Lane {
         let turn = self.0.clone().acquire_owned().await;
         let (done, outcome) = oneshot::channel();
         let span = tracing::Span::current();
-        // A thread of its own, not one of the runtime's pool: a priority once lowered cannot be raised again.
+        // A thread of its own, not one of the runtime's pool: a priority once lowered cannot be
+        // raised again.
         let thread = std::thread::Builder::new().name("background".into()).spawn(move || {
             // Elsewhere a priority belongs to the whole process.
             if cfg!(target_os = "linux") {

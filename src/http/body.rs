@@ -59,7 +59,8 @@ impl Reader {
         if body.size_hint().lower() > limit as u64 {
             return Err(too_large(limit));
         }
-        let (mut bytes, mut memory) = (Vec::new(), None::<OwnedSemaphorePermit>);
+        let mut bytes = Vec::new();
+        let mut memory = None::<OwnedSemaphorePermit>;
         let mut deadline = Instant::now() + self.patience;
         let too_slow =
             |_| Code::ClientTimeout.because("the body came too slowly (client_timeout_s)");

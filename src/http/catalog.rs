@@ -1,6 +1,8 @@
-//! The mappings that lookups read, in memory: all that are published, and a bounded cache of others.
+//! The mappings that lookups read, in memory: all that are published, and a bounded cache of
+//! others.
 //!
-//! A table never changes once loaded, and publishing swaps a pointer. So a lookup takes no lock and sees one version.
+//! A table never changes once loaded, and publishing swaps a pointer. So a lookup takes no lock and
+//! sees one version.
 
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -12,14 +14,14 @@ use lru::LruCache;
 
 use super::background::Lane;
 use super::error::{Refusal, Result};
-use crate::store::{self, Document, Store, Table, Topic, Version};
+use crate::store::{self, Document, LookupTable, Store, Topic, Version};
 
 const MAX_CACHED: NonZeroUsize = NonZeroUsize::new(256).unwrap();
 
 pub(super) struct Entry {
     pub job: String,
     pub etag: HeaderValue,
-    pub table: Table,
+    pub table: LookupTable,
 }
 
 #[derive(Default)]
@@ -58,7 +60,8 @@ impl Catalog {
         self.published.load()
     }
 
-    /// Keeps up with what other processes publish. While the database is down, what is in memory stays.
+    /// Keeps up with what other processes publish. While the database is down, what is in memory
+    /// stays.
     pub async fn follow(&self) {
         let mut changes = self.store.watch(Topic::Catalog);
         loop {
@@ -75,7 +78,8 @@ impl Catalog {
             return Ok(());
         }
         let _alone = self.syncing.lock().await;
-        let (version, old) = (self.store.version().await?, self.published.load_full());
+        let version = self.store.version().await?;
+        let old = self.published.load_full();
         if Some(version) == old.version {
             return Ok(());
         }
@@ -83,7 +87,8 @@ impl Catalog {
         for store::Publication { name, job, .. } in self.store.publications().await? {
             let entry = match new.by_job.get(&job).cloned().or_else(|| self.in_memory(&job)) {
                 Some(entry) => Some(entry),
-                // A table that is unreadable, or replaced and deleted by now, must not hold up the other names.
+                // A table that is unreadable, or replaced and deleted by now, must not hold up the
+                // other names.
                 None => self.load(&job).await?.or_else(|| old.by_name.get(&name).cloned()),
             };
             if let Some(entry) = entry {
@@ -152,7 +157,7 @@ impl Catalog {
         };
         let job = job.to_owned();
         let unpack = move || {
-            let table = Table::unpack(&packed)
+            let table = LookupTable::unpack(&packed)
                 .map_err(|error| Refusal::internal(format!("job {job}: {error}")))?;
             let etag = format!("\"{job}\"").try_into().map_err(Refusal::internal)?;
             Ok(Arc::new(Entry { job, etag, table }))

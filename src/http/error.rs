@@ -165,7 +165,8 @@ impl From<store::Error> for Refusal {
     }
 }
 
-/// Rewrites what the framework refuses by itself, in plain text: a route, a method, a path or a query.
+/// Rewrites what the framework refuses by itself, in plain text: a route, a method, a path or a
+/// query.
 pub(super) async fn as_problem(response: Response) -> Response {
     let is_problem =
         response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == PROBLEM_JSON);

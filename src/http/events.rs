@@ -14,8 +14,8 @@ use crate::store::{self, Topic};
 
 /// Follow a job
 ///
-/// Each `progress` event holds a `Progress`, from the start of the latest attempt. The last event, `ended`, holds
-/// the `Job`. If the stream closes without it, connect again.
+/// Each `progress` event holds a `Progress`, from the start of the latest attempt. The last event,
+/// `ended`, holds the `Job`. If the stream closes without it, connect again.
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "jobs", params(JobId),
     responses((status = 200, description = "Server-sent events.", content_type = "text/event-stream"),
               (status = 404), (status = 429)))]

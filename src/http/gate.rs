@@ -86,7 +86,8 @@ fn check_key(needed: Access, headers: &HeaderMap, full: &str, read: &str) -> Res
     }
 }
 
-/// A page can point a name of its own at this machine (DNS rebinding), and would then be of the same origin.
+/// A page can point a name of its own at this machine (DNS rebinding), and would then be of the
+/// same origin.
 fn is_own_host(host: &str, names: &[String], any_address: bool) -> bool {
     let name = host
         .rsplit_once(':')

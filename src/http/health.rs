@@ -24,7 +24,8 @@ const HEALTHY: Health = Health { status: "ok", version: env!("CARGO_PKG_VERSION"
 
 /// Liveness
 ///
-/// The server has loaded the published mappings and answers lookups, whatever the state of the database.
+/// The server has loaded the published mappings and answers lookups, whatever the state of the
+/// database.
 #[utoipa::path(get, path = "/healthz", tag = "operations",
     responses((status = 200, description = "Alive.", body = Health)))]
 pub(super) async fn liveness() -> Json<Health> {

@@ -101,7 +101,8 @@ pub(super) async fn get_job(
 
 /// Stop a job, keeping its best mapping
 ///
-/// The job succeeds and is published as usual. A queued job goes first in the queue and ends at its first mapping.
+/// The job succeeds and is published as usual. A queued job goes first in the queue and ends at its
+/// first mapping.
 #[utoipa::path(post, path = "/jobs/{id}/stop", tag = "jobs", params(JobId),
     responses((status = 200, description = "The job has ended.", body = JobRecord),
               (status = 202, description = "The job will end shortly.", body = JobRecord), (status = 404)))]

@@ -160,7 +160,8 @@ impl Source {
 
 /// Look up a scenario
 ///
-/// The resources and the cost of requests that arrived together, all from one version of the mapping.
+/// The resources and the cost of requests that arrived together, all from one version of the
+/// mapping.
 #[utoipa::path(post, path = "/mapping", tag = "lookups", params(Source), request_body = Arrivals,
     responses((status = 200, description = "What serves them, and its cost.", body = ScenarioLookup),
               (status = 404), (status = 409), (status = 422)))]
@@ -182,13 +183,16 @@ pub(super) async fn look_up_scenario(
 fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
     const MAX_FAULTS: usize = 100;
     let bytes = body.decode()?;
-    let (mut requests, mut unknown) = (IndexSet::new(), Vec::new());
+    let mut requests = IndexSet::new();
+    let mut unknown = Vec::new();
     for (index, id) in body::object::<Arrivals>(&bytes)?.requests.into_iter().enumerate() {
         let pointer = || format!("/requests/{index}");
         let name = id_text(id)
             .ok_or_else(|| Refusal::invalid_at(&pointer(), "must be a string or an integer"))?;
         match table.requests.get(&name) {
-            Some(request) => drop(requests.insert(request)),
+            Some(request) => {
+                requests.insert(request);
+            }
             None if unknown.len() == MAX_FAULTS => break,
             None => unknown.push(Fault { pointer: pointer(), detail: unknown_request(&name) }),
         }

@@ -1,4 +1,5 @@
-//! Prometheus metrics and the access log. Labels come from fixed lists, never from what a client sent.
+//! Prometheus metrics and the access log. Labels come from fixed lists, never from what a client
+//! sent.
 
 use std::time::Instant;
 
@@ -56,10 +57,13 @@ pub(super) async fn observe(app: State, request: Request, next: Next) -> Respons
     let method = ["GET", "HEAD", "POST", "PUT", "DELETE"]
         .into_iter()
         .find(|&known| request.method() == known);
-    let (method, uri, started) = (method.unwrap_or("other"), request.uri().clone(), Instant::now());
+    let method = method.unwrap_or("other");
+    let uri = request.uri().clone();
+    let started = Instant::now();
     let response = next.run(request).await;
-    let (status, seconds, path) =
-        (response.status().as_u16(), started.elapsed().as_secs_f64(), uri.path());
+    let status = response.status().as_u16();
+    let seconds = started.elapsed().as_secs_f64();
+    let path = uri.path();
     // Lookups, probes and scrapes would drown everything else.
     if Access::needed_for(path) == Access::Full && path != "/metrics" {
         tracing::info!(method, path, status, seconds, "answered");

@@ -1,4 +1,5 @@
-//! The HTTP API. `server` takes each request through `gate`, and then to `lookup` or to the router below.
+//! The HTTP API. `server` takes each request through `gate`, and then to `lookup` or to the router
+//! below.
 
 mod analysis;
 mod background;
@@ -115,7 +116,8 @@ fn api() -> OpenApiRouter<Arc<App>> {
 }
 
 fn router(app: Arc<App>) -> Router {
-    // A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they are.
+    // A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they
+    // are.
     let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE);
     Router::from(api())
         .merge(ui::router())

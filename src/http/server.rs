@@ -1,6 +1,7 @@
 //! Accepts connections, and takes each request through the gate to its handler.
 //!
-//! A single lookup is answered here directly: routing, extractors and middleware would cost more than it does.
+//! A single lookup is answered here directly: routing, extractors and middleware would cost more
+//! than it does.
 
 use std::convert::Infallible;
 use std::io;
@@ -38,7 +39,8 @@ pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     socket.listen(4096)
 }
 
-/// What one connection's requests share, so that they touch no counter in common with other connections.
+/// What one connection's requests share, so that they touch no counter in common with other
+/// connections.
 struct Connection {
     app: Arc<App>,
     router: Router,
@@ -50,8 +52,8 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
     let patience = app.config.client_timeout();
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(patience).max_header_size(MAX_HEAD_BYTES);
-    let (open, room) =
-        (GracefulShutdown::new(), Arc::new(Semaphore::new(app.config.max_connections as usize)));
+    let open = GracefulShutdown::new();
+    let room = Arc::new(Semaphore::new(app.config.max_connections as usize));
     if let Ok(address) = listener.local_addr() {
         tracing::info!("listening on http://{address}");
     }
@@ -86,7 +88,8 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
 impl Connection {
     async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Response, Infallible> {
         let id = self.request_id(&request);
-        let (app, path) = (&self.app, request.uri().path());
+        let app = &self.app;
+        let path = request.uri().path();
         let mut response =
             if let Err(refusal) = app.gate.admit(request.method(), path, request.headers()) {
                 app.metrics.turned_away.inc();

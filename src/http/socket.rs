@@ -1,4 +1,5 @@
-//! A client's connection: one that stops reading is dropped, and one that is still sending hears its refusal.
+//! A client's connection: one that stops reading is dropped, and one that is still sending hears
+//! its refusal.
 
 use std::io;
 use std::pin::Pin;
@@ -9,7 +10,8 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
 
-/// A closing connection is read until the client has been silent for the first, but no longer than the second.
+/// A closing connection is read until the client has been silent for the first, but no longer than
+/// the second.
 const LINGER_SILENCE: Duration = Duration::from_millis(250);
 const LINGER: Duration = Duration::from_secs(5);
 

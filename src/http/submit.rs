@@ -64,7 +64,8 @@ fn example() -> serde_json::Value {
 
 /// Submit a job
 ///
-/// The job is durable once this answers. The body may be compressed with `Content-Encoding: gzip` or `zstd`.
+/// The job is durable once this answers. The body may be compressed with `Content-Encoding: gzip`
+/// or `zstd`.
 #[utoipa::path(post, path = "/jobs", tag = "jobs",
     params(SubmitQuery,
            ("Idempotency-Key" = Option<String>, Header, nullable = false, pattern = "^[ -~]{1,255}$",
@@ -82,7 +83,8 @@ pub(super) async fn submit_job(
     let (head, body) = request.into_parts();
     let key = idempotency_key(&head.headers)?;
     let body = app.bodies.read(&head.headers, body, app.config.max_file_bytes).await?;
-    let (config, runtime) = (app.config.clone(), tokio::runtime::Handle::current());
+    let config = app.config.clone();
+    let runtime = tokio::runtime::Handle::current();
     let (job, validation) =
         app.intake.run(move || runtime.block_on(admit(&config, head, body, key))).await?;
     let wait = app.wait(query.wait)?;
@@ -113,7 +115,8 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     ))
 }
 
-/// It computes for as long as the job is large, and waits for nothing: the multipart reader alone makes it `async`.
+/// It computes for as long as the job is large, and waits for nothing: the multipart reader alone
+/// makes it `async`.
 async fn admit(
     config: &Config,
     head: Parts,
@@ -121,10 +124,12 @@ async fn admit(
     key: Option<String>,
 ) -> Result<(NewJob, Validation)> {
     let limits = config.limits();
-    let (mut json, mut notes) = (body.decode()?, Vec::new());
+    let mut json = body.decode()?;
+    let mut notes = Vec::new();
     if upload::is_multipart(&head.headers) {
         let converted = formats::convert(upload::read(head, json).await?, &limits)?;
-        (json, notes) = (converted.json.into(), converted.notes);
+        json = converted.json.into();
+        notes = converted.notes;
     }
     let Submission { name, publish, priority, webhook, warm_start, job } =
         formats::read_job(&json, &limits)?;
@@ -140,7 +145,8 @@ async fn admit(
     let warm_start = warm_start
         .map(|id| JobId::parse(&id).map_err(|_| store::Error::NoWarmStart))
         .transpose()?;
-    let (requests, resources) = (job.problem.requests.len(), job.problem.resources.len());
+    let requests = job.problem.requests.len();
+    let resources = job.problem.resources.len();
     let validation =
         Validation { valid: true, name: name.clone(), requests, resources, notes: notes.clone() };
     let job = NewJob {

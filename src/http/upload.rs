@@ -27,7 +27,8 @@ pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
     };
     let form = Multipart::from_request(Request::from_parts(head, body.into()), &()).await;
     let mut form = form.map_err(|error| Code::Unreadable.because(error))?;
-    let (mut upload, mut seen) = (Upload::default(), Vec::new());
+    let mut upload = Upload::default();
+    let mut seen = Vec::new();
     while let Some(part) = form.next_field().await.map_err(broken)? {
         let key = clipped(part.name().unwrap_or_default()).to_owned();
         let name = clipped(part.file_name().unwrap_or(&key)).to_owned();

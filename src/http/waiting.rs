@@ -41,7 +41,8 @@ impl App {
         }
     }
 
-    /// Every answer that shows a job passes here first: once one says `succeeded`, lookups must see the job.
+    /// Every answer that shows a job passes here first: once one says `succeeded`, lookups must see
+    /// the job.
     pub async fn before_showing<'a>(
         &self,
         jobs: impl IntoIterator<Item = &'a JobRecord>,
@@ -50,7 +51,8 @@ impl App {
         if any_succeeded { self.catalog.sync().await } else { Ok(()) }
     }
 
-    /// The job once it has ended, or as last seen when the wait is over. An outage of the database only delays it.
+    /// The job once it has ended, or as last seen when the wait is over. An outage of the database
+    /// only delays it.
     pub async fn show(&self, mut job: JobRecord, wait: Option<Wait>) -> Result<JobRecord> {
         self.before_showing([&job]).await?;
         let Some(wait) = wait else { return Ok(job) };

@@ -1,4 +1,5 @@
-//! Wakes those who wait for a change: at once within a process and by PostgreSQL's NOTIFY, or else by polling.
+//! Wakes those who wait for a change: at once within a process and by PostgreSQL's NOTIFY, or else
+//! by polling.
 //!
 //! A wake-up only says "look again", so one that is lost or repeated does no harm.
 
@@ -78,7 +79,8 @@ impl Store {
         }
     }
 
-    /// Returns after a long silence, since that is also how a connection sounds that the network has dropped.
+    /// Returns after a long silence, since that is also how a connection sounds that the network
+    /// has dropped.
     async fn listen(&self, url: &str) -> sqlx::Result<()> {
         const SILENCE: Duration = Duration::from_secs(300);
         let mut listener = PgListener::connect(url).await?;

@@ -7,12 +7,13 @@ use super::{Error, Query, Result, Status, Store};
 #[derive(Clone, Copy)]
 pub enum Document {
     Input,
-    /// A [`Table`](super::Table).
+    /// A [`LookupTable`](super::LookupTable).
     Table,
     Certificate,
     /// For a log or a sampler: the distribution that was finally solved.
     Solved,
-    /// Copies from the job named by `warm_start`, so that it may be deleted meanwhile. Kept until this job succeeds.
+    /// Copies from the job named by `warm_start`, so that it may be deleted meanwhile. Kept until
+    /// this job succeeds.
     WarmTable,
     WarmCertificate,
 }
@@ -30,7 +31,8 @@ impl Document {
     }
 }
 
-/// A compressed document. Packing and unpacking take time, so neither belongs on a thread that answers lookups.
+/// A compressed document. Packing and unpacking take time, so neither belongs on a thread that
+/// answers lookups.
 pub struct Packed(pub Vec<u8>);
 
 impl Packed {

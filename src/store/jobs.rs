@@ -36,7 +36,8 @@ pub struct Census {
 }
 
 impl Store {
-    /// Returns once the job is durable. A repeated idempotency key returns the job that it made before.
+    /// Returns once the job is durable. A repeated idempotency key returns the job that it made
+    /// before.
     pub async fn submit(&self, job: NewJob, max_queued: u32) -> Result<JobRecord> {
         let id = uuid::Uuid::now_v7().to_string();
         let mut db = self.transaction().await?.for_documents();
@@ -143,7 +144,8 @@ impl Store {
         Ok((rows.iter().map(JobRecord::of).collect::<Result<_>>()?, next))
     }
 
-    /// Asks the job's worker to end with what it has. A queued job goes first in the queue, to do the same.
+    /// Asks the job's worker to end with what it has. A queued job goes first in the queue, to do
+    /// the same.
     pub async fn stop(&self, id: &str) -> Result<JobRecord> {
         self.change_unended(
             id,

@@ -5,12 +5,12 @@
 mod changes;
 mod documents;
 mod jobs;
+mod lookup_table;
 mod open;
 mod publications;
 mod queue;
 mod record;
 mod session;
-mod table;
 mod webhooks;
 
 use sqlx::any::AnyArguments;
@@ -20,10 +20,10 @@ use tokio::sync::broadcast;
 pub use changes::Topic;
 pub use documents::{Document, Packed};
 pub use jobs::{Filter, NewJob};
+pub use lookup_table::LookupTable;
 pub use publications::{Publication, Version};
 pub use queue::{Answer, Claim, Lease, Outcome};
 pub use record::{FailureCode, JobError, JobRecord, Progress, Status, hex};
-pub use table::Table;
 pub use webhooks::Delivery;
 
 use session::Session;
@@ -102,7 +102,8 @@ impl Dialect {
 }
 
 impl Store {
-    /// Fills in `{now}`, `{skip_locked}` and `{record}`. Only literals come in, so no user's text can become SQL.
+    /// Fills in `{now}`, `{skip_locked}` and `{record}`. Only literals come in, so no user's text
+    /// can become SQL.
     fn sql(&self, text: &'static str) -> Query {
         let text = text
             .replace("{now}", self.dialect.now())

@@ -12,7 +12,8 @@ use tokio::sync::broadcast;
 use super::{Dialect, Store};
 use crate::config::Config;
 
-/// Every file of `migrations/`. Listed by hand, because `sqlx::migrate!` would build the drivers a second time.
+/// Every file of `migrations/`. Listed by hand, because `sqlx::migrate!` would build the drivers a
+/// second time.
 const MIGRATIONS: [(i64, &str, &str); 1] =
     [(1, "jobs", include_str!("../../migrations/0001_jobs.sql"))];
 

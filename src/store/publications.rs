@@ -126,7 +126,8 @@ impl Store {
         db.run(upsert.bind(name).bind(job).bind(place)).await.map(drop)
     }
 
-    /// Keeps the job that holds `name` for a full term from now, so that a rollback finds it however old it is.
+    /// Keeps the job that holds `name` for a full term from now, so that a rollback finds it
+    /// however old it is.
     async fn restart_retention(&self, db: &mut Session, name: &str) -> Result<()> {
         let touch = "UPDATE jobs SET unpublished_at = {now} WHERE id = (SELECT job_id FROM publications WHERE name = $1)";
         db.run(self.sql(touch).bind(name)).await.map(drop)

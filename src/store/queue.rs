@@ -1,7 +1,8 @@
 //! What workers do with jobs: claim, hold by a lease, and end.
 //!
-//! Every write after the claim is fenced: it counts only if the job is still running under the claim's attempt
-//! number. So a worker that was paused or cut off, and lost its job meanwhile, changes nothing when it returns.
+//! Every write after the claim is fenced: it counts only if the job is still running under the
+//! claim's attempt number. So a worker that was paused or cut off, and lost its job meanwhile,
+//! changes nothing when it returns.
 
 use std::time::Duration;
 
@@ -66,8 +67,8 @@ impl Store {
         }))
     }
 
-    /// A statement whose `$1` to `$4` are the job, the attempt, the progress and the history. The last two are null
-    /// if `history` is empty.
+    /// A statement whose `$1` to `$4` are the job, the attempt, the progress and the history. The
+    /// last two are null if `history` is empty.
     fn fenced(&self, statement: &'static str, claim: &Claim, history: &[Progress]) -> Query {
         let (progress, history) =
             history.last().map(|last| (to_json(last), to_json(history))).unzip();
@@ -93,7 +94,8 @@ impl Store {
         })
     }
 
-    /// Ends the attempt. Returns false, having changed nothing, if the job is no longer this claim's.
+    /// Ends the attempt. Returns false, having changed nothing, if the job is no longer this
+    /// claim's.
     pub async fn settle(
         &self,
         claim: &Claim,
@@ -152,7 +154,8 @@ impl Store {
         Ok(true)
     }
 
-    /// Takes back the jobs whose lease has run out, failing those that are out of attempts, and returns their ids.
+    /// Takes back the jobs whose lease has run out, failing those that are out of attempts, and
+    /// returns their ids.
     pub async fn reclaim(&self, max_attempts: u32) -> Result<Vec<String>> {
         let reclaim = self.sql(
             "UPDATE jobs SET failures = failures + 1, progress = NULL, history = NULL,

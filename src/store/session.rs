@@ -11,8 +11,9 @@ use super::{Error, Query, Result};
 const PATIENCE: Duration = Duration::from_secs(10);
 const PATIENCE_WITH_DOCUMENTS: Duration = Duration::from_secs(120);
 
-/// Dropped within a statement or a transaction, it closes its connection instead of returning it to the pool.
-/// The database then rolls back, and a connection that the network has swallowed is never used again.
+/// Dropped within a statement or a transaction, it closes its connection instead of returning it to
+/// the pool. The database then rolls back, and a connection that the network has swallowed is never
+/// used again.
 pub(super) struct Session {
     connection: Option<PoolConnection<Any>>,
     patience: Duration,

@@ -1,4 +1,5 @@
-//! The webhook calls that are still owed. They are stored with their jobs, so they outlive any process.
+//! The webhook calls that are still owed. They are stored with their jobs, so they outlive any
+//! process.
 
 use std::time::Duration;
 
@@ -26,7 +27,8 @@ impl Store {
         else {
             return Ok(None);
         };
-        let (url, calls) = (row.try_get("webhook")?, row.try_get("webhook_calls")?);
+        let url = row.try_get("webhook")?;
+        let calls = row.try_get("webhook_calls")?;
         Ok(Some(Delivery { job: JobRecord::of(&row)?, url, calls }))
     }
 

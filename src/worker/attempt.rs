@@ -1,30 +1,34 @@
 //! One attempt at one job: holds the lease while a child solves, and then stores how it went.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::Context;
+use super::context::Context;
+use super::history::History;
 use super::protocol::Setup;
 use super::supervise::{self, Assignment};
-use crate::store::{self, Claim, Document, FailureCode, JobError, Lease, Outcome, Progress, Topic};
+use crate::store::{self, Claim, Document, FailureCode, JobError, Lease, Outcome, Topic};
 
 const RETRY: Duration = Duration::from_millis(500);
 
 #[tracing::instrument(name = "job", skip_all, fields(id = claim.job, attempt = claim.attempt))]
 pub(super) async fn run(context: Context, claim: Claim) {
     tracing::info!("started");
-    let (stop, history) = (CancellationToken::new(), History::default());
+    let stop = CancellationToken::new();
+    let history = History::default();
     let outcome = tokio::select! {
         biased;
         () = context.shutdown.cancelled() => Outcome::HandedBack,
         outcome = solve(&context, &claim, &stop, &history) => outcome,
-        () = hold_lease(&context, &claim, &stop, &history) => return tracing::info!("dropped: no longer this worker's"),
+        () = hold_lease(&context, &claim, &stop, &history) => {
+            return tracing::info!("dropped: no longer this worker's");
+        }
     };
     let history = history.points().clone();
-    // An answer is worth waiting for the database. Should the lease run out meanwhile, the fence decides.
+    // An answer is worth waiting for the database. Should the lease run out meanwhile, the fence
+    // decides.
     let was_held = loop {
         match context.store.settle(&claim, &outcome, &history).await {
             Ok(was_held) => break was_held,
@@ -104,27 +108,5 @@ async fn hold_lease(context: &Context, claim: &Claim, stop: &CancellationToken, 
             Ok(Lease::Held) => stored_up_to = newest,
             Err(error) => tracing::debug!(%error, "cannot renew the lease"),
         }
-    }
-}
-
-/// An attempt's progress from its first point to its last, thinned in between to a bounded length.
-#[derive(Default)]
-pub(super) struct History(Mutex<Vec<Progress>>);
-
-impl History {
-    const MAX_POINTS: usize = 100;
-
-    pub fn add(&self, progress: Progress) {
-        let mut points = self.points();
-        points.push(progress);
-        if points.len() > Self::MAX_POINTS {
-            let span = |at: &usize| points[at + 1].seconds - points[at - 1].seconds;
-            let most_crowded = (1..points.len() - 1).min_by(|a, b| span(a).total_cmp(&span(b)));
-            points.remove(most_crowded.unwrap_or(1));
-        }
-    }
-
-    fn points(&self) -> MutexGuard<'_, Vec<Progress>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

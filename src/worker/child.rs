@@ -17,7 +17,7 @@ use crate::formats::{self, ResultBody};
 use crate::learn::{self, AllowedHosts};
 use crate::model::{Job, Solution, WarmStart, relative_gap};
 use crate::solve::{self, Control, Observer};
-use crate::store::{Packed, Progress, Table};
+use crate::store::{LookupTable, Packed, Progress};
 
 static WORKER: LazyLock<UnixStream> = LazyLock::new(|| {
     io::stdin().as_fd().try_clone_to_owned().expect("standard input is open").into()
@@ -52,10 +52,12 @@ fn solve_one() -> Result<(), Box<dyn Error>> {
     Ok(report_answer(&job, &solution, true)?)
 }
 
-/// Makes this process give way to the server, for the processor and for memory. Its threads inherit that.
+/// Makes this process give way to the server, for the processor and for memory. Its threads inherit
+/// that.
 fn confine(max_solve_mb: u64) -> io::Result<()> {
     let _ = process::setpriority_process(None, 19);
-    // Linux only: the kernel's first victim when memory runs out, and a name for `ps` in place of "exe".
+    // Linux only: the kernel's first victim when memory runs out, and a name for `ps` in place of
+    // "exe".
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
     let _ = std::fs::write("/proc/self/comm", "premap-solver");
     let cap = |resource, bytes: u64| {
@@ -71,14 +73,15 @@ fn confine(max_solve_mb: u64) -> io::Result<()> {
 
 fn read_job() -> Result<(Job, Option<WarmStart>), Box<dyn Error>> {
     let next = || protocol::read(&*WORKER);
-    let (input, table, certificate) =
-        (Packed(next()?), protocol::optional(next()?), Packed(next()?));
+    let input = Packed(next()?);
+    let table = protocol::optional(next()?);
+    let certificate = Packed(next()?);
     std::thread::spawn(obey_worker);
     let job = formats::read_job(&input.unpack()?, &NO_LIMITS)?.job;
     let Some(table) = table else { return Ok((job, None)) };
     let warm_start = formats::read_warm_start(
         &job.problem,
-        &Table::unpack(&table)?.to_json(),
+        &LookupTable::unpack(&table)?.to_json(),
         &certificate.unpack()?,
     )?;
     Ok((job, Some(warm_start)))
@@ -148,7 +151,7 @@ fn report_answer(
     solution: &Solution,
     is_final: bool,
 ) -> io::Result<()> {
-    let table = Table::pack(problem, &solution.mapping);
+    let table = LookupTable::pack(problem, &solution.mapping);
     let certificate = Packed::new(&formats::certificate_json(problem, &solution.certificate));
     let solved = solution
         .solved

@@ -1,29 +1,21 @@
-//! Takes jobs from the store and solves each in a child process, so that nothing a solve does can harm a server.
+//! Takes jobs from the store and solves each in a child process, so that nothing a solve does can
+//! harm a server.
 
 mod attempt;
 mod child;
+mod context;
+mod history;
 mod protocol;
 mod supervise;
 mod upkeep;
 mod webhook;
 
-use std::sync::Arc;
-
 use tokio::task::JoinSet;
-use tokio_util::sync::CancellationToken;
 
 pub use child::run as run_child;
+pub use context::Context;
 
-use crate::config::Config;
-use crate::store::{Store, Topic};
-
-/// What all the tasks of one process share.
-#[derive(Clone)]
-pub struct Context {
-    pub config: Arc<Config>,
-    pub store: Store,
-    pub shutdown: CancellationToken,
-}
+use crate::store::Topic;
 
 /// Solves jobs and does the upkeep until shutdown, and then hands back the jobs that are running.
 pub async fn run(context: Context) {
@@ -39,7 +31,8 @@ async fn take_jobs(context: &Context) {
     let mut running = JoinSet::new();
     while !shutdown.is_cancelled() {
         if running.len() < config.workers {
-            // Not raced against shutdown: a claim that is abandoned half-way would wait out its lease.
+            // Not raced against shutdown: a claim that is abandoned half-way would wait out its
+            // lease.
             match store.claim(config.lease()).await {
                 Ok(Some(claim)) => {
                     running.spawn(attempt::run(context.clone(), claim));

@@ -1,9 +1,10 @@
-//! What a worker and its child say to each other, over a socket that is the child's standard input. Standard output
-//! would not do for the replies, since any library may print to it.
+//! What a worker and its child say to each other, over a socket that is the child's standard input.
+//! Standard output would not do for the replies, since any library may print to it.
 //!
-//! Everything is a frame: a length of eight bytes, then that many bytes. An absent document is an empty frame.
-//! The worker sends a [`Setup`] and three documents: the input, and a warm start's table and certificate. Any byte
-//! after that asks the child to stop, and the end of the stream ends the child. The child sends [`Report`]s.
+//! Everything is a frame: a length of eight bytes, then that many bytes. An absent document is an
+//! empty frame. The worker sends a [`Setup`] and three documents: the input, and a warm start's
+//! table and certificate. Any byte after that asks the child to stop, and the end of the stream
+//! ends the child. The child sends [`Report`]s.
 
 use std::io::{self, Read, Write};
 use std::time::Duration;

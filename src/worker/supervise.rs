@@ -14,7 +14,7 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 
-use super::attempt::History;
+use super::history::History;
 use super::protocol::{self, Report, Setup};
 use crate::store::{Answer, FailureCode, JobError, Packed};
 
@@ -37,7 +37,8 @@ pub(super) async fn solve(
     stop: &CancellationToken,
     history: &History,
 ) -> Ending {
-    let (started, &Setup { time_limit, max_solve_mb, .. }) = (Instant::now(), &assignment.setup);
+    let started = Instant::now();
+    let &Setup { time_limit, max_solve_mb, .. } = &assignment.setup;
     let (mut child, mut socket) =
         spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
     let last_words = tokio::spawn(first_lines(child.stderr.take().expect("it is piped")));
@@ -80,7 +81,8 @@ pub(super) async fn solve(
 }
 
 fn spawn() -> io::Result<(Child, UnixStream)> {
-    // On Linux this is the running program even after an upgrade has replaced its file, so both speak one protocol.
+    // On Linux this is the running program even after an upgrade has replaced its file, so both
+    // speak one protocol.
     let program = if cfg!(target_os = "linux") {
         PathBuf::from("/proc/self/exe")
     } else {

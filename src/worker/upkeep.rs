@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use tokio::time::sleep;
 
-use super::Context;
+use super::context::Context;
 
 const PAUSE: Duration = Duration::from_secs(1);
 
-/// Returns the jobs of lost workers to the queue. It also logs an outage of the database, once for all tasks.
+/// Returns the jobs of lost workers to the queue. It also logs an outage of the database, once for
+/// all tasks.
 pub(super) async fn reclaim(Context { config, store, .. }: &Context) {
     loop {
         match store.reclaim(config.max_attempts).await {
@@ -19,7 +20,8 @@ pub(super) async fn reclaim(Context { config, store, .. }: &Context) {
                     sleep(PAUSE).await;
                 }
                 tracing::info!("the database is back");
-                // No lease could be renewed meanwhile, so the workers that are still there go first.
+                // No lease could be renewed meanwhile, so the workers that are still there go
+                // first.
                 sleep(config.lease()).await;
             }
         }

@@ -1,4 +1,5 @@
-//! Tells a job's webhook that the job has ended: signed, at least once, with growing waits between calls.
+//! Tells a job's webhook that the job has ended: signed, at least once, with growing waits between
+//! calls.
 
 use std::time::Duration;
 
@@ -6,7 +7,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 use tokio::task::JoinSet;
 
-use super::Context;
+use super::context::Context;
 use crate::config::Config;
 use crate::store::{Delivery, hex};
 
@@ -26,15 +27,19 @@ pub(super) async fn run(context: &Context) {
             calls.join_next().await;
         }
         match context.store.claim_delivery(CALL_TIMEOUT * 2).await {
-            Ok(Some(delivery)) => drop(calls.spawn(deliver(context.clone(), delivery))),
+            Ok(Some(delivery)) => {
+                calls.spawn(deliver(context.clone(), delivery));
+            }
             _ => tokio::time::sleep(Duration::from_millis(500)).await,
         }
     }
 }
 
 async fn deliver(Context { config, store, .. }: Context, delivery: Delivery) {
-    let (job, calls) = (&delivery.job.id, delivery.calls);
-    let (url, body) = (delivery.url.clone(), serde_json::json!(delivery.job).to_string());
+    let job = &delivery.job.id;
+    let calls = delivery.calls;
+    let url = delivery.url.clone();
+    let body = serde_json::json!(delivery.job).to_string();
     let called = tokio::task::spawn_blocking(move || call(&config, &url, &body)).await;
     let mut wait = None;
     match called.unwrap_or_else(|panic| Err(panic.to_string())) {

@@ -15,7 +15,8 @@ fn assert_refused(job: &str, message: &str) {
 #[track_caller]
 fn assert_each_refused(name: &str, changes: &[(&str, Value, &str)]) {
     for (pointer, value, message) in changes {
-        let (mut job, (parent, key)) = (example(name), pointer.rsplit_once('/').unwrap());
+        let mut job = example(name);
+        let (parent, key) = pointer.rsplit_once('/').unwrap();
         job.pointer_mut(parent).unwrap()[key] = value.clone();
         assert_refused(&job.to_string(), message);
     }

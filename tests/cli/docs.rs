@@ -19,9 +19,12 @@ fn commands(page: &str) -> Vec<String> {
 }
 
 fn assert_commands_work(page: &str) {
-    let (server, folder, commands) = (Server::start(&[]), TempDir::new().unwrap(), commands(page));
+    let server = Server::start(&[]);
+    let folder = TempDir::new().unwrap();
+    let commands = commands(page);
     assert!(!commands.is_empty(), "{page} has no commands");
-    // A stand-in for the repository's root, so that the files that the commands write are thrown away.
+    // A stand-in for the repository's root, so that the files that the commands write are thrown
+    // away.
     std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path().join("examples"))
         .unwrap();
     // On its own, curl succeeds whatever the server answers.

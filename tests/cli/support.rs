@@ -112,7 +112,8 @@ impl Server {
             .envs(environment.iter().copied());
         let child =
             serve.current_dir(&folder).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-        let (mut server, started) = (Self { address, child, _folder: folder }, Instant::now());
+        let mut server = Self { address, child, _folder: folder };
+        let started = Instant::now();
         while TcpStream::connect(&server.address).is_err() {
             assert!(server.child.try_wait().unwrap().is_none(), "the server has exited");
             assert!(started.elapsed() < Duration::from_secs(60), "the server does not listen");

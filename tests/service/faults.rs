@@ -1,4 +1,5 @@
-//! Two hundred jobs through two servers and two workers, while all of them, and the database, keep dying.
+//! Two hundred jobs through two servers and two workers, while all of them, and the database, keep
+//! dying.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -29,9 +30,11 @@ fn every_job_ends_once_on_postgres() {
 fn every_job_ends_once(database: &Database) {
     let mut fleet = Fleet::start(database);
     let done = Arc::new(AtomicBool::new(false));
-    let (clients, stop) = (fleet.clients.clone(), done.clone());
+    let clients = fleet.clients.clone();
+    let stop = done.clone();
     let reader = std::thread::spawn(move || look_up_until(&stop, &clients));
-    let (mut jobs, mut first_ends) = (Vec::new(), HashMap::new());
+    let mut jobs = Vec::new();
+    let mut first_ends = HashMap::new();
     for round in 0..ROUNDS {
         for _ in 0..JOBS_PER_ROUND {
             jobs.push(fleet.submit(jobs.len(), false));
@@ -90,10 +93,12 @@ fn check_ends(jobs: &[Value], first_ends: &mut HashMap<String, Value>) {
     assert!(jobs.iter().all(|job| first_ends.get(id(job)).is_none_or(|first| first == job)));
 }
 
-/// Checks that each answer is whole, of one version, and no older than the last. Returns the versions' jobs.
+/// Checks that each answer is whole, of one version, and no older than the last. Returns the
+/// versions' jobs.
 fn look_up_until(done: &AtomicBool, clients: &Mutex<Vec<Client>>) -> HashSet<(usize, String)> {
     let body = json!({"requests": (0..REQUESTS).collect::<Vec<_>>()}).to_string();
-    let (mut seen, mut newest) = (HashSet::new(), HashMap::new());
+    let mut seen = HashSet::new();
+    let mut newest = HashMap::new();
     while !done.load(Ordering::Relaxed) {
         let clients = clients.lock().unwrap().clone();
         for client in clients {
@@ -129,10 +134,8 @@ const FLAGS: &[&str] = &["--workers", "1", "--lease-s", "2", "--max-attempts", "
 
 impl<'a> Fleet<'a> {
     fn start(database: &'a Database) -> Self {
-        let (servers, workers) = (
-            [(); 2].map(|()| Server::start(database, FLAGS)),
-            [(); 2].map(|()| Process::worker(database, FLAGS)),
-        );
+        let servers = [(); 2].map(|()| Server::start(database, FLAGS));
+        let workers = [(); 2].map(|()| Process::worker(database, FLAGS));
         let clients =
             Arc::new(Mutex::new(servers.iter().map(|server| Client::clone(server)).collect()));
         Self { database, servers, workers, clients, logs_of_the_dead: String::new(), kills: 0 }
@@ -188,7 +191,8 @@ impl<'a> Fleet<'a> {
         self.kills += 1;
     }
 
-    /// Pauses a worker until its job has ended elsewhere, so that it wakes with an answer that nobody wants.
+    /// Pauses a worker until its job has ended elsewhere, so that it wakes with an answer that
+    /// nobody wants.
     fn pause_worker(&mut self, jobs: &mut Vec<String>) {
         let worker = &self.workers[0];
         let dropped = || worker.log().matches("no longer this worker's").count();

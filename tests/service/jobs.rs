@@ -217,7 +217,8 @@ fn a_large_document_is_gzipped_on_request() {
             .unwrap()
             .stdout
     };
-    let (plain, packed) = (fetch(&[]), fetch(&["--header", "accept-encoding: gzip"]));
+    let plain = fetch(&[]);
+    let packed = fetch(&["--header", "accept-encoding: gzip"]);
     assert!(packed.len() < plain.len() / 3);
     assert_eq!(fetch(&["--compressed"]), plain);
 }

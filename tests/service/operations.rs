@@ -85,7 +85,8 @@ fn retention_spares_what_is_published_or_unfinished(database: &Database) {
 
 #[test]
 fn a_flag_overrides_a_variable_which_overrides_the_file() {
-    let (database, file) = (Database::sqlite(), tempfile::NamedTempFile::new().unwrap());
+    let database = Database::sqlite();
+    let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(
         &file,
         format!("listen = '127.0.0.1:0'\ndatabase = '{}'\napi_key = 'file'", database.url),

@@ -34,10 +34,11 @@ fn a_database_of_a_newer_release_is_refused_untouched(database: &Database) {
     assert_eq!(database.sql(state), before);
 }
 
-/// The fixtures are dumps of what that release wrote. Never regenerate them; add a pair when the format changes.
+/// The fixtures are dumps of what that release wrote. Never regenerate them; add a pair when the
+/// format changes.
 fn the_database_of_release_0_1_opens(database: &Database) {
-    let (sqlite, postgres) =
-        (include_str!("fixtures/0.1-sqlite.sql"), include_str!("fixtures/0.1-postgres.sql"));
+    let sqlite = include_str!("fixtures/0.1-sqlite.sql");
+    let postgres = include_str!("fixtures/0.1-postgres.sql");
     database.sql(if database.is_sqlite() { sqlite } else { postgres });
     let server = Server::start(database, &["--retention-days", "0"]);
     let named = |name: &str| server.get(&format!("/jobs?name={name}")).json(200)["jobs"][0].clone();

@@ -27,7 +27,8 @@ fn higher_priority_runs_first(database: &Database) {
 fn sigterm_hands_a_job_back(database: &Database) {
     let mut server = Server::start(database, &["--max-attempts", "1", "--lease-s", "3600"]);
     let job = server.submit(&endless());
-    let (solver, _waiting) = (server.process.solver(), server.follow(&job));
+    let solver = server.process.solver();
+    let _waiting = server.follow(&job);
     signal(server.process.pid(), Signal::TERM);
     assert!(server.process.wait().success());
     until("the solver has gone", || !is_alive(solver));

@@ -1,6 +1,7 @@
 //! The dashboard at `/` and the API browser at `/docs`: static files, compiled into the binary.
 //!
-//! They hold no data, so they are served without a key; the pages send it with each call to the API.
+//! They hold no data, so they are served without a key; the pages send it with each call to the
+//! API.
 
 use std::borrow::Cow;
 use std::sync::Arc;

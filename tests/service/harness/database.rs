@@ -1,4 +1,5 @@
-//! Throwaway databases. PostgreSQL's programs are taken from `PG_BIN`, or else from where Debian or `PATH` has them.
+//! Throwaway databases. PostgreSQL's programs are taken from `PG_BIN`, or else from where Debian or
+//! `PATH` has them.
 
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -80,7 +81,8 @@ fn run_sql(url: &str, statements: &str) -> Vec<String> {
 /// Listens on a socket in its folder only, so no two clusters compete for a port.
 struct Cluster {
     folder: PathBuf,
-    /// Stops and removes the cluster when its standard input closes, which it does however the tests end.
+    /// Stops and removes the cluster when its standard input closes, which it does however the
+    /// tests end.
     janitor: Child,
 }
 

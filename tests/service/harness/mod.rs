@@ -1,4 +1,5 @@
-//! Databases, processes, a client, jobs and a stand-in for users' own servers. Everything stays on loopback.
+//! Databases, processes, a client, jobs and a stand-in for users' own servers. Everything stays on
+//! loopback.
 
 mod client;
 mod database;

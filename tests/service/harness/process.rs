@@ -67,7 +67,8 @@ impl Process {
         let _ = self.child.wait();
     }
 
-    /// Pauses it at a moment when it does not hold SQLite's one write lock, which would halt everyone.
+    /// Pauses it at a moment when it does not hold SQLite's one write lock, which would halt
+    /// everyone.
     pub fn pause(&self, api: &Client) {
         loop {
             signal(self.pid(), Signal::STOP);

@@ -1,4 +1,5 @@
-//! A mapping with its names and costs, in flat arrays: all that a lookup needs, without the problem.
+//! A mapping with its names and costs, in flat arrays: all that a lookup needs, without the
+//! problem.
 
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize, Serializer};
@@ -6,7 +7,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::{Error, Packed, Result};
 use crate::model::{Id, IdVec, Mapping, Names, Problem, Request, Resource};
 
-pub struct Table {
+pub struct LookupTable {
     pub requests: Names<Request>,
     /// Only those that the mapping uses.
     pub resources: Names<Resource>,
@@ -31,9 +32,10 @@ struct Stored<S> {
     connections: Vec<f64>,
 }
 
-impl Table {
+impl LookupTable {
     pub fn pack(problem: &Problem, mapping: &Mapping) -> Packed {
-        let (mut resources, mut costs) = (Vec::new(), Vec::new());
+        let mut resources = Vec::new();
+        let mut costs = Vec::new();
         let mut renumbered = IdVec::filled(problem.resources.len(), None);
         let renumber = |&resource: &Resource| {
             *renumbered[resource].get_or_insert_with(|| {
@@ -50,8 +52,8 @@ impl Table {
         if connections.iter().all(|&cost| cost == 0.0) {
             connections.clear();
         }
-        let (requests, counts) =
-            (problem.requests.iter().collect(), mapping.iter().map(<[_]>::len).collect());
+        let requests = problem.requests.iter().collect();
+        let counts = mapping.iter().map(<[_]>::len).collect();
         let stored = Stored { requests, resources, costs, counts, choices, connections };
         Packed::new(&serde_json::to_vec(&stored).expect("writing to memory does not fail"))
     }
@@ -59,8 +61,8 @@ impl Table {
     pub fn unpack(packed: &Packed) -> Result<Self> {
         let stored: Stored<Box<str>> =
             serde_json::from_slice(&packed.unpack()?).map_err(Error::corrupt)?;
-        let (requests, resources): (Names<_>, Names<_>) =
-            (stored.requests.iter().collect(), stored.resources.iter().collect());
+        let requests: Names<_> = stored.requests.iter().collect();
+        let resources: Names<_> = stored.resources.iter().collect();
         let consistent = requests.len() == stored.counts.len()
             && resources.len() == stored.costs.len()
             && [0, requests.len()].contains(&stored.connections.len())
