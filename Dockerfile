@@ -11,6 +11,7 @@ WORKDIR /src
 # The dependencies, HiGHS above all, take minutes. This layer is rebuilt only when they change.
 COPY .cargo .cargo
 COPY Cargo.toml Cargo.lock ./
+COPY tests/embedding/Cargo.toml tests/embedding/
 RUN mkdir src \
     && echo 'fn main() {}' > src/main.rs \
     && cargo build --release --locked \

@@ -21,7 +21,7 @@ spec:
       enableServiceLinks: false
       containers:
         - name: api
-          image: premap:0.1.0
+          image: premap:0.2.0
           args: [serve, --workers, "0", --log-format, json]
           envFrom:
             - secretRef: {name: premap}
@@ -67,7 +67,7 @@ spec:
       enableServiceLinks: false
       containers:
         - name: worker
-          image: premap:0.1.0
+          image: premap:0.2.0
           # The solve's cap is below the container's, so that a job too large fails alone and says why.
           args: [worker, --workers, "1", --max-solve-mb, "7000", --log-format, json]
           envFrom:

@@ -20,7 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(30);
 #[derive(Args)]
 struct ServerFlags {
     /// The server's address
-    #[arg(long, value_name = "URL", env = "PREMAP_SERVER", default_value = "http://127.0.0.1:8080", value_parser = parse_server)]
+    #[arg(long, value_name = "URL", env = "PREMAP_SERVER", value_parser = parse_server)]
+    #[arg(default_value = "http://127.0.0.1:8080")]
     server: Url,
     /// The bearer key, if the server has one
     #[arg(long, value_name = "KEY", env = "PREMAP_API_KEY", hide_env_values = true)]
@@ -133,10 +134,9 @@ impl Client {
                 .and_then(|request| self.agent.run(request)),
         };
         let mut response = response.map_err(unreachable)?;
-        let (status, body) = (
-            response.status(),
-            response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?,
-        );
+        let status = response.status();
+        let body =
+            response.body_mut().with_config().limit(1 << 30).read_to_vec().map_err(unreachable)?;
         if status.is_success() {
             return Ok(body);
         }
@@ -184,7 +184,8 @@ impl JobView {
 }
 
 pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
-    let (started, client) = (Instant::now(), Client::new(&arguments.server, None));
+    let started = Instant::now();
+    let client = Client::new(&arguments.server, None);
     let mut overrides = json!({"options": arguments.options.body(arguments.warm_start)});
     if let Some(name) = arguments.name {
         overrides["name"] = name.into();
@@ -198,7 +199,7 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     }
     let queued = client.call("/jobs", Some(&converted.json))?;
     if arguments.no_wait {
-        return print(&[&queued]);
+        return print(&queued);
     }
     let id = JobView::read(&queued)?.id;
     if arguments.progress == Style::Auto {
@@ -207,7 +208,7 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     let meter = Meter::start(arguments.progress, started, &[]);
     let (job, body) = follow(&client, &id, &meter, started)?;
     meter.close();
-    print(&[&body])?;
+    print(&body)?;
     match (job.result, job.error.as_str().or(job.error["detail"].as_str())) {
         (Some(result), _) if job.status == "succeeded" => {
             meter.summarise(&result);
@@ -264,5 +265,5 @@ pub fn lookup(arguments: &LookupArguments) -> Result<(), Failure> {
             client.call(&format!("/mapping{query}"), Some(&json(&json!({"requests": requests}))))
         }
     };
-    print(&[&answer?])
+    print(&answer?)
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::formats::InputError;
+use crate::library::{Error, ErrorKind};
 
 pub enum Failure {
     /// The work failed, or a claim is false.
@@ -19,11 +20,20 @@ impl From<InputError> for Failure {
     }
 }
 
-/// Writes `parts` and a line end to standard output. A reader that has left, as `head` does, is no failure.
-pub fn print(parts: &[&[u8]]) -> Result<(), Failure> {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error.kind() {
+            ErrorKind::Invalid | ErrorKind::TooLarge => Self::BadInput(error.to_string()),
+            ErrorKind::Sampler | ErrorKind::Refuted => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+/// Writes `text` and a line end to standard output. A reader that has left, as `head` does, is no
+/// failure.
+pub fn print(text: &[u8]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
-    let written =
-        parts.iter().try_for_each(|part| out.write_all(part)).and_then(|()| out.write_all(b"\n"));
+    let written = out.write_all(text).and_then(|()| out.write_all(b"\n"));
     match written.and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Failed(format!("cannot write the output: {error}")))
@@ -36,7 +46,8 @@ pub fn json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("keys are strings, and writing to memory does not fail")
 }
 
-/// Writes a message to standard error, without the control characters by which an id could steer the terminal.
+/// Writes a message to standard error, without the control characters by which an id could steer
+/// the terminal.
 pub fn say(message: impl Display) {
     draw(&format!("{message}\n").replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
 }

@@ -29,8 +29,8 @@ pub struct Files {
 
 impl Files {
     fn upload(&self, job: Option<Vec<u8>>) -> Result<Upload, Failure> {
-        let (problem, demand) =
-            (Some(read_file(&self.file)?), self.demand.as_deref().map(read_file).transpose()?);
+        let problem = Some(read_file(&self.file)?);
+        let demand = self.demand.as_deref().map(read_file).transpose()?;
         Ok(Upload {
             problem,
             demand,
@@ -57,7 +57,7 @@ pub fn convert(files: &Files) -> Result<(), Failure> {
     let Converted { json, notes } = files.convert(None)?;
     say_notes(&notes);
     formats::read_job(&json, &Limits::default())?;
-    print(&[&json])
+    print(&json)
 }
 
 pub fn say_notes(notes: &[String]) {
@@ -66,7 +66,8 @@ pub fn say_notes(notes: &[String]) {
 
 /// Reads a file, or standard input for `-`, but no further than the limit on its size.
 pub fn read_file(path: &Path) -> Result<NamedFile, Failure> {
-    let (most, mut bytes) = (Limits::default().max_file_bytes as u64, Vec::new());
+    let most = Limits::default().max_file_bytes as u64;
+    let mut bytes = Vec::new();
     let (name, outcome) = if path == Path::new("-") {
         ("standard input".to_owned(), io::stdin().lock().take(most + 1).read_to_end(&mut bytes))
     } else {

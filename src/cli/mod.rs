@@ -1,4 +1,5 @@
-//! The command line. Answers go to standard output as JSON; everything for people goes to standard error.
+//! The command line. Answers go to standard output as JSON; everything for people goes to standard
+//! error.
 
 mod check;
 mod client;
@@ -16,7 +17,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::{Failure, print, say};
 
-/// Fix in advance which resources serve each request, at least expected cost, with a proof of how good that is.
+/// Fix in advance which resources serve each request, at least expected cost, with a proof of how
+/// good that is.
 #[derive(Parser)]
 #[command(name = "premap", version)]
 #[command(
@@ -50,12 +52,7 @@ enum Command {
 /// Runs the `premap` command.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    // For HTTPS. It fails only if an embedding program has chosen a provider already.
-    #[expect(
-        deprecated,
-        reason = "ring lacks post-quantum key exchange, but the database driver needs it anyway"
-    )]
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    crate::library::run::enable_https();
     let outcome = match Cli::parse().command {
         Command::Service(command) => service::run(command),
         Command::Solve(arguments) => solve::run(arguments, started),
@@ -67,7 +64,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "premap", &mut script);
-            print(&[&script])
+            print(&script)
         }
     };
     let (status, message) = match outcome {

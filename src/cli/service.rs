@@ -63,7 +63,9 @@ fn operate(config: Config, serves: bool) -> Result<(), String> {
         let shutdown = CancellationToken::new();
         tokio::select! {
             outcome = work(config, serves, shutdown.clone()) => outcome,
-            outcome = obey_signals(&shutdown) => outcome.map_err(|error| format!("cannot handle signals: {error}")),
+            outcome = obey_signals(&shutdown) => {
+                outcome.map_err(|error| format!("cannot handle signals: {error}"))
+            }
         }
     });
     runtime.shutdown_background();
@@ -88,10 +90,11 @@ async fn work(config: Config, serves: bool, shutdown: CancellationToken) -> Resu
     served
 }
 
-/// The first signal begins the shutdown. Returns at the second, or when the shutdown has taken too long.
+/// The first signal begins the shutdown. Returns at the second, or when the shutdown has taken too
+/// long.
 async fn obey_signals(shutdown: &CancellationToken) -> std::io::Result<()> {
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     let mut next = async || {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -107,7 +110,8 @@ async fn obey_signals(shutdown: &CancellationToken) -> std::io::Result<()> {
 }
 
 fn start_logging(config: &Config) {
-    // Libraries stay at warnings whatever the level: below that they log statements, addresses and headers.
+    // Libraries stay at warnings whatever the level: below that they log statements, addresses and
+    // headers.
     let level = match config.log_level {
         LogLevel::Error => Level::ERROR,
         LogLevel::Warn => Level::WARN,

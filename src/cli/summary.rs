@@ -44,10 +44,11 @@ pub fn summary(result: &ResultBody) -> String {
         format!("lower bound    {}: {proof}{scope}", figure(result.lower_bound)),
     ];
     if let Some(estimate) = &result.estimate {
-        let (mean, saving) =
-            (figure(estimate.mean), against_baseline(estimate.mean, estimate.baseline_mean));
-        let (low, high, level) =
-            (figure(estimate.low), figure(estimate.high), figure(100.0 * estimate.confidence));
+        let mean = figure(estimate.mean);
+        let saving = against_baseline(estimate.mean, estimate.baseline_mean);
+        let low = figure(estimate.low);
+        let high = figure(estimate.high);
+        let level = figure(100.0 * estimate.confidence);
         lines.push(format!("unseen demand  {mean}, {saving}"));
         lines.push(format!(
             "               {level}% interval {low} to {high}, from {} samples",

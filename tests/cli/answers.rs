@@ -1,9 +1,12 @@
 //! `premap verify` and `premap evaluate`.
 
+use std::path::Path;
+
+use premap::{Answer, Job, Solver};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::support::{figure, premap, save};
+use crate::support::{ROOT, figure, premap, save};
 
 const PANELS: &str = "examples/lab-panels.json";
 
@@ -35,7 +38,8 @@ fn verify_refutes_each_false_claim() {
 
 #[test]
 fn evaluate_costs_new_demand_and_the_users_own_mapping() {
-    let (folder, answer) = (TempDir::new().unwrap(), premap(&["solve", PANELS], "").json());
+    let folder = TempDir::new().unwrap();
+    let answer = premap(&["solve", PANELS], "").json();
     let evaluate = |flags: &[&str]| {
         premap(&[&["evaluate", PANELS, "-"], flags].concat(), &answer.to_string()).json()
     };
@@ -58,4 +62,21 @@ fn evaluate_costs_new_demand_and_the_users_own_mapping() {
     let own = evaluate(&["--mapping", &save(&folder, "own.csv", format!("Test;Panel\n{singles}"))]);
     assert!(near(&own["expected_cost"], figure(&answer, "baseline_cost")), "{own}");
     assert!(near(&own["premap_cost"], figure(&answer, "expected_cost")), "{own}");
+}
+
+#[test]
+fn the_library_and_the_command_line_exchange_answers() {
+    let path = "examples/depots.json";
+    let job = Job::from_json(std::fs::read(Path::new(ROOT).join(path)).unwrap()).unwrap();
+    let written = Solver::new(&job).threads(1).solve().unwrap().to_json();
+    let printed = premap(&["solve", path, "--threads", "1"], "").stdout;
+
+    assert_eq!(premap(&["verify", path, "-"], &written).json()["valid"], true);
+    job.verify(&Answer::from_json(&printed).unwrap()).unwrap();
+    let untimed = |text: &str| {
+        let mut answer: Value = serde_json::from_str(text).unwrap();
+        answer["result"]["solve_seconds"].take();
+        answer.to_string()
+    };
+    assert_eq!(untimed(&written), untimed(&printed));
 }
