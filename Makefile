@@ -4,11 +4,12 @@ PREMAP := target/release/premap
 PYTHON_SOURCES := bench deploy examples
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-# The unit tests build premap itself quickly, with its assertions on.
+# The unit tests build premap itself quickly and incrementally, with its assertions on.
 own = --config profile.release.package.premap.$(1)
-CHECKED := $(call own,opt-level=0) $(call own,debug-assertions=true) $(call own,overflow-checks=true)
+CHECKED := $(call own,opt-level=0) $(call own,debug-assertions=true) $(call own,overflow-checks=true) \
+	$(call own,incremental=true) $(call own,codegen-units=256)
 
-.PHONY: run build test lint bench docker-check fuzz-api
+.PHONY: run build unit test lint bench docker-check fuzz-api
 
 run: build
 	$(PREMAP) serve $(ARGS)
@@ -17,10 +18,16 @@ build:
 	@scripts/setup.sh build
 	cargo build $(CARGO_FLAGS)
 
-test:
+# T picks the tests whose names contain it.
+unit:
+	@scripts/setup.sh build
+	cargo test $(CARGO_FLAGS) $(CHECKED) --lib $(T)
+
+test: unit
 	@scripts/setup.sh test
-	cargo test $(CARGO_FLAGS) $(CHECKED) --lib
 	cargo test $(CARGO_FLAGS) --test '*'
+	cargo test $(CARGO_FLAGS) --doc
+	tests/embedding/check.sh $(CARGO_FLAGS) $(CHECKED)
 	pytest --quiet tests/browser
 
 lint:
