@@ -956,6 +956,8 @@ components:
           additionalProperties:
             type: number
             format: double
+            maximum: 1
+            minimum: 0
           propertyNames:
             type: string
         default:
@@ -981,6 +983,7 @@ components:
             type: string
             enum:
             - scenarios
+        additionalProperties: false
       - type: object
         description: Each request arrives independently; those not listed with probability `default`.
         required:
@@ -991,6 +994,8 @@ components:
             additionalProperties:
               type: number
               format: double
+              maximum: 1
+              minimum: 0
             propertyNames:
               type: string
           default:
@@ -1003,6 +1008,7 @@ components:
             type: string
             enum:
             - independent
+        additionalProperties: false
       - type: object
         description: A component is picked by weight, and then its requests arrive independently.
         required:
@@ -1017,6 +1023,7 @@ components:
             type: string
             enum:
             - mixture
+        additionalProperties: false
       - type: object
         description: A log drawn from an unknown distribution.
         required:
@@ -1042,6 +1049,7 @@ components:
             type: string
             enum:
             - samples
+        additionalProperties: false
       - type: object
         description: 'A sampler that answers `POST {"count", "seed"}` with `{"samples": [[request]]}`.'
         required:
@@ -1050,10 +1058,13 @@ components:
         properties:
           url:
             type: string
+            maxLength: 2048
+            minLength: 1
           max_samples:
             type:
             - integer
             - 'null'
+            format: int64
             default: 100000
             minimum: 1
           tolerance:
@@ -1069,6 +1080,7 @@ components:
             type: string
             enum:
             - oracle
+        additionalProperties: false
     EdgeBody:
       type: object
       description: An edge or a pair. Pairs, and the edges of a vertex cover, have no cost.
@@ -1316,7 +1328,9 @@ components:
       properties:
         pointer:
           type: string
-          description: A JSON pointer to the value at fault. Empty for the whole input, and for a file, whose line `detail` names.
+          description: |-
+            A JSON pointer to the value at fault. Empty for the whole input, and for a file, whose line
+            `detail` names.
         detail:
           type: string
           description: The cause, and the mend where there is one.
@@ -1353,7 +1367,9 @@ components:
           type: string
     HistogramBin:
       type: object
-      description: How likely a scenario is to cost at least `low` and less than `high`. The last bin includes its `high`.
+      description: |-
+        How likely a scenario is to cost at least `low` and less than `high`. The last bin includes its
+        `high`.
       required:
       - low
       - high
@@ -1510,11 +1526,15 @@ components:
           format: int32
           description: Higher runs first.
           default: 0
+          maximum: 2147483647
+          minimum: -2147483648
         webhook:
           type:
           - string
           - 'null'
           description: A URL to call when the job ends.
+          maxLength: 2048
+          minLength: 1
       additionalProperties: false
     Lookup:
       type: object
@@ -1569,20 +1589,28 @@ components:
           type:
           - integer
           - 'null'
+          format: int64
           description: By default, every core of the worker.
           minimum: 1
         algorithm:
           type:
           - string
           - 'null'
-          description: '`auto`, `lp_rounding`, `greedy`, `rent_or_buy` or `matching`.'
           default: auto
-          pattern: ^(auto|lp_rounding|greedy|rent_or_buy|matching)$
+          enum:
+          - auto
+          - lp_rounding
+          - greedy
+          - rent_or_buy
+          - matching
+          - null
         warm_start:
           type:
           - string
           - 'null'
           description: The id of an earlier job to start from.
+          maxLength: 200
+          minLength: 1
       additionalProperties: false
     ProblemBody:
       oneOf:
@@ -1597,18 +1625,22 @@ components:
             items:
               $ref: '#/components/schemas/SetBody'
           coverage:
-            type: object
+            type:
+            - object
+            - 'null'
             description: How many distinct sets an element needs, where that is not 1.
             additionalProperties:
               type: integer
-              format: int32
-              minimum: 0
+              format: int64
+              maximum: 4294967295
+              minimum: 1
             propertyNames:
               type: string
           type:
             type: string
             enum:
             - set_cover
+        additionalProperties: false
       - type: object
         description: Each edge maps to one of its ends. Without `vertices`, every end costs 1.
         required:
@@ -1627,6 +1659,7 @@ components:
             type: string
             enum:
             - vertex_cover
+        additionalProperties: false
       - type: object
         description: Each vertex maps to one of its edges.
         required:
@@ -1641,6 +1674,7 @@ components:
             type: string
             enum:
             - edge_cover
+        additionalProperties: false
       - type: object
         description: Each client maps to one facility. Give either `distances` or `metric`.
         required:
@@ -1665,6 +1699,7 @@ components:
                 - number
                 - 'null'
                 format: double
+                minimum: 0
             description: A row per client and a column per facility; `null` where that pair is not allowed.
           metric:
             $ref: '#/components/schemas/MetricName'
@@ -1677,6 +1712,7 @@ components:
             type: string
             enum:
             - facility_location
+        additionalProperties: false
       - type: object
         description: Each pair maps to edges that separate it.
         required:
@@ -1696,6 +1732,7 @@ components:
             type: string
             enum:
             - multicut
+        additionalProperties: false
       - type: object
         description: Each terminal maps to the edges of a path from the root.
         required:
@@ -1721,6 +1758,7 @@ components:
             type: string
             enum:
             - steiner_tree
+        additionalProperties: false
     Progress:
       type: object
       description: Where a solve stood at one moment.

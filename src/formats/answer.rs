@@ -5,14 +5,43 @@ use serde_json::value::RawValue;
 
 use super::demand::{self, unknown_request};
 use super::error::{InputError, quoted, suggestion};
-use super::json::{self, Value, repeated_key};
-use super::limits::MAX_AMOUNT;
+use super::json::{self, repeated_key};
+use super::limits::{Limits, MAX_AMOUNT};
 use super::place::Place;
-use super::{Limits, text};
+use super::schema::demand::DistributionBody;
+use super::text;
+use super::wire::{self, List, Map, Range, Unread, number, object};
 use crate::model::{
     Certificate, Demand, Id, IdVec, Mapping, Problem, Request, Resource, Rows, Structure, WarmStart,
 };
 use crate::verify::check_mapping;
+
+/// The product of two amounts.
+const MAX_PRICE: f64 = MAX_AMOUNT * MAX_AMOUNT;
+
+number!(Price: Range::between(-MAX_PRICE, MAX_PRICE));
+
+/// `{request: [resource]}`.
+type MappingBody = Map<List<wire::Id>>;
+
+object! {
+    struct EvaluationBody, enum EvaluationField {
+        nullable Distribution(distribution): DistributionBody,
+        nullable Mapping(mapping): MappingBody,
+    }
+}
+
+object! {
+    struct CoverCertificate, enum CoverField {
+        required Prices(prices): Map<Price>,
+    }
+}
+
+object! {
+    struct NetworkCertificate, enum NetworkField {
+        required Shares(shares): Map<Map<Price>>,
+    }
+}
 
 /// The parts of what `premap solve` prints, each still as JSON. Other fields are ignored.
 #[derive(Deserialize)]
@@ -34,7 +63,8 @@ impl Answer {
 
 /// Reads `{request: [resource]}`, which must serve every request.
 pub fn read_mapping(problem: &Problem, bytes: &[u8]) -> Result<Mapping, InputError> {
-    json::document(bytes, |value| AnswerReader { problem, strict: true }.feasible_mapping(value))
+    let reader = AnswerReader { problem, strict: true };
+    json::document(bytes, |value| reader.feasible_mapping(Unread::new(value)))
 }
 
 pub fn read_certificate(problem: &Problem, bytes: &[u8]) -> Result<Certificate, InputError> {
@@ -49,7 +79,7 @@ pub fn read_warm_start(
     certificate: &[u8],
 ) -> Result<WarmStart, InputError> {
     let reader = AnswerReader { problem, strict: false };
-    let (mapping, known) = json::document(mapping, |value| reader.mapping(value))?;
+    let (mapping, known) = json::document(mapping, |value| reader.mapping(Unread::new(value)))?;
     let certificate = json::document(certificate, |value| reader.certificate(value)).ok();
     Ok(WarmStart { mapping, known, certificate })
 }
@@ -64,10 +94,14 @@ pub fn read_evaluation(
         return Ok((None, None));
     }
     json::document(body, |value| {
-        let (mut demand, mut mapping) = (None, None);
-        value.fields(&["distribution", "mapping"], 0, |key, value| match key {
-            "distribution" => demand = demand::read(value.or_null(), Some(problem), limits),
-            _ => mapping = AnswerReader { problem, strict: true }.feasible_mapping(value.or_null()),
+        let reader = AnswerReader { problem, strict: true };
+        let mut demand = None;
+        let mut mapping = None;
+        Unread::<EvaluationBody>::new(value).fields(|field| match field {
+            EvaluationField::Distribution(value) => {
+                demand = demand::read(value, Some(problem), limits);
+            }
+            EvaluationField::Mapping(value) => mapping = reader.feasible_mapping(value),
         })?;
         Some((demand, mapping))
     })
@@ -90,27 +124,27 @@ impl AnswerReader<'_> {
     }
 
     /// Reads an object keyed by request, and returns which requests it has.
-    fn by_request(
+    fn by_request<T>(
         &self,
-        value: Value,
-        mut each: impl FnMut(Request, Value),
+        value: Unread<Map<T>>,
+        mut each: impl FnMut(Request, Unread<T>),
     ) -> Option<IdVec<Request, bool>> {
         let requests = &self.problem.requests;
         let mut known = IdVec::filled(requests.len(), false);
         let is_object = value.entries(|name, value| match requests.get(name) {
             Some(request) if std::mem::replace(&mut known[request], true) => {
-                value.at.fault(repeated_key(name))
+                value.at().fault(repeated_key(name))
             }
             Some(request) => each(request, value),
-            None if self.strict => value.at.fault(unknown_request(name, requests)),
+            None if self.strict => value.at().fault(unknown_request(name, requests)),
             None => {}
         });
         is_object.then_some(known)
     }
 
-    fn mapping(&self, value: Value) -> Option<(Mapping, IdVec<Request, bool>)> {
-        let (mut pairs, mut last_user) =
-            (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
+    fn mapping(&self, value: Unread<MappingBody>) -> Option<(Mapping, IdVec<Request, bool>)> {
+        let mut pairs = Vec::new();
+        let mut last_user = IdVec::filled(self.problem.resources.len(), None);
         let known = self.by_request(value, |request, value| {
             let start = pairs.len();
             value.ids(|at, name| match self.resource(at, name) {
@@ -126,8 +160,9 @@ impl AnswerReader<'_> {
         Some((Rows::grouped(known.len(), pairs.iter().copied()), known))
     }
 
-    fn feasible_mapping(&self, value: Value) -> Option<Mapping> {
-        let (at, requests) = (value.at, &self.problem.requests);
+    fn feasible_mapping(&self, value: Unread<MappingBody>) -> Option<Mapping> {
+        let at = value.at();
+        let requests = &self.problem.requests;
         let (mapping, known) = self.mapping(value)?;
         let mut missing = requests.ids().filter(|&request| !known[request]).peekable();
         if missing.peek().is_none()
@@ -146,35 +181,37 @@ impl AnswerReader<'_> {
         Some(mapping)
     }
 
-    fn certificate(&self, value: Value) -> Option<Certificate> {
+    fn certificate(&self, value: json::Value) -> Option<Certificate> {
         let mut certificate = None;
         match self.problem.structure {
             Structure::Cover(_) => {
-                value.fields(&["prices"], 1, |_, value| certificate = self.prices(value))
+                let body = Unread::<CoverCertificate>::new(value);
+                body.fields(|CoverField::Prices(value)| certificate = self.prices(value));
             }
             Structure::Network(_) => {
-                value.fields(&["shares"], 1, |_, value| certificate = self.shares(value))
+                let body = Unread::<NetworkCertificate>::new(value);
+                body.fields(|NetworkField::Shares(value)| certificate = self.shares(value));
             }
-        };
+        }
         certificate
     }
 
-    fn prices(&self, value: Value) -> Option<Certificate> {
+    fn prices(&self, value: Unread<Map<Price>>) -> Option<Certificate> {
         let mut prices = IdVec::filled(self.problem.requests.len(), 0.0);
-        self.by_request(value, |request, value| prices[request] = read_price(value))?;
+        self.by_request(value, |request, value| prices[request] = value.number().unwrap_or(0.0))?;
         Some(Certificate::Prices(prices))
     }
 
-    fn shares(&self, value: Value) -> Option<Certificate> {
-        let (mut shares, mut last_user) =
-            (Vec::new(), IdVec::filled(self.problem.resources.len(), None));
+    fn shares(&self, value: Unread<Map<Map<Price>>>) -> Option<Certificate> {
+        let mut shares = Vec::new();
+        let mut last_user = IdVec::filled(self.problem.resources.len(), None);
         let known = self.by_request(value, |request, value| {
             let start = shares.len();
-            value.entries(|name, value| match self.resource(value.at, name) {
+            value.entries(|name, value| match self.resource(value.at(), name) {
                 Some(edge) if last_user[edge].replace(request) == Some(request) => {
-                    value.at.fault(repeated_key(name))
+                    value.at().fault(repeated_key(name))
                 }
-                Some(edge) => shares.push((request, (edge, read_price(value)))),
+                Some(edge) => shares.push((request, (edge, value.number().unwrap_or(0.0)))),
                 None => {}
             });
             shares[start..].sort_unstable_by_key(|(_, (edge, _))| edge.index());
@@ -182,10 +219,4 @@ impl AnswerReader<'_> {
         let positive = shares.iter().copied().filter(|&(_, (_, share))| share > 0.0);
         Some(Certificate::Shares(Rows::grouped(known.len(), positive)))
     }
-}
-
-fn read_price(value: Value) -> f64 {
-    value
-        .number("between -1e200 and 1e200", |price| price.abs() <= MAX_AMOUNT * MAX_AMOUNT)
-        .unwrap_or(0.0)
 }

@@ -3,10 +3,20 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 /// Reading stops after this many faults.
 pub const MAX_FAULTS: usize = 100;
+
+/// How much of a user's text a message repeats: about a line.
+const QUOTED_CHARS: usize = 80;
+
+/// A suggestion compares only this many names, and this much of each, so that a hundred faults
+/// against a million names are still refused at once.
+const MAX_CANDIDATES: usize = 2000;
+const COMPARED_CHARS: usize = 40;
+
+/// The Jaro-Winkler similarity (1 for equal words) above which a word is taken for a slip.
+const SLIP_SIMILARITY: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum InputErrorKind {
@@ -20,9 +30,11 @@ pub enum InputErrorKind {
 }
 
 /// One thing wrong with the input.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct Fault {
-    /// A JSON pointer to the value at fault. Empty for the whole input, and for a file, whose line `detail` names.
+    /// A JSON pointer to the value at fault. Empty for the whole input, and for a file, whose line
+    /// `detail` names.
     pub pointer: String,
     /// The cause, and the mend where there is one.
     pub detail: String,
@@ -78,7 +90,7 @@ pub(super) fn clipped(text: &str, chars: usize) -> &str {
 
 /// A user's text as it appears in a message: quoted, escaped and of bounded length.
 pub(super) fn quoted(text: &str) -> String {
-    let start = clipped(text, 80);
+    let start = clipped(text, QUOTED_CHARS);
     format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }
 
@@ -87,16 +99,14 @@ pub(super) fn suggestion<'a>(
     word: &str,
     known: impl IntoIterator<Item = &'a str>,
 ) -> Option<String> {
-    // Bounded, so that a hundred faults against a million names are still refused at once.
-    const MAX_CANDIDATES: usize = 2000;
-    let plain = |text: &str| clipped(text.trim(), 40).to_lowercase();
+    let plain = |text: &str| clipped(text.trim(), COMPARED_CHARS).to_lowercase();
     let word = plain(word);
     let scored = known
         .into_iter()
         .take(MAX_CANDIDATES)
         .map(|name| (strsim::jaro_winkler(&word, &plain(name)), name));
     let (_, nearest) =
-        scored.filter(|&(score, _)| score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        scored.filter(|&(score, _)| score > SLIP_SIMILARITY).max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some(format!("; did you mean {}?", quoted(nearest)))
 }
 

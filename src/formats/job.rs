@@ -1,13 +1,13 @@
 //! A submitted job: its name, options, problem and demand.
 
 use super::error::InputError;
-use super::json::{self, Value};
+use super::limits::Limits;
 use super::place::{Faults, Place};
-use super::{Limits, demand, problem, text};
-use crate::model::{Algorithm, Demand, Job, Kind, Options};
-
-const MAX_NAME_BYTES: usize = 200;
-const MAX_URL_BYTES: usize = 2048;
+use super::schema::demand::DemandType;
+use super::schema::job::{JobField, JobRequest, OptionsBody, OptionsField};
+use super::wire::{Fields, Unread};
+use super::{demand, json, problem, text};
+use crate::model::{Algorithm, Demand, Job, Kind, Options, Problem};
 
 #[derive(Debug)]
 pub struct Submission {
@@ -20,9 +20,6 @@ pub struct Submission {
     pub job: Job,
 }
 
-pub(super) const FIELDS: &[&str] =
-    &["problem", "distribution", "name", "options", "publish", "priority", "webhook"];
-
 pub fn read_job(bytes: &[u8], limits: &Limits) -> Result<Submission, InputError> {
     let faults = Faults::default();
     let root = faults.root();
@@ -31,77 +28,115 @@ pub fn read_job(bytes: &[u8], limits: &Limits) -> Result<Submission, InputError>
     faults.finish(submission.and_then(|text| read(&text, &root, limits)))
 }
 
+/// The fields of a job, as far as they have been read.
+#[derive(Default)]
+struct Draft {
+    problem: Option<Problem>,
+    /// The problem has been passed, even if it could not be read.
+    past_problem: bool,
+    demand: Option<Demand>,
+    /// The demand names the problem's requests, so where it comes first it takes a second pass.
+    demand_came_first: bool,
+    options: OptionsDraft,
+    name: Option<String>,
+    publish: Option<bool>,
+    priority: Option<i32>,
+    webhook: Option<String>,
+}
+
+impl Draft {
+    fn take(&mut self, field: JobField, limits: &Limits) {
+        match field {
+            JobField::Problem(value) => {
+                self.problem = problem::read(value, limits);
+                self.past_problem = true;
+            }
+            JobField::Distribution(value) if self.past_problem => {
+                self.demand = demand::read(value, self.problem.as_ref(), limits);
+            }
+            JobField::Distribution(_) => self.demand_came_first = true,
+            JobField::Name(value) => self.name = value.label(),
+            JobField::Options(value) => {
+                value.fields(|field| self.options.take(field, limits));
+            }
+            JobField::Publish(value) => self.publish = value.flag(),
+            JobField::Priority(value) => self.priority = value.whole(),
+            JobField::Webhook(value) => self.webhook = value.url(),
+        }
+    }
+}
+
+#[derive(Default)]
+struct OptionsDraft {
+    time_limit_s: Option<f64>,
+    gap: Option<f64>,
+    seed: Option<u64>,
+    threads: Option<usize>,
+    algorithm: Option<Algorithm>,
+    /// The service's business, and not the solver's.
+    warm_start: Option<String>,
+}
+
+impl OptionsDraft {
+    fn take(&mut self, field: OptionsField, limits: &Limits) {
+        match field {
+            OptionsField::TimeLimit(value) => {
+                self.time_limit_s = value.number_up_to(limits.max_time_limit_s);
+            }
+            OptionsField::Gap(value) => self.gap = value.number(),
+            OptionsField::Seed(value) => self.seed = value.whole(),
+            OptionsField::Threads(value) => self.threads = value.whole_up_to(limits.max_threads),
+            OptionsField::Algorithm(value) => self.algorithm = value.word(),
+            OptionsField::WarmStart(value) => self.warm_start = value.label(),
+        }
+    }
+
+    fn finish(&self) -> Options {
+        let defaults = OptionsBody::defaults();
+        let default_algorithm = || {
+            let named = Algorithm::ALL.into_iter().find(|one| one.name() == defaults.algorithm);
+            named.expect("the default is an algorithm's name")
+        };
+        Options {
+            time_limit_s: self.time_limit_s.unwrap_or(defaults.time_limit_s),
+            gap: self.gap.unwrap_or(defaults.gap),
+            seed: self.seed.unwrap_or(defaults.seed),
+            threads: self.threads,
+            algorithm: self.algorithm.unwrap_or_else(default_algorithm),
+        }
+    }
+}
+
 fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
-    let (mut problem, mut demand, mut options) = (None, None, Options::default());
-    let (mut name, mut publish, mut priority, mut webhook, mut warm_start) =
-        (None, None, None, None, None);
-    let mut demand_came_first = false;
+    let mut draft = Draft::default();
     json::pass(text, root, |value| {
-        value.fields(FIELDS, 2, |key, value| match key {
-            "problem" => problem = Some(problem::read(value, limits)),
-            "distribution" => match &problem {
-                Some(problem) => demand = demand::read(value, problem.as_ref(), limits),
-                None => demand_came_first = true,
-            },
-            "name" => name = read_label(value.or_null()),
-            "options" => warm_start = read_options(value.or_null(), &mut options, limits),
-            "publish" => publish = value.or_null().flag(),
-            "priority" => priority = value.or_null().whole(i32::MIN, i32::MAX),
-            _ => webhook = read_url(value.or_null()),
-        });
+        Unread::<JobRequest>::new(value).fields(|field| draft.take(field, limits));
     });
-    let problem = problem.flatten();
-    if demand_came_first && !root.halted() {
+    if draft.demand_came_first && !root.halted() {
         json::pass(text, root, |value| {
             value.entries(|key, value| {
-                if key == "distribution" && std::mem::take(&mut demand_came_first) {
-                    demand = demand::read(value, problem.as_ref(), limits);
+                if let Some((_, JobField::Distribution(value))) = JobRequest::field(key, value)
+                    && std::mem::take(&mut draft.demand_came_first)
+                {
+                    draft.demand = demand::read(value, draft.problem.as_ref(), limits);
                 }
             });
         });
     }
-    let job = Job { problem: problem?, demand: demand?, options };
+    let job =
+        Job { problem: draft.problem?, demand: draft.demand?, options: draft.options.finish() };
     if let Err(misfit) = check_fit(job.options.algorithm, job.problem.kind, &job.demand) {
         root.key("options").key("algorithm").fault(misfit);
     }
-    let name = name.unwrap_or_else(|| "default".to_owned());
+    let defaults = JobRequest::defaults();
     Some(Submission {
-        name,
-        publish: publish.unwrap_or(true),
-        priority: priority.unwrap_or(0),
-        webhook,
-        warm_start,
+        name: draft.name.unwrap_or(defaults.name),
+        publish: draft.publish.unwrap_or(defaults.publish),
+        priority: draft.priority.unwrap_or(defaults.priority),
+        webhook: draft.webhook,
+        warm_start: draft.options.warm_start,
         job,
     })
-}
-
-/// Returns the warm start, which is the service's business and not the solver's.
-fn read_options(value: Value, options: &mut Options, limits: &Limits) -> Option<String> {
-    let mut warm_start = None;
-    value.fields(
-        &["time_limit_s", "gap", "seed", "threads", "algorithm", "warm_start"],
-        0,
-        |key, value| {
-            let value = value.or_null();
-            match key {
-                "time_limit_s" => {
-                    let most = limits.max_time_limit_s;
-                    let seconds = value
-                        .number(&format!("above 0 and at most {most}"), |s| s > 0.0 && s <= most);
-                    options.time_limit_s = seconds.unwrap_or(options.time_limit_s);
-                }
-                "gap" => options.gap = read_fraction(value).unwrap_or(options.gap),
-                "seed" => options.seed = value.whole(0, u64::MAX).unwrap_or(options.seed),
-                "threads" => options.threads = value.whole(1, limits.max_threads),
-                "algorithm" => {
-                    let algorithm = value.one_of("algorithm", &Algorithm::ALL, Algorithm::name);
-                    options.algorithm = algorithm.unwrap_or(options.algorithm);
-                }
-                _ => warm_start = read_label(value),
-            }
-        },
-    );
-    warm_start
 }
 
 /// Refuses an algorithm that cannot run on this job, naming those that can.
@@ -114,39 +149,11 @@ pub fn check_fit(algorithm: Algorithm, kind: Kind, demand: &Demand) -> Result<()
         .filter(|one| one.fits(kind, demand))
         .map(Algorithm::name)
         .collect();
-    let (algorithm, kind, demand) = (algorithm.name(), kind.name(), demand::type_name(demand));
     Err(format!(
-        "{algorithm} does not fit {kind} with {demand} demand; use one of: {}",
+        "{} does not fit {} with {} demand; use one of: {}",
+        algorithm.name(),
+        kind.name(),
+        DemandType::of(demand).name(),
         fitting.join(", ")
     ))
-}
-
-pub(super) fn read_fraction(value: Value) -> Option<f64> {
-    value.number("at least 0 and below 1", |fraction| (0.0..1.0).contains(&fraction))
-}
-
-/// Whether a name is safe in a URL path, a database and a log.
-pub fn is_name(name: &str) -> bool {
-    name.len() <= MAX_NAME_BYTES
-        && !matches!(name, "" | "." | "..")
-        && !name.contains(char::is_control)
-}
-
-fn read_label(value: Value) -> Option<String> {
-    let at = value.at;
-    let label = value.text()?;
-    if !is_name(&label) {
-        at.fault(format!("must be 1 to {MAX_NAME_BYTES} bytes without control characters, and not \".\" or \"..\""));
-    }
-    Some(label)
-}
-
-pub(super) fn read_url(value: Value) -> Option<String> {
-    let at = value.at;
-    let text = value.text()?;
-    let is_http = url::Url::parse(&text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
-    if !is_http || text.len() > MAX_URL_BYTES || text.contains(char::is_control) {
-        at.fault(format!("must be an http:// or https:// URL of at most {MAX_URL_BYTES} bytes"));
-    }
-    Some(text)
 }

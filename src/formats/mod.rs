@@ -1,30 +1,37 @@
-//! Jobs and users' files into the model, and answers out of it. Everything that comes in is checked here.
+//! Jobs and users' files into the model, and answers out of it. Everything that comes in is checked
+//! here.
 
 mod answer;
 mod demand;
 mod error;
+#[cfg(feature = "server")]
 mod files;
 mod job;
 mod json;
 mod limits;
 mod place;
 mod problem;
+#[cfg(feature = "server")]
 pub mod report;
 mod result;
 pub mod schema;
 mod text;
+mod wire;
 mod write;
 
 pub use answer::{Answer, read_certificate, read_evaluation, read_mapping, read_warm_start};
 pub use demand::read_demand;
 pub use error::{Fault, InputError, InputErrorKind};
+#[cfg(feature = "server")]
 pub use files::{
     ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping,
+    mapping_csv,
 };
-pub use job::{Submission, check_fit, is_name, read_job};
+pub use job::{Submission, check_fit, read_job};
 pub use limits::Limits;
 pub use result::ResultBody;
-pub use write::{certificate_json, mapping_csv, mapping_json, scenarios_json};
+pub use schema::values::is_name;
+pub use write::{certificate_json, mapping_json, scenarios_json};
 
-#[cfg(test)]
+#[cfg(all(test, feature = "server"))]
 mod tests;

@@ -40,7 +40,8 @@ pub struct Quantiles {
     pub p99: f64,
 }
 
-/// How likely a scenario is to cost at least `low` and less than `high`. The last bin includes its `high`.
+/// How likely a scenario is to cost at least `low` and less than `high`. The last bin includes its
+/// `high`.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct HistogramBin {
     pub low: f64,

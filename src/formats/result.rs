@@ -1,12 +1,12 @@
 //! The `result` of a job, as it is sent and stored.
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use crate::model::{Algorithm, Estimate, Solution, StopReason};
 
 /// What the mapping costs, and what is proved about it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct ResultBody {
     /// Recomputed exactly from the final mapping.
     pub expected_cost: f64,
@@ -21,7 +21,7 @@ pub struct ResultBody {
     /// `gap_reached`, `time_limit`, `stalled`, `stopped` or `completed`.
     pub stop_reason: String,
     pub algorithm: String,
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     pub guarantee: Option<GuaranteeBody>,
     pub solve_seconds: f64,
     pub warnings: Vec<String>,
@@ -33,7 +33,8 @@ pub struct ResultBody {
 }
 
 /// The a-priori ratio that holds for this run.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct GuaranteeBody {
     /// The mapping costs at most this many times the best one.
     pub ratio: f64,
@@ -45,7 +46,8 @@ pub struct GuaranteeBody {
 }
 
 /// For `samples` and `oracle`: the mapping's cost on samples that the solver never saw.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct EstimateBody {
     pub mean: f64,
     pub low: f64,

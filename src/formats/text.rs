@@ -12,7 +12,8 @@ pub fn unicode(bytes: &[u8]) -> Result<Cow<'_, str>, InputError> {
     strictly(encoding, body, "save it as UTF-8")
 }
 
-/// The encoding that a byte-order mark, or the zero bytes of UTF-16, give away; and the bytes after the mark.
+/// The encoding that a byte-order mark, or the zero bytes of UTF-16, give away; and the bytes after
+/// the mark.
 pub fn marked(bytes: &[u8]) -> Option<(&'static Encoding, &[u8])> {
     if let Some((encoding, length)) = Encoding::for_bom(bytes) {
         return Some((encoding, &bytes[length..]));

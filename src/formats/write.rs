@@ -1,9 +1,9 @@
 //! Writes answers: mappings, certificates and solved distributions.
 
-use std::borrow::Cow;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use serde::{Serialize, Serializer};
-
+use super::schema::demand::{DemandType, DistributionBody};
+use super::wire::{TAG, Tagged};
 use crate::model::{Certificate, Mapping, Problem, Scenarios};
 
 /// An iterator written as a JSON list.
@@ -52,15 +52,28 @@ pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8>
     }
 }
 
-/// A `scenarios` distribution.
-pub fn scenarios_json(problem: &Problem, scenarios: &Scenarios) -> Vec<u8> {
-    #[derive(Serialize)]
-    #[serde(tag = "type", rename = "scenarios")]
-    struct Body<L> {
-        scenarios: L,
+/// A distribution with only the first field of its type, which holds the bulk. It is written from
+/// borrowed ids, where filling in a [`DistributionBody`] would copy each of millions.
+pub(super) fn distribution_json(kind: DemandType, bulk: &impl Serialize) -> Vec<u8> {
+    struct Body<B>(DemandType, B);
+
+    impl<B: Serialize> Serialize for Body<B> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            let variant = DistributionBody::variant(self.0);
+            let (first_field, _) = variant.keys[0];
+            let mut out = serializer.serialize_map(None)?;
+            out.serialize_entry(TAG, variant.name)?;
+            out.serialize_entry(first_field, &self.1)?;
+            out.end()
+        }
     }
 
-    #[derive(Serialize)]
+    to_json(&Body(kind, bulk))
+}
+
+/// A `scenarios` distribution.
+pub fn scenarios_json(problem: &Problem, scenarios: &Scenarios) -> Vec<u8> {
+    #[derive(serde::Serialize)]
     struct Scenario<L> {
         requests: L,
         probability: f64,
@@ -73,37 +86,5 @@ pub fn scenarios_json(problem: &Problem, scenarios: &Scenarios) -> Vec<u8> {
                 probability,
             }
         });
-    to_json(&Body { scenarios: List(rows) })
-}
-
-/// A row for each request and resource; a request that needs no resource has one row with that cell empty.
-pub fn mapping_csv<'a>(
-    rows: impl Iterator<Item = (&'a str, impl Iterator<Item = &'a str>)>,
-) -> Vec<u8> {
-    const IN_MEMORY: &str = "writing to memory does not fail";
-    // Quoted throughout, so that a spreadsheet that splits at semicolons cannot start a cell inside an id.
-    let mut builder = csv::WriterBuilder::new();
-    let mut out =
-        builder.quote_style(csv::QuoteStyle::Always).from_writer(b"request,resource\n".to_vec());
-    for (request, mut resources) in rows {
-        let request = defused(request);
-        for resource in std::iter::once(resources.next().unwrap_or("")).chain(resources) {
-            out.write_record([&*request, &*defused(resource)]).expect(IN_MEMORY);
-        }
-    }
-    out.into_inner().expect(IN_MEMORY)
-}
-
-fn is_formula(cell: &str) -> bool {
-    cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(['=', '+', '-', '@'])
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-fn defused(cell: &str) -> Cow<'_, str> {
-    if is_formula(cell) { format!("'{cell}").into() } else { cell.into() }
-}
-
-/// The id that a cell of [`mapping_csv`] stands for.
-pub(super) fn undefused(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+    distribution_json(DemandType::Scenarios, &List(rows))
 }

@@ -4,14 +4,17 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
+use super::context::Context;
 use super::grid::{DELIMITERS, Grid, Row};
+use super::parts::{Parts, members};
+use super::refusal::within;
+use super::roles::{ID, ITEM, ORDER, PROBABILITY, plain};
 use super::settings::DemandFormat;
-use super::source::{Source, looks_like_json, within};
-use super::tables::roles::{ID, ITEM, ORDER, PROBABILITY, plain};
+use super::source::Source;
 use super::tables::{Shape, Table, sheets};
-use super::{Context, Parts, members};
 use crate::formats::error::{InputError, quoted, suggestion};
-use crate::formats::write::{List, Object, to_json};
+use crate::formats::schema::demand::DemandType;
+use crate::formats::write::{List, Object, distribution_json};
 use crate::model::{Names, Request, Rows};
 
 const SHAPES: [Shape<DemandFormat>; 3] = [
@@ -26,10 +29,10 @@ pub fn read(
     requests: &Names<Request>,
     context: &Context,
 ) -> Result<Vec<u8>, InputError> {
-    let (format, sheet) =
-        (context.settings.demand_format, context.settings.demand_sheet.as_deref());
+    let format = context.settings.demand_format;
+    let sheet = context.settings.demand_sheet.as_deref();
     let shapes = match format {
-        None if source.text().is_ok_and(looks_like_json) => return from_json(source.text()?),
+        None if source.looks_like_json() => return from_json(source.text()?),
         Some(DemandFormat::Json) => return from_json(source.text()?),
         Some(DemandFormat::Baskets) => &[][..],
         Some(DemandFormat::Orders) => &SHAPES[..1],
@@ -45,14 +48,15 @@ pub fn read(
         Some((_, table)) => orders(&table, &mut items)?,
         None if !shapes.is_empty() && (format.is_some() || names_columns) => {
             return Err(InputError::unreadable(
-                "no header has the columns order and item, or item and probability; name them with --column ROLE=HEADER",
+                "no header has the columns order and item, or item and probability; \
+                 name them with --column ROLE=HEADER",
             ));
         }
         None => baskets(source, &mut items)?,
     };
     items.finish()?;
     let samples = List(log.iter().map(|row| List(row.iter().map(|&request| &requests[request]))));
-    Ok([br#"{"type":"samples","samples":"#, &to_json(&samples)[..], b"}"].concat())
+    Ok(distribution_json(DemandType::Samples, &samples))
 }
 
 /// A distribution, or a job that has one.
@@ -96,7 +100,10 @@ impl<'a> Items<'a> {
 
     fn take(&mut self, item: &str, row: Row) -> Result<Option<Request>, InputError> {
         let request = self.get(item);
-        *if request.is_some() { &mut self.found } else { &mut self.missed } += 1;
+        match request {
+            Some(_) => self.found += 1,
+            None => self.missed += 1,
+        }
         if request.is_none() && self.unknown.insert(item).1 {
             self.first_lines.push(row.line);
         }
@@ -105,6 +112,7 @@ impl<'a> Items<'a> {
     }
 
     fn finish(self) -> Result<(), InputError> {
+        /// Enough to show a pattern, in a message that can still be read.
         const LISTED: usize = 20;
         let count = self.unknown.len();
         if count == 0 {
@@ -120,7 +128,8 @@ impl<'a> Items<'a> {
         let mut list: Vec<_> =
             self.unknown.iter().zip(&self.first_lines).take(LISTED).map(describe).collect();
         list.extend((count > LISTED).then(|| format!("and {} more", count - LISTED)));
-        let (list, items) = (list.join(", "), if count == 1 { "item" } else { "items" });
+        let list = list.join(", ");
+        let items = if count == 1 { "item" } else { "items" };
         if self.context.settings.drop_unknown == Some(true) && self.found > 0 {
             let share = format!("{} of {} entries", self.missed, self.missed + self.found);
             self.context.note(format!(
@@ -141,9 +150,11 @@ impl<'a> Items<'a> {
 }
 
 fn orders(table: &Table, items: &mut Items) -> Result<Rows<usize, Request>, InputError> {
-    let (order, item) = (table.column(&ORDER)?, table.column(&ITEM)?);
-    let (separator, mut orders, mut entries) =
-        (table.list_separator(item), Names::<usize>::default(), Vec::new());
+    let order = table.column(&ORDER)?;
+    let item = table.column(&ITEM)?;
+    let separator = table.list_separator(item);
+    let mut orders = Names::<usize>::default();
+    let mut entries = Vec::new();
     for row in table.rows() {
         // Any text tells orders apart, a date included; only an empty or a rounded cell does not.
         let key = if row.cell(order).starts_with('#') {
@@ -170,7 +181,8 @@ fn probabilities(table: &Table, mut items: Items) -> Result<Vec<u8>, InputError>
     let most = if in_percent { 100.0 } else { 1.0 };
     let numbers = table.numbers(Some(column), 0.0..=most)?;
     if in_percent && numbers.iter().flatten().all(|&number| number <= 1.0) {
-        let doubt = "the header says percent, but no number is above 1; put % after the numbers, or take it off the header";
+        let doubt = "the header says percent, but no number is above 1; \
+                     put % after the numbers, or take it off the header";
         return Err(table.header().error(doubt));
     }
     let mut chances = IndexMap::new();
@@ -189,10 +201,11 @@ fn probabilities(table: &Table, mut items: Items) -> Result<Vec<u8>, InputError>
     items.finish()?;
     let chances =
         Object(chances.iter().map(|(&request, (_, chance))| (&requests[request], chance)));
-    Ok([br#"{"type":"independent","probabilities":"#, &to_json(&chances)[..], b"}"].concat())
+    Ok(distribution_json(DemandType::Independent, &chances))
 }
 
 fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, InputError> {
+    /// Each delimiter is tried on this many rows, and only the best on the whole file.
     const SAMPLE_ROWS: usize = 1000;
     let context = items.context;
     // Counted in bytes, so that "whole milk" as one item beats "milk" as one of two.
@@ -235,14 +248,16 @@ fn baskets(source: &Source, items: &mut Items) -> Result<Rows<usize, Request>, I
     if headings > 0 {
         context.note(format!("skipped the heading, down to line {}", grid.row(headings - 1).line));
     }
-    let (mut log, mut basket) = (Rows::default(), Vec::new());
+    let mut log = Rows::default();
+    let mut basket = Vec::new();
     for row in grid.rows().skip(headings) {
         for item in row.cells().filter(|cell| !cell.is_empty()) {
             basket.extend(items.take(item, row)?);
         }
         log.push(basket.drain(..));
     }
-    items.advice = ". The file was read as a basket a line; if it is a table, name its columns with --column ROLE=HEADER";
+    items.advice = ". The file was read as a basket a line; \
+                    if it is a table, name its columns with --column ROLE=HEADER";
     context.note(format!("read {} baskets, one a line", log.len()));
     Ok(log)
 }

@@ -1,10 +1,17 @@
 //! Rows of trimmed cells, from delimited text or from a sheet.
 
-use super::settings::Decimal;
-use super::source::at_line;
+use clap::ValueEnum;
+
+use super::refusal::at_line;
 use crate::formats::error::InputError;
 
 pub const DELIMITERS: [u8; 4] = *b",;\t|";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
 
 /// Holds no empty row, and no empty cell at the end of a row.
 #[derive(Clone, Default)]
@@ -36,7 +43,8 @@ impl<'a> Row<'a> {
         if column >= self.width {
             return "";
         }
-        let (index, ends) = (self.first + column, &self.grid.cell_ends);
+        let index = self.first + column;
+        let ends = &self.grid.cell_ends;
         &self.grid.text
             [index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
     }
@@ -70,7 +78,8 @@ impl Grid {
             .has_headers(false)
             .flexible(true)
             .from_reader(text.as_bytes());
-        let (mut record, mut start) = (csv::StringRecord::new(), csv::Position::new());
+        let mut record = csv::StringRecord::new();
+        let mut start = csv::Position::new();
         while grid.len() < most
             && reader
                 .read_record(&mut record)
@@ -97,7 +106,8 @@ impl Grid {
 
     pub fn push_cell(&mut self, cell: &str) {
         let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
-        // `="007"` is how exports keep a spreadsheet from dropping zeros; ` "a"` is a quoted cell after a space.
+        // `="007"` is how exports keep a spreadsheet from dropping zeros; ` "a"` is a quoted cell
+        // after a space.
         let opening = if cell.starts_with(' ') { "\"" } else { "=\"" };
         let cell = trimmed
             .strip_prefix(opening)
@@ -143,10 +153,13 @@ impl Grid {
     }
 }
 
-/// Whether every quoted cell of a record closes at its end. Otherwise a stray mark has swallowed the lines after it.
+/// Whether every quoted cell of a record closes at its end. Otherwise a stray mark has swallowed
+/// the lines after it.
 fn quotes_are_sound(record: &[u8], delimiter: u8) -> bool {
     let is_boundary = |byte: u8| byte == delimiter || byte == b'\n';
-    let (mut bytes, mut at_start, mut quoted) = (record.iter().copied().peekable(), true, false);
+    let mut bytes = record.iter().copied().peekable();
+    let mut at_start = true;
+    let mut quoted = false;
     while let Some(byte) = bytes.next() {
         if byte == b'"' && quoted && bytes.next_if_eq(&b'"').is_none() {
             if bytes.peek().is_some_and(|&next| !is_boundary(next)) {

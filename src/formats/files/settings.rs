@@ -3,7 +3,8 @@
 use clap::{Args, FromArgMatches, ValueEnum};
 use encoding_rs::Encoding;
 
-use super::tables::ROLES;
+use super::grid::Decimal;
+use super::roles::ROLES;
 use crate::formats::error::{InputError, quoted, unknown};
 use crate::formats::limits::MAX_AMOUNT;
 
@@ -17,7 +18,8 @@ pub struct ConvertSettings {
     #[arg(long, value_name = "ROLE=HEADER", value_delimiter = ';', value_parser = parse_column)]
     pub(super) column: Vec<(String, String)>,
     /// Leave out items of the demand that the problem lacks, and count them
-    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
     pub(super) drop_unknown: Option<bool>,
     /// The encoding of files that are not Unicode, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
@@ -41,7 +43,8 @@ pub struct ConvertSettings {
     #[arg(long, value_name = "VERTEX")]
     pub(super) root: Option<String>,
     /// For a Steiner tree from a table: edges go both ways
-    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
     pub(super) undirected: Option<bool>,
 }
 
@@ -51,12 +54,6 @@ pub enum DemandFormat {
     Baskets,
     Orders,
     Probabilities,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Decimal {
-    Point,
-    Comma,
 }
 
 impl ConvertSettings {
@@ -92,7 +89,8 @@ impl ConvertSettings {
 
 fn parse_column(text: &str) -> Result<(String, String), String> {
     let (role, header) = text.split_once('=').ok_or("write ROLE=HEADER, such as item=SKU")?;
-    let (role, roles) = (role.trim(), ROLES.map(|role| role.name));
+    let role = role.trim();
+    let roles = ROLES.map(|role| role.name);
     if !roles.contains(&role) {
         return Err(unknown("role", role, &roles));
     }

@@ -1,16 +1,58 @@
 //! Opens a user's file: decompresses it, and decodes it into text or sheets.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 use std::io::Read;
 
 use encoding_rs::WINDOWS_1252;
 
+use super::context::Context;
 use super::grid::Grid;
-use super::{Context, workbook};
-use crate::formats::error::{InputError, InputErrorKind};
-use crate::formats::limits::Cap;
+use super::refusal::within;
+use super::settings::ConvertSettings;
+use super::workbook;
+use crate::formats::error::{InputError, clipped};
+use crate::formats::limits::Limits;
 use crate::formats::text;
+
+/// How much of a file's name a message repeats.
+const NAME_CHARS: usize = 200;
+
+/// 32 hexadecimal digits and four hyphens.
+const GUID_BYTES: usize = 36;
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+/// Microsoft's compound file, which holds an .xls workbook or an encrypted .xlsx.
+const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
+
+pub struct NamedFile {
+    /// Only for messages: a file's format is known by its content.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl NamedFile {
+    /// Opens the file for `read`, and puts its name before each note and each fault that has no
+    /// pointer.
+    pub(super) fn open<T>(
+        &self,
+        settings: &ConvertSettings,
+        limits: &Limits,
+        notes: &mut Vec<String>,
+        read: impl FnOnce(&Source, &Context) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        let context = Context::new(settings, limits);
+        let name = clipped(&self.name, NAME_CHARS);
+        let outcome =
+            Source::open(&self.bytes, &context).and_then(|source| read(&source, &context));
+        notes.extend(context.into_notes().into_iter().map(|note| format!("{name}: {note}")));
+        outcome.map_err(|mut error| {
+            for fault in error.faults.iter_mut().filter(|fault| fault.pointer.is_empty()) {
+                fault.detail = format!("{name}: {}", fault.detail);
+            }
+            error
+        })
+    }
+}
 
 pub enum Source<'a> {
     /// Lines end in `\n`, unless the text is JSON.
@@ -19,20 +61,9 @@ pub enum Source<'a> {
     Workbook(Vec<(String, Grid)>),
 }
 
-pub fn at_line(line: usize, detail: impl Display) -> InputError {
-    InputError::invalid(format!("line {line}: {detail}"))
-}
-
-pub fn within(count: usize, cap: Cap) -> Result<(), InputError> {
-    if count > cap.most {
-        Err(InputError::new(InputErrorKind::TooLarge, cap.refusal()))
-    } else {
-        Ok(())
-    }
-}
-
-/// True of broken JSON too, so that the message is about JSON; but not of a table that opens with a `{GUID}`.
-pub fn looks_like_json(text: &str) -> bool {
+/// True of broken JSON too, so that the message is about JSON; but not of a table that opens with a
+/// `{GUID}`.
+fn looks_like_json(text: &str) -> bool {
     let mut text = text.trim_start();
     while text.starts_with("//") || text.starts_with("/*") || text.starts_with("```") {
         text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
@@ -40,19 +71,20 @@ pub fn looks_like_json(text: &str) -> bool {
     match text.split_at_checked(1) {
         Some(("{", rest)) => rest
             .split_once('}')
-            .is_none_or(|(inside, _)| inside.len() != 36 || inside.contains(':')),
+            .is_none_or(|(inside, _)| inside.len() != GUID_BYTES || inside.contains(':')),
         Some(("[", rest)) => rest.trim_start().starts_with(['{', '[', '"', ']']),
         _ => false,
     }
 }
 
 impl<'a> Source<'a> {
-    pub fn open(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
+    fn open(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
         within(bytes.len(), context.limits.file_bytes())?;
-        if !bytes.starts_with(b"\x1f\x8b") {
+        if !bytes.starts_with(GZIP_MAGIC) {
             return Self::decode(bytes, context);
         }
-        let (mut plain, cap) = (Vec::new(), context.limits.file_bytes());
+        let mut plain = Vec::new();
+        let cap = context.limits.file_bytes();
         let outcome = flate2::read::MultiGzDecoder::new(bytes)
             .take(cap.most as u64 + 1)
             .read_to_end(&mut plain);
@@ -67,10 +99,10 @@ impl<'a> Source<'a> {
     }
 
     fn decode(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
-        if bytes.starts_with(b"PK\x03\x04") {
+        if bytes.starts_with(workbook::ZIP_MAGIC) {
             return workbook::read(bytes, context.limits).map(Self::Workbook);
         }
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        if bytes.starts_with(COMPOUND_FILE_MAGIC) {
             return Err(InputError::unreadable(
                 "this is an .xls or a locked workbook; save it as .xlsx or CSV",
             ));
@@ -99,6 +131,10 @@ impl<'a> Source<'a> {
         Ok(Self::Text(text))
     }
 
+    pub fn looks_like_json(&self) -> bool {
+        self.text().is_ok_and(looks_like_json)
+    }
+
     pub fn text(&self) -> Result<&str, InputError> {
         match self {
             Self::Text(text) => Ok(text),
@@ -120,16 +156,19 @@ fn characters<'a>(bytes: &'a [u8], context: &Context) -> Result<Cow<'a, str>, In
         _ if as_utf8.is_ok() => as_utf8,
         Some(encoding) => text::strictly(encoding, bytes, MEND),
         None if looks_western(bytes) => {
-            context
-                .note("not UTF-8, so read as Windows-1252; if accents look wrong, name the encoding with --encoding");
+            context.note(
+                "not UTF-8, so read as Windows-1252; \
+                 if accents look wrong, name the encoding with --encoding",
+            );
             text::strictly(WINDOWS_1252, bytes, MEND)
         }
         None => as_utf8,
     }
 }
 
-/// Western text has a few accented letters among plain ones; other scripts have runs of high bytes, and the other
-/// Latin code pages put letters where Windows-1252 has rare symbols. UTF-8 with one bad byte is not it either.
+/// Western text has a few accented letters among plain ones; other scripts have runs of high bytes,
+/// and the other Latin code pages put letters where Windows-1252 has rare symbols. UTF-8 with one
+/// bad byte is not it either.
 fn looks_western(bytes: &[u8]) -> bool {
     let is_rare = |byte: &u8| {
         b"\x81\x82\x84\x86\x87\x88\x8d\x8f\x90\x9d\x9f\xa1\xa5\xaf\xb3\xb9\xbf".contains(byte)

@@ -4,11 +4,13 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::grid::Grid;
-use super::settings::Decimal;
-use super::source::within;
-use crate::formats::Limits;
+use super::grid::{Decimal, Grid};
+use super::refusal::within;
 use crate::formats::error::InputError;
+use crate::formats::limits::Limits;
+
+/// Opens each member of a zip archive, which is what a workbook is.
+pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 fn damaged(cause: impl std::fmt::Display) -> InputError {
     InputError::unreadable(format!(
@@ -19,14 +21,16 @@ fn damaged(cause: impl std::fmt::Display) -> InputError {
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<Vec<(String, Grid)>, InputError> {
     check_inflated_size(bytes, limits)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut sheets, mut earlier_bytes) = (Vec::new(), 0);
+    let mut sheets = Vec::new();
+    let mut earlier_bytes = 0;
     for sheet in workbook.sheets_metadata().to_vec() {
         if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
             continue;
         }
         // Cell by cell, because a whole range is allocated densely up to the furthest cell.
         let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
-        let (mut grid, mut row, mut next_column) = (Grid::default(), 0, 0);
+        let mut grid = Grid::default();
+        let (mut row, mut next_column) = (0, 0);
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (cell_row, column) = cell.get_position();
             if cell_row != row {
@@ -48,7 +52,8 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Vec<(String, Grid)>, InputE
     Ok(sheets)
 }
 
-/// What a date reads as. A spreadsheet turns ids such as `1-2` into dates, and what was typed is then lost.
+/// What a date reads as. A spreadsheet turns ids such as `1-2` into dates, and what was typed is
+/// then lost.
 pub const DATE: &str = "#DATE";
 
 fn push(grid: &mut Grid, value: &DataRef) {
@@ -71,20 +76,23 @@ fn push(grid: &mut Grid, value: &DataRef) {
     }
 }
 
-/// Inflates every member into nothing first, since the sizes that an archive states need not be true.
+/// Inflates every member into nothing first, since the sizes that an archive states need not be
+/// true.
 fn check_inflated_size(bytes: &[u8], limits: &Limits) -> Result<(), InputError> {
+    /// A member's header is followed by a name and an extra field, whose lengths it holds.
     const HEADER_BYTES: usize = 30;
+    const NAME_LENGTH_AT: usize = 26;
+    const EXTRA_LENGTH_AT: usize = 28;
     /// Stands for the work of starting on a member, so that their number is bounded too.
     const MEMBER_BYTES: usize = 4096;
-    let (cap, mut total) = (limits.file_bytes(), 0);
-    for (start, header) in bytes
-        .windows(HEADER_BYTES)
-        .enumerate()
-        .filter(|(_, header)| header.starts_with(b"PK\x03\x04"))
+    let cap = limits.file_bytes();
+    let mut total = 0;
+    for (start, header) in
+        bytes.windows(HEADER_BYTES).enumerate().filter(|(_, header)| header.starts_with(ZIP_MAGIC))
     {
         let length_at = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
-        let data =
-            bytes.get(start + HEADER_BYTES + length_at(26) + length_at(28)..).unwrap_or_default();
+        let skipped = HEADER_BYTES + length_at(NAME_LENGTH_AT) + length_at(EXTRA_LENGTH_AT);
+        let data = bytes.get(start + skipped..).unwrap_or_default();
         let mut inflater = flate2::bufread::DeflateDecoder::new(data);
         // A member that is stored, or damaged, is for the workbook reader to judge.
         io::copy(&mut (&mut inflater).take(cap.most as u64 + 1), &mut io::sink()).ok();

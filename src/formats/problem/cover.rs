@@ -2,11 +2,14 @@
 
 use super::facility::Sites;
 use super::graph::Links;
-use super::{DEFAULT_COST, define, intern, pad};
-use crate::formats::Limits;
+use super::ids::{define, intern, pad};
 use crate::formats::error::{quoted, suggestion};
-use crate::formats::json::{Value, repeated_key};
+use crate::formats::json::repeated_key;
+use crate::formats::limits::Limits;
 use crate::formats::place::Place;
+use crate::formats::schema::problem::{SetBody, SetField, SiteBody};
+use crate::formats::schema::values::Need;
+use crate::formats::wire::{List, Map, Unread};
 use crate::model::{
     Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
 };
@@ -20,16 +23,21 @@ pub struct Sets {
 }
 
 impl Sets {
-    pub fn read(value: Value, limits: &Limits) -> Option<Self> {
-        let (mut sets, mut row) = (Self::default(), Vec::new());
+    pub fn read(value: Unread<List<SetBody>>, limits: &Limits) -> Option<Self> {
+        let mut sets = Self::default();
+        let mut row = Vec::new();
+        // The last set that held each element, counted from 1, to leave out repeats within a set.
         let mut last_set: IdVec<Request, usize> = IdVec::default();
-        let (requests, choices) = (limits.requests(), limits.choices());
+        let requests = limits.requests();
+        let choices = limits.choices();
         let is_list = value.list(|set| {
-            let (at, mut cost, count) = (set.at, None, sets.cost.len() + 1);
-            set.fields(&["id", "elements", "cost"], 2, |key, value| match key {
-                "id" => value.id(|at, name| define(at, &mut sets.names, name)),
-                "cost" => cost = value.amount(),
-                _ => {
+            let at = set.at();
+            let count = sets.cost.len() + 1;
+            let mut cost = None;
+            set.fields(|field| match field {
+                SetField::Id(value) => value.id(|at, name| define(at, &mut sets.names, name)),
+                SetField::Cost(value) => cost = value.number(),
+                SetField::Elements(value) => {
                     value.ids(|at, name| {
                         let (element, is_new) = intern(at, &mut sets.elements, name);
                         if is_new {
@@ -42,7 +50,7 @@ impl Sets {
                     });
                 }
             });
-            sets.cost.push(cost.unwrap_or(DEFAULT_COST));
+            sets.cost.push(cost.unwrap_or(SetBody::defaults().cost));
             sets.members.push(row.drain(..));
             at.admits(sets.members.items().len(), choices);
             pad(at, &mut sets.names, count, limits.resources());
@@ -58,14 +66,14 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn read(value: Value, limits: &Limits) -> Self {
+    pub fn read(value: Unread<Map<Need>>, limits: &Limits) -> Self {
         let mut coverage = Self::default();
         value.entries(|name, value| match coverage.elements.insert(name) {
             (index, true) => {
-                value.at.admits(index + 1, limits.requests());
-                coverage.need.push(value.whole(1, u32::MAX).unwrap_or(1));
+                value.at().admits(index + 1, limits.requests());
+                coverage.need.push(value.whole().unwrap_or(1));
             }
-            (_, false) => value.at.fault(repeated_key(name)),
+            (_, false) => value.at().fault(repeated_key(name)),
         });
         coverage
     }
@@ -123,9 +131,10 @@ pub fn vertex_cover(
     }
     let (resources, cost) = match vertices {
         Some(sites) => (sites.names, sites.cost),
-        None => {
-            (edges.vertices.iter().collect(), IdVec::filled(edges.vertices.len(), DEFAULT_COST))
-        }
+        None => (
+            edges.vertices.iter().collect(),
+            IdVec::filled(edges.vertices.len(), SiteBody::defaults().cost),
+        ),
     };
     let ends = edges.resolve(&list, &resources, "is not among the vertices");
     let pairs = ends

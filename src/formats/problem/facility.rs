@@ -1,44 +1,54 @@
 //! Facility location: sites, and the distances between them.
 
-use super::{DEFAULT_COST, define, pad};
-use crate::formats::Limits;
+use super::ids::{define, pad};
 use crate::formats::error::quoted;
-use crate::formats::json::Value;
-use crate::formats::limits::{Cap, MAX_AMOUNT};
+use crate::formats::limits::{Cap, Limits, MAX_AMOUNT};
 use crate::formats::place::Place;
+use crate::formats::schema::problem::{Metric, SiteBody, SiteField};
+use crate::formats::schema::values::Amount;
+use crate::formats::wire::{List, Only, OrNull, Unread, Word};
 use crate::model::{
     Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
 };
 
+/// The mean radius, as the IUGG defines it.
 const EARTH_RADIUS_KM: f64 = 6371.0088;
-const AXES: [&str; 4] = ["x", "y", "lat", "lon"];
 
 /// Facilities, clients or vertices.
 pub struct Sites<I> {
     pub names: Names<I>,
     pub cost: IdVec<I, f64>,
-    /// In the order of [`AXES`]; NaN where not given.
-    coordinates: Vec<[f64; 4]>,
+    coordinates: Vec<Coordinates>,
+}
+
+/// NaN where not given, and 0 where given but faulty, so that it is not also reported as missing.
+struct Coordinates {
+    x: f64,
+    y: f64,
+    lat: f64,
+    lon: f64,
 }
 
 impl<I: Id> Sites<I> {
-    pub fn read(value: Value, fields: &'static [&'static str], cap: Cap) -> Option<Self> {
+    pub fn read<const KEYS: u32>(
+        value: Unread<List<Only<SiteBody, KEYS>>>,
+        cap: Cap,
+    ) -> Option<Self> {
         let mut sites =
             Self { names: Names::default(), cost: IdVec::default(), coordinates: Vec::new() };
         let is_list = value.list(|site| {
-            let (at, mut cost, mut place) = (site.at, None, [f64::NAN; 4]);
-            let within = |value: Value, rule, most: f64| {
-                value.number(rule, |x| x.abs() <= most).unwrap_or(0.0)
-            };
-            site.fields(fields, 1, |key, value| match key {
-                "id" => value.id(|at, name| define(at, &mut sites.names, name)),
-                "cost" => cost = value.amount(),
-                "x" => place[0] = within(value, "between -1e100 and 1e100", MAX_AMOUNT),
-                "y" => place[1] = within(value, "between -1e100 and 1e100", MAX_AMOUNT),
-                "lat" => place[2] = within(value, "between -90 and 90", 90.0),
-                _ => place[3] = within(value, "between -360 and 360", 360.0),
+            let at = site.at();
+            let mut cost = None;
+            let mut place = Coordinates { x: f64::NAN, y: f64::NAN, lat: f64::NAN, lon: f64::NAN };
+            site.fields(|field| match field {
+                SiteField::Id(value) => value.id(|at, name| define(at, &mut sites.names, name)),
+                SiteField::Cost(value) => cost = value.number(),
+                SiteField::X(value) => place.x = value.number().unwrap_or(0.0),
+                SiteField::Y(value) => place.y = value.number().unwrap_or(0.0),
+                SiteField::Lat(value) => place.lat = value.number().unwrap_or(0.0),
+                SiteField::Lon(value) => place.lon = value.number().unwrap_or(0.0),
             });
-            sites.cost.push(cost.unwrap_or(DEFAULT_COST));
+            sites.cost.push(cost.unwrap_or(SiteBody::defaults().cost));
             sites.coordinates.push(place);
             pad(at, &mut sites.names, sites.cost.len(), cap);
         });
@@ -46,17 +56,16 @@ impl<I: Id> Sites<I> {
     }
 
     fn points(&self, list: &Place, metric: Metric) -> Vec<Point> {
-        let first = if metric == Metric::Euclidean { 0 } else { 2 };
-        let point = |(index, place): (usize, &[f64; 4])| {
-            let [a, b] = [first, first + 1].map(|axis| {
-                if place[axis].is_nan() && !list.halted() {
-                    list.index(index).key(AXES[axis]).fault(format!(
-                        "{} needs {:?}",
-                        metric.name(),
-                        AXES[axis]
-                    ));
+        let point = |(index, place): (usize, &Coordinates)| {
+            let axes = match metric {
+                Metric::Euclidean => [("x", place.x), ("y", place.y)],
+                Metric::Haversine => [("lat", place.lat), ("lon", place.lon)],
+            };
+            let [a, b] = axes.map(|(axis, given)| {
+                if given.is_nan() && !list.halted() {
+                    list.index(index).key(axis).fault(format!("{} needs {axis:?}", metric.word()));
                 }
-                if place[axis].is_nan() { 0.0 } else { place[axis] }
+                if given.is_nan() { 0.0 } else { given }
             });
             Point { a, b, cos_lat: a.to_radians().cos() }
         };
@@ -71,22 +80,7 @@ struct Point {
     cos_lat: f64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Metric {
-    Euclidean,
-    Haversine,
-}
-
 impl Metric {
-    pub const ALL: [Self; 2] = [Self::Euclidean, Self::Haversine];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Euclidean => "euclidean",
-            Self::Haversine => "haversine_km",
-        }
-    }
-
     fn between(self, from: &Point, to: &Point) -> f64 {
         let (da, db) = (from.a - to.a, from.b - to.b);
         match self {
@@ -112,27 +106,27 @@ pub enum Distances {
     Metric(Metric),
 }
 
-pub fn read_matrix(value: Value, limits: &Limits) -> Option<Matrix> {
-    let (mut matrix, mut allowed, mut entries, cap) =
-        (Matrix::default(), Vec::new(), 0, limits.choices());
-    let is_list = value.list(|row| {
-        let mut width = 0;
-        row.at.admits(matrix.widths.len() + 1, limits.requests());
-        row.list(|entry| {
-            entry.at.admits(entries + allowed.len() + 1, cap);
-            allowed.extend(
-                entry
-                    .or_null()
-                    .amount()
-                    .map(|distance| Choice { resource: Resource::new(width), distance }),
-            );
-            width += 1;
+impl Matrix {
+    pub fn read(value: Unread<List<List<OrNull<Amount>>>>, limits: &Limits) -> Option<Self> {
+        let cap = limits.choices();
+        let mut matrix = Self::default();
+        let mut allowed = Vec::new();
+        let is_list = value.list(|row| {
+            let earlier = matrix.choices.items().len();
+            let mut width = 0;
+            row.at().admits(matrix.widths.len() + 1, limits.requests());
+            row.list(|entry| {
+                entry.at().admits(earlier + allowed.len() + 1, cap);
+                if let Some(distance) = entry.or_null().number() {
+                    allowed.push(Choice { resource: Resource::new(width), distance });
+                }
+                width += 1;
+            });
+            matrix.choices.push(allowed.drain(..));
+            matrix.widths.push(width);
         });
-        entries += allowed.len();
-        matrix.choices.push(allowed.drain(..));
-        matrix.widths.push(width);
-    });
-    is_list.then_some(matrix)
+        is_list.then_some(matrix)
+    }
 }
 
 pub fn facility_location(
@@ -175,7 +169,10 @@ pub fn facility_location(
         }
     }
     if largest > MAX_AMOUNT {
-        at.fault(format!("a distance times cost_per_distance comes to {largest:e}; it must be at most {MAX_AMOUNT:e}"));
+        at.fault(format!(
+            "a distance times cost_per_distance comes to {largest:e}; \
+             it must be at most {MAX_AMOUNT:e}"
+        ));
     }
     let need = IdVec::filled(clients.names.len(), 1);
     Some(Problem {
@@ -207,7 +204,8 @@ fn check_shape(
         let at = at.index(client.index());
         if width != facilities {
             at.fault(format!(
-                "there are {width} entries for {facilities} facilities; give one each, null if not allowed"
+                "there are {width} entries for {facilities} facilities; \
+                 give one each, null if not allowed"
             ));
         } else if row.is_empty() {
             at.fault(format!("no facility may serve the client {}", quoted(&clients[client])));

@@ -1,11 +1,11 @@
 //! Edges and pairs, and the two network problems.
 
-use super::{DEFAULT_COST, FILLER, define, intern, pad, unread_vertex};
-use crate::formats::Limits;
+use super::ids::{FILLER, define, intern, pad, unread_vertex};
 use crate::formats::error::{quoted, suggestion};
-use crate::formats::json::Value;
-use crate::formats::limits::Cap;
+use crate::formats::limits::{Cap, Limits};
 use crate::formats::place::Place;
+use crate::formats::schema::problem::{EdgeBody, EdgeField};
+use crate::formats::wire::{self, List, Only, Unread};
 use crate::model::{
     Goal, Id, IdVec, Kind, Names, Network, Problem, Request, Resource, Rows, Structure, Vertex,
 };
@@ -22,38 +22,59 @@ pub struct Links<I> {
     pub first_with_cost: Option<usize>,
 }
 
+/// One edge or pair, as far as it has been read.
+#[derive(Default)]
+struct Link {
+    from: Option<Vertex>,
+    to: Option<Vertex>,
+    cost: Option<f64>,
+    has_id: bool,
+}
+
 impl<I: Id + Default> Links<I> {
-    pub fn read(value: Value, fields: &'static [&'static str], cap: Cap) -> Option<Self> {
-        let (mut links, mut default_id) = (Self::default(), String::new());
-        let is_list = value.list(|link| {
-            let (at, index, mut ends, mut cost, mut has_id) =
-                (link.at, links.ends.len(), [None; 2], None, false);
-            link.fields(fields, 2, |key, value| match key {
-                "id" => {
-                    has_id = true;
+    pub fn read<const KEYS: u32>(
+        value: Unread<List<Only<EdgeBody, KEYS>>>,
+        cap: Cap,
+    ) -> Option<Self> {
+        let mut links = Self::default();
+        let mut default_id = String::new();
+        let is_list = value.list(|value| {
+            let at = value.at();
+            let index = links.ends.len();
+            let mut link = Link::default();
+            value.fields(|field| match field {
+                EdgeField::Id(value) => {
+                    link.has_id = true;
                     value.id(|at, name| define(at, &mut links.names, name));
                 }
-                "cost" => cost = value.amount(),
-                _ => value.id(|at, name| {
-                    ends[usize::from(key == "to")] = Some(intern(at, &mut links.vertices, name).0)
-                }),
+                EdgeField::From(value) => link.from = links.read_end(value),
+                EdgeField::To(value) => link.to = links.read_end(value),
+                EdgeField::Cost(value) => link.cost = value.number(),
             });
-            if let (false, [Some(from), Some(to)]) = (has_id, ends) {
+            if let Link { has_id: false, from: Some(from), to: Some(to), .. } = link {
                 default_id.clear();
                 default_id.extend([&links.vertices[from], "-", &links.vertices[to]]);
                 define(at, &mut links.names, &default_id);
             }
-            links.first_with_cost = links.first_with_cost.or(cost.map(|_| index));
-            links.cost.push(cost.unwrap_or(DEFAULT_COST));
-            links
-                .ends
-                .push(ends.map(|end| end.unwrap_or_else(|| unread_vertex(&mut links.vertices))));
+            links.first_with_cost = links.first_with_cost.or(link.cost.map(|_| index));
+            links.cost.push(link.cost.unwrap_or(EdgeBody::defaults().cost));
+            let or_unread =
+                |end: Option<_>| end.unwrap_or_else(|| unread_vertex(&mut links.vertices));
+            links.ends.push([link.from, link.to].map(or_unread));
             pad(at, &mut links.names, index + 1, cap);
         });
         is_list.then_some(links)
     }
 
-    /// The ends as indices into `known`; `complaint` says what is wrong with an end that is not there.
+    #[inline]
+    fn read_end(&mut self, value: Unread<wire::Id>) -> Option<Vertex> {
+        let mut end = None;
+        value.id(|at, name| end = Some(intern(at, &mut self.vertices, name).0));
+        end
+    }
+
+    /// The ends as indices into `known`; `complaint` says what is wrong with an end that is not
+    /// there.
     pub fn resolve<V: Id>(&self, list: &Place, known: &Names<V>, complaint: &str) -> Vec<[V; 2]> {
         let resolve = |(index, &[from, to]): (usize, &[Vertex; 2])| {
             [("from", from), ("to", to)].map(|(key, end)| {
@@ -88,7 +109,8 @@ pub fn multicut(
     at.admits(edges.ends.len().saturating_mul(pairs.ends.len()), limits.network_size());
     for (pair, &[from, to]) in pairs.ends.enumerate() {
         if from == to && !pairs.vertices[from].is_empty() && !at.halted() {
-            let (name, end) = (quoted(&pairs.names[pair]), quoted(&pairs.vertices[from]));
+            let name = quoted(&pairs.names[pair]);
+            let end = quoted(&pairs.vertices[from]);
             list.index(pair.index())
                 .fault(format!("the pair {name} has {end} at both ends, so no cut separates it"));
         }
@@ -103,10 +125,11 @@ pub struct Terminals {
     pub directed: bool,
 }
 
-pub fn read_terminals(value: Value, limits: &Limits) -> Option<Names<Request>> {
-    let (mut names, mut count) = (Names::default(), 0);
+pub fn read_terminals(value: Unread<List<wire::Id>>, limits: &Limits) -> Option<Names<Request>> {
+    let mut names = Names::default();
+    let mut count = 0;
     let is_list = value.list(|terminal| {
-        let at = terminal.at;
+        let at = terminal.at();
         terminal.id(|at, name| define(at, &mut names, name));
         count += 1;
         pad(at, &mut names, count, limits.requests());
@@ -154,7 +177,8 @@ fn reachable(edges: &Links<Resource>, source: Vertex, directed: bool) -> IdVec<V
     let arcs =
         edges.ends.iter().flat_map(|&[from, to]| [(from, to), (to, from)].into_iter().take(ways));
     let next: Rows<Vertex, Vertex> = Rows::grouped(edges.vertices.len(), arcs);
-    let (mut reached, mut stack) = (IdVec::filled(edges.vertices.len(), false), vec![source]);
+    let mut reached = IdVec::filled(edges.vertices.len(), false);
+    let mut stack = vec![source];
     while let Some(vertex) = stack.pop() {
         if !std::mem::replace(&mut reached[vertex], true) {
             stack.extend(&next[vertex]);

@@ -1,159 +1,129 @@
 //! The six kinds of `problem`.
 //!
-//! `type` may come last, so each field is read into its own draft first, and the drafts are joined afterwards.
+//! `type` may come last, so each field is read into its own draft first, and the drafts are joined
+//! afterwards.
 
 mod cover;
 mod facility;
 mod graph;
+mod ids;
 
 use self::cover::{Coverage, Sets};
-use self::facility::{Distances, Metric, Sites};
+use self::facility::{Distances, Matrix, Sites};
 use self::graph::{Links, Terminals};
-use super::Limits;
-use super::error::quoted;
-use super::json::Value;
-use super::limits::{Cap, MAX_ID_BYTES};
+use super::limits::Limits;
 use super::place::Place;
-use crate::model::{Id, Kind, Names, Problem, Vertex};
+use super::schema::problem::{Metric, ProblemBody, ProblemField};
+use super::wire::Unread;
+use crate::model::{Kind, Names, Problem, Request, Resource};
 
-const DEFAULT_COST: f64 = 1.0;
+/// The fields of a problem, as far as they have been read.
+#[derive(Default)]
+struct Draft {
+    kind: Option<Kind>,
+    sets: Option<Sets>,
+    coverage: Coverage,
+    vertices: Option<Sites<Resource>>,
+    edges: Option<Links<Resource>>,
+    facilities: Option<Sites<Resource>>,
+    clients: Option<Sites<Request>>,
+    matrix: Option<Matrix>,
+    metric: Option<Metric>,
+    /// How many of `distances` and `metric` were given, readable or not.
+    distance_sources: usize,
+    cost_per_distance: Option<f64>,
+    pairs: Option<Links<Request>>,
+    root: Option<String>,
+    terminals: Option<Names<Request>>,
+    directed: Option<bool>,
+}
 
-/// Opens the stand-in for an id that is missing or a duplicate.
-const FILLER: char = '\0';
+impl Draft {
+    fn take(&mut self, field: ProblemField, limits: &Limits) {
+        use ProblemField as Field;
+        match field {
+            Field::Type(value) => self.kind = value.word(),
+            Field::Sets(value) => self.sets = Sets::read(value, limits),
+            Field::Coverage(value) => self.coverage = Coverage::read(value, limits),
+            Field::Vertices(value) => self.vertices = Sites::read(value, limits.resources()),
+            Field::Edges(value) => {
+                // Edges are a vertex cover's requests, and the other problems' resources.
+                let more_requests = limits.max_requests > limits.max_resources;
+                let cap = if more_requests { limits.requests() } else { limits.resources() };
+                self.edges = Links::read(value, cap);
+            }
+            Field::Facilities(value) => self.facilities = Sites::read(value, limits.resources()),
+            Field::Clients(value) => self.clients = Sites::read(value, limits.requests()),
+            Field::Distances(value) => {
+                self.matrix = Matrix::read(value, limits);
+                self.distance_sources += 1;
+            }
+            Field::Metric(value) => {
+                self.metric = value.word();
+                self.distance_sources += 1;
+            }
+            Field::CostPerDistance(value) => self.cost_per_distance = value.number(),
+            Field::Pairs(value) => self.pairs = Links::read(value, limits.requests()),
+            Field::Root(value) => self.root = value.text(),
+            Field::Terminals(value) => self.terminals = graph::read_terminals(value, limits),
+            Field::Directed(value) => self.directed = value.flag(),
+        }
+    }
 
-const FIELDS: &[&str] = &[
-    "type",
-    "sets",
-    "coverage",
-    "vertices",
-    "edges",
-    "facilities",
-    "clients",
-    "distances",
-    "metric",
-    "cost_per_distance",
-    "pairs",
-    "root",
-    "terminals",
-    "directed",
-];
+    fn join(self, at: &Place, kind: Kind, limits: &Limits) -> Option<Problem> {
+        let defaults = ProblemBody::defaults();
+        Some(match kind {
+            Kind::SetCover => cover::set_cover(at, self.sets?, &self.coverage),
+            Kind::VertexCover => cover::vertex_cover(at, self.edges?, self.vertices),
+            Kind::EdgeCover => cover::edge_cover(self.edges?),
+            Kind::FacilityLocation => {
+                if self.distance_sources != 1 {
+                    at.fault("give either \"distances\" or \"metric\", and not both");
+                }
+                let matrix = self.matrix.map(Distances::Matrix);
+                facility::facility_location(
+                    at,
+                    self.facilities?,
+                    self.clients?,
+                    matrix.or(self.metric.map(Distances::Metric))?,
+                    self.cost_per_distance.unwrap_or(defaults.cost_per_distance),
+                    limits,
+                )?
+            }
+            Kind::Multicut => graph::multicut(at, self.edges?, self.pairs?, limits),
+            Kind::SteinerTree => {
+                let directed = self.directed.unwrap_or(defaults.directed);
+                let terminals = Terminals { root: self.root?, names: self.terminals?, directed };
+                graph::steiner_tree(at, self.edges?, terminals, limits)
+            }
+        })
+    }
+}
 
-/// Each type with its fields, how many of the first are required, and the field that holds its requests.
-const TYPES: [(Kind, &[&str], usize, &str); 6] = [
-    (Kind::SetCover, &["sets", "coverage"], 1, "sets"),
-    (Kind::VertexCover, &["edges", "vertices"], 1, "edges"),
-    (Kind::EdgeCover, &["edges"], 1, "edges"),
-    (
-        Kind::FacilityLocation,
-        &["facilities", "clients", "distances", "metric", "cost_per_distance"],
-        2,
-        "clients",
-    ),
-    (Kind::Multicut, &["edges", "pairs"], 2, "pairs"),
-    (Kind::SteinerTree, &["root", "terminals", "edges", "directed"], 3, "terminals"),
-];
+/// The field to blame when a problem has no requests.
+fn request_field(kind: Kind) -> &'static str {
+    match kind {
+        Kind::SetCover => "sets",
+        Kind::VertexCover | Kind::EdgeCover => "edges",
+        Kind::FacilityLocation => "clients",
+        Kind::Multicut => "pairs",
+        Kind::SteinerTree => "terminals",
+    }
+}
 
 /// Where a fault has been recorded, a returned problem is good only for the names of its requests.
-pub fn read(value: Value, limits: &Limits) -> Option<Problem> {
-    let at = value.at;
-    let (mut kind, mut sets, mut coverage, mut vertices) = (None, None, Coverage::default(), None);
-    let (mut facilities, mut clients, mut matrix, mut metric, mut rate) =
-        (None, None, None, None, None);
-    let (mut edges, mut pairs, mut root, mut terminals, mut directed) =
-        (None, None, None, None, None);
-    let edge_cap = if limits.max_requests > limits.max_resources {
-        limits.requests()
-    } else {
-        limits.resources()
-    };
-    let present = value.fields(FIELDS, 1, |key, value| match key {
-        "type" => kind = value.one_of("problem type", &TYPES, |(kind, ..)| kind.name()),
-        "sets" => sets = Sets::read(value, limits),
-        "coverage" => coverage = Coverage::read(value.or_null(), limits),
-        "vertices" => vertices = Sites::read(value, &["id", "cost"], limits.resources()),
-        "edges" => edges = Links::read(value, &["from", "to", "id", "cost"], edge_cap),
-        "facilities" => {
-            facilities =
-                Sites::read(value, &["id", "cost", "x", "y", "lat", "lon"], limits.resources())
-        }
-        "clients" => {
-            clients = Sites::read(value, &["id", "x", "y", "lat", "lon"], limits.requests())
-        }
-        "distances" => matrix = facility::read_matrix(value, limits),
-        "metric" => metric = value.one_of("metric", &Metric::ALL, Metric::name),
-        "cost_per_distance" => rate = value.amount(),
-        "pairs" => pairs = Links::read(value, &["from", "to", "id"], limits.requests()),
-        "root" => root = value.text(),
-        "terminals" => terminals = graph::read_terminals(value, limits),
-        _ => directed = value.flag(),
-    })?;
-    let (kind, fields, required, request_field) = kind?;
-    present.allow_only(at, kind.name(), fields);
-    present.require(at, &fields[..required]);
-    let problem = match kind {
-        Kind::SetCover => cover::set_cover(at, sets?, &coverage),
-        Kind::VertexCover => cover::vertex_cover(at, edges?, vertices),
-        Kind::EdgeCover => cover::edge_cover(edges?),
-        Kind::FacilityLocation => {
-            if present.has("distances") == present.has("metric") {
-                at.fault("give either \"distances\" or \"metric\", and not both");
-            }
-            let distances = matrix.map(Distances::Matrix).or(metric.map(Distances::Metric));
-            facility::facility_location(
-                at,
-                facilities?,
-                clients?,
-                distances?,
-                rate.unwrap_or(1.0),
-                limits,
-            )?
-        }
-        Kind::Multicut => graph::multicut(at, edges?, pairs?, limits),
-        Kind::SteinerTree => {
-            let terminals =
-                Terminals { root: root?, names: terminals?, directed: directed.unwrap_or(true) };
-            graph::steiner_tree(at, edges?, terminals, limits)
-        }
-    };
+pub fn read(value: Unread<ProblemBody>, limits: &Limits) -> Option<Problem> {
+    let at = value.at();
+    let mut draft = Draft::default();
+    let present = value.fields(|field| draft.take(field, limits))?;
+    let kind = draft.kind?;
+    present.check_against(at, kind);
+    let problem = draft.join(at, kind, limits)?;
     if problem.requests.is_empty() {
-        at.key(request_field).fault("the problem has no requests, so there is nothing to map");
+        at.key(request_field(kind))
+            .fault("the problem has no requests, so there is nothing to map");
     }
     at.admits(problem.requests.len(), limits.requests());
     at.admits(problem.resources.len(), limits.resources());
     (!at.halted()).then_some(problem)
-}
-
-/// The index of `name`, which is added if it is new.
-#[inline]
-fn intern<I: Id>(at: &Place, names: &mut Names<I>, name: &str) -> (I, bool) {
-    if name.is_empty() || name.len() > MAX_ID_BYTES {
-        at.fault(format!("an id must be 1 to {MAX_ID_BYTES} bytes long"));
-    }
-    names.insert(name)
-}
-
-/// Adds an id that must be new.
-fn define<I: Id>(at: &Place, names: &mut Names<I>, name: &str) {
-    if let (first, false) = intern(at, names, name) {
-        at.fault(format!(
-            "duplicate id {}: entry {} has it too; give each its own id",
-            quoted(name),
-            first.index()
-        ));
-    }
-}
-
-/// Makes `names` as long as its list, so that the entries after one with a faulty id keep their indices.
-fn pad<I: Id>(at: &Place, names: &mut Names<I>, entries: usize, cap: Cap) {
-    at.admits(entries, cap);
-    let mut filler = String::new();
-    while names.len() < entries {
-        filler = format!("{filler}{FILLER}{entries}");
-        names.insert(&filler);
-    }
-}
-
-/// Stands for an end of an edge or pair that could not be read; no valid id is empty.
-fn unread_vertex(vertices: &mut Names<Vertex>) -> Vertex {
-    vertices.insert("").0
 }

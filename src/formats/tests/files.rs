@@ -1,4 +1,5 @@
-//! Each format gives the job that it describes, however it was saved, or a message with the line and the cause.
+//! Each format gives the job that it describes, however it was saved, or a message with the line
+//! and the cause.
 
 use serde_json::{Value, json};
 
@@ -16,12 +17,13 @@ fn demand(text: &str, settings: &[&str]) -> Value {
 
 #[test]
 fn tables_become_problems() {
-    let sets = json!([{"id": "Café", "cost": 1.5, "elements": ["007", "b"]}, {"id": "north", "cost": 1200.0, "elements": ["b", "c d"]}]);
+    let sets = json!([
+        {"id": "Café", "cost": 1.5, "elements": ["007", "b"]},
+        {"id": "north", "cost": 1200.0, "elements": ["b", "c d"]},
+    ]);
     assert_eq!(problem(SETS, &[]), json!({"type": "set_cover", "sets": sets}));
-    assert_eq!(
-        problem("Bundle,Items,Unit price ($)\nCafé,007; b,$1.50\nnorth,b;c d,\"1,200\"", &[])["sets"],
-        sets
-    );
+    let bundles = "Bundle,Items,Unit price ($)\nCafé,007; b,$1.50\nnorth,b;c d,\"1,200\"";
+    assert_eq!(problem(bundles, &[])["sets"], sets);
     assert_eq!(problem("set,element,coverage\ns,a,2\nt,a,", &[])["coverage"], json!({"a": 2}));
 
     let sites = problem(SITES, &[]);
@@ -51,7 +53,10 @@ fn tables_become_problems() {
 
 #[test]
 fn benchmark_files_are_told_apart() {
-    let sets = json!([{"id": "S1", "cost": 4.0, "elements": ["1"]}, {"id": "S3", "cost": 6.0, "elements": ["1", "2"]}]);
+    let sets = json!([
+        {"id": "S1", "cost": 4.0, "elements": ["1"]},
+        {"id": "S3", "cost": 6.0, "elements": ["1", "2"]},
+    ]);
     assert_eq!(problem(SCP, &[])["sets"], sets);
     assert_eq!(
         problem(RAIL, &[])["sets"][1],

@@ -1,4 +1,5 @@
-//! Mutates a sample of each format: no reader may panic, and whatever is accepted must be a sound model.
+//! Mutates a sample of each format: no reader may panic, and whatever is accepted must be a sound
+//! model.
 //!
 //! `FUZZ_ROUNDS=1000000 cargo test --release fuzz` runs for longer.
 

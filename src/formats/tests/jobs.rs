@@ -12,8 +12,14 @@ fn read(job: &Value) -> Job {
 
 fn small() -> Value {
     json!({
-        "problem": {"type": "set_cover", "sets": [{"id": "=s", "cost": 2, "elements": ["a", -7, "a"]}, {"id": 10, "elements": ["a"]}]},
-        "distribution": {"type": "scenarios", "scenarios": [{"requests": ["-7", "a", -7], "weight": 3}, {"requests": []}]},
+        "problem": {"type": "set_cover", "sets": [
+            {"id": "=s", "cost": 2, "elements": ["a", -7, "a"]},
+            {"id": 10, "elements": ["a"]},
+        ]},
+        "distribution": {"type": "scenarios", "scenarios": [
+            {"requests": ["-7", "a", -7], "weight": 3},
+            {"requests": []},
+        ]},
     })
 }
 
@@ -49,7 +55,10 @@ fn keys_come_in_any_order_and_integers_are_ids() {
 #[test]
 fn distances_follow_the_metric_and_the_rate() {
     let distance = |metric: &str, from: Value, to: Value| {
-        let problem = json!({"type": "facility_location", "metric": metric, "cost_per_distance": 2, "facilities": [from], "clients": [to]});
+        let problem = json!({
+            "type": "facility_location", "metric": metric, "cost_per_distance": 2,
+            "facilities": [from], "clients": [to],
+        });
         let Structure::Cover(cover) =
             read(&json!({"problem": problem, "distribution": {"type": "independent"}}))
                 .problem
@@ -147,4 +156,32 @@ fn exported_csv_holds_no_formula_and_reads_back() {
     let mapping =
         load_mapping(&problem, &file, &ConvertSettings::default(), &Limits::default()).unwrap();
     assert_eq!(mapping_json(&problem, &mapping), br#"{"a":["10"],"-7":["=s"]}"#);
+}
+
+#[test]
+fn faults_name_the_declared_keys_and_ranges() {
+    let job = json!({
+        "problem": {
+            "type": "vertex_cover",
+            "vertices": [{"id": "a", "lat": 0}],
+            "edges": [{"from": "a", "to": "a", "?": 0, "cost": -1}],
+            "coverage": null,
+        },
+        "distribution": {"type": "oracle", "tolerance": 1, "max_samples": 0},
+        "options": {"time_limit_s": 0, "gap": null},
+    });
+    let error = read_job(job.to_string().as_bytes(), &Limits::default()).unwrap_err();
+    let faults: Vec<_> = error.faults.iter().map(Fault::to_string).collect();
+    let expected = [
+        r#"/problem/vertices/0/lat: unknown field "lat"; use one of: id, cost"#,
+        r#"/problem/edges/0/?: unknown field "?"; use one of: from, to, id, cost"#,
+        "/problem/edges/0/cost: must be between 0 and 1e100, but is -1.0",
+        "/problem/coverage: vertex_cover has no field \"coverage\"; \
+         its fields are: edges, vertices",
+        "/distribution/tolerance: must be at least 0 and below 1, but is 1.0",
+        "/distribution/max_samples: must be between 1 and 10000000, but is 0",
+        r#"/distribution/url: the field "url" is missing"#,
+        "/options/time_limit_s: must be above 0 and at most 86400, but is 0.0",
+    ];
+    assert_eq!(faults, expected);
 }

@@ -6,12 +6,14 @@ pub const SETS: &str = "set,element,cost\nCafé,007,1.5\nCafé,b,1.5\nnorth,b,12
 pub const SITES: &str = "name,lat,lon,cost\nOslo,59.913,10.752,40\nBergen,60.391,5.322,\n";
 pub const EDGES: &str = "from,to,cost,role\na,b,2,\nb,c,3,edge\na,c,,pair\n";
 pub const BASKETS: &str = "007,b\nc d\nb,c d,007\n";
-pub const ORDERS: &str = "Order ID,Order Date,SKU,Qty\n1,May,007,2\n2,May,c d,1\n1,May,b,1\n3,June,b,1\n3,June,c d,1\n3,June,007,1\n";
+pub const ORDERS: &str = "Order ID,Order Date,SKU,Qty\n1,May,007,2\n2,May,c d,1\n1,May,b,1\n\
+    3,June,b,1\n3,June,c d,1\n3,June,007,1\n";
 pub const PROBABILITIES: &str = "item,probability\n007,0.25\nb,1\n";
 pub const SCP: &str = " 2 3\n 4 5 6\n 2 1 3\n 1\n 3\n";
 pub const RAIL: &str = "3 2\n1 2 1 2\n2 2 2 3\n";
 pub const UFLP: &str = "2 1\ncapacity 75.\n10 8.5\n3\n1.5 2.5\n";
-pub const STEINLIB: &str = "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 5\nEND\nSECTION Terminals\nTerminals 2\nT 3\nT 1\nEND\nEOF\n";
+pub const STEINLIB: &str = "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 5\nEND\n\
+    SECTION Terminals\nTerminals 2\nT 3\nT 1\nEND\nEOF\n";
 pub const DIMACS: &str = "c a path\np edge 3 3\ne 1 2\ne 2 1\ne 3 2\n";
 pub const HITTING_SET: &str = "p hs 3 2\n1 3\n3\n";
 pub const SNDLIB: &str = "?SNDlib native format\nLINKS (\n L1 ( b a ) 0 0 0 2 ( 10 7 40 5 )\n)\n\
@@ -88,7 +90,8 @@ fn zip(members: &[(String, &[u8])]) -> Vec<u8> {
     );
     let (mut archive, mut directory) = (Vec::new(), Vec::new());
     for (name, content) in members {
-        // Gzip is a header of 10 bytes, the deflated data, and the checksum and size that zip needs too.
+        // Gzip is a header of 10 bytes, the deflated data, and the checksum and size that zip needs
+        // too.
         let gzipped = gzip(content);
         let (data, trailer) = gzipped[10..].split_at(gzipped.len() - 18);
         let sizes =

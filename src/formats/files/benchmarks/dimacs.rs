@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Token, Words, check_count, lines};
-use crate::formats::Limits;
+use super::words::{Token, Words, check_count, lines};
 use crate::formats::error::InputError;
-use crate::formats::files::source::within;
-use crate::formats::schema::{EdgeBody, ProblemBody, SetBody, SiteBody};
+use crate::formats::files::refusal::within;
+use crate::formats::limits::Limits;
+use crate::formats::schema::problem::{EdgeBody, ProblemBody, SetBody, SiteBody};
+use crate::model::Kind;
 
 fn statements(text: &str) -> impl Iterator<Item = (Token<'_>, Words<'_>)> {
     lines(text).filter(|(first, _)| !first.is("c") && !first.text.starts_with('%'))
@@ -23,7 +24,9 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     if !first.is("p") {
         return Err(first.refuse("a line such as \"p edge VERTICES EDGES\""));
     }
-    let (kind, vertices, declared) = (header.word()?, header.word()?.count()?, header.word()?);
+    let kind = header.word()?;
+    let vertices = header.word()?.count()?;
+    let declared = header.word()?;
     within(vertices, limits.resources()).and(within(declared.count()?, limits.requests()))?;
     if kind.is("hs") {
         hitting_set(statements, vertices, declared, limits)
@@ -40,7 +43,9 @@ fn graph<'a>(
     declared: Token,
     limits: &Limits,
 ) -> Result<ProblemBody, InputError> {
-    let (mut pairs, mut costs, mut listed) = (BTreeSet::new(), HashMap::new(), 0);
+    let mut pairs = BTreeSet::new();
+    let mut costs = HashMap::new();
+    let mut listed = 0;
     for (first, mut words) in statements {
         if first.is("n") {
             costs.insert(words.word()?.index(vertices)?.to_string(), words.word()?.amount()?);
@@ -66,9 +71,18 @@ fn graph<'a>(
         .collect();
     let edges = pairs
         .into_iter()
-        .map(|[from, to]| EdgeBody { id: format!("{from}-{to}"), from, to, cost: None })
+        .map(|[from, to]| EdgeBody {
+            id: Some(format!("{from}-{to}")),
+            from,
+            to,
+            ..EdgeBody::default()
+        })
         .collect();
-    Ok(ProblemBody::VertexCover { vertices, edges })
+    Ok(ProblemBody {
+        vertices: Some(vertices),
+        edges: Some(edges),
+        ..ProblemBody::of(Kind::VertexCover)
+    })
 }
 
 /// Each line is a request, numbered from 1, and each vertex the set of the lines that it is on.
@@ -78,7 +92,9 @@ fn hitting_set<'a>(
     declared: Token,
     limits: &Limits,
 ) -> Result<ProblemBody, InputError> {
-    let (mut sets, mut listed, mut members) = (BTreeMap::<usize, Vec<String>>::new(), 0_usize, 0);
+    let mut sets = BTreeMap::<usize, Vec<String>>::new();
+    let mut listed = 0_usize;
+    let mut members = 0;
     for (first, words) in statements {
         listed += 1;
         for vertex in std::iter::once(first).chain(words) {
@@ -90,7 +106,11 @@ fn hitting_set<'a>(
     check_count(declared, listed, "sets")?;
     let sets = sets
         .into_iter()
-        .map(|(vertex, elements)| SetBody { id: vertex.to_string(), cost: None, elements })
+        .map(|(vertex, elements)| SetBody {
+            id: vertex.to_string(),
+            elements,
+            ..SetBody::default()
+        })
         .collect();
-    Ok(ProblemBody::SetCover { sets, coverage: Default::default() })
+    Ok(ProblemBody { sets: Some(sets), ..ProblemBody::of(Kind::SetCover) })
 }

@@ -1,19 +1,22 @@
-//! OR-Library: set cover by rows (`scp`) and by columns (`rail`), and uncapacitated facility location.
+//! OR-Library: set cover by rows (`scp`) and by columns (`rail`), and uncapacitated facility
+//! location.
 //!
 //! All three are bare numbers in which line ends mean nothing, so only the counts tell them apart.
 
-use super::Words;
-use crate::formats::Limits;
+use super::words::Words;
 use crate::formats::error::{InputError, InputErrorKind};
-use crate::formats::files::source::within;
-use crate::formats::schema::{ProblemBody, SetBody, SiteBody};
+use crate::formats::files::refusal::within;
+use crate::formats::limits::Limits;
+use crate::formats::schema::problem::{ProblemBody, SetBody, SiteBody};
+use crate::model::Kind;
 
 pub fn matches(text: &str) -> bool {
     text.split_whitespace().take(2).filter(|word| word.parse::<usize>().is_ok()).count() == 2
 }
 
 pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
-    let (mut fitting, mut failures) = (Vec::new(), Vec::new());
+    let mut fitting = Vec::new();
+    let mut failures = Vec::new();
     for (name, outcome) in [
         ("orlib-scp", scp(text, limits)),
         ("orlib-rail", rail(text, limits)),
@@ -54,13 +57,13 @@ fn empty_set(column: usize, words: &mut Words) -> Result<SetBody, InputError> {
     Ok(SetBody {
         id: format!("S{column}"),
         cost: Some(words.word()?.amount()?),
-        elements: Vec::new(),
+        ..SetBody::default()
     })
 }
 
 fn set_cover(mut sets: Vec<SetBody>) -> ProblemBody {
     sets.retain(|set| !set.elements.is_empty());
-    ProblemBody::SetCover { sets, coverage: Default::default() }
+    ProblemBody { sets: Some(sets), ..ProblemBody::of(Kind::SetCover) }
 }
 
 pub fn scp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
@@ -83,7 +86,9 @@ pub fn scp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
 pub fn rail(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let (mut words, rows, columns) = open(text)?;
     within(rows, limits.requests()).and(within(columns, limits.resources()))?;
-    let (mut sets, mut members, mut covered) = (Vec::new(), 0_usize, vec![false; rows]);
+    let mut sets = Vec::new();
+    let mut members = 0_usize;
+    let mut covered = vec![false; rows];
     for column in 1..=columns {
         let mut set = empty_set(column, &mut words)?;
         for _ in 0..words.word()?.count()? {
@@ -106,7 +111,9 @@ pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let (mut words, facility_count, client_count) = open(text)?;
     within(client_count, limits.requests()).and(within(facility_count, limits.resources()))?;
     within(facility_count.saturating_mul(client_count), limits.choices())?;
-    let (mut facilities, mut clients, mut distances) = (Vec::new(), Vec::new(), Vec::new());
+    let mut facilities = Vec::new();
+    let mut clients = Vec::new();
+    let mut distances = Vec::new();
     for facility in 1..=facility_count {
         let capacity = words.word()?;
         if !capacity.is("capacity") {
@@ -129,11 +136,10 @@ pub fn uflp(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
         );
     }
     words.end()?;
-    Ok(ProblemBody::FacilityLocation {
-        facilities,
-        clients,
+    Ok(ProblemBody {
+        facilities: Some(facilities),
+        clients: Some(clients),
         distances: Some(distances),
-        metric: None,
-        cost_per_distance: None,
+        ..ProblemBody::of(Kind::FacilityLocation)
     })
 }

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Words, lines};
+use super::words::{Token, Words, lines};
 use crate::formats::error::InputError;
-use crate::formats::files::Context;
-use crate::formats::files::source::within;
-use crate::formats::schema::{EdgeBody, ProblemBody};
+use crate::formats::files::context::Context;
+use crate::formats::files::refusal::within;
+use crate::formats::schema::problem::{EdgeBody, ProblemBody};
+use crate::model::Kind;
 
 pub fn matches(text: &str) -> bool {
-    let opens = |(first, mut rest): (super::Token, Words)| {
+    let opens = |(first, mut rest): (Token, Words)| {
         first.is("?SNDlib")
             || ((first.is("NODES") || first.is("META"))
                 && rest.next().is_some_and(|next| next.is("(")))
@@ -19,7 +20,9 @@ pub fn matches(text: &str) -> bool {
 
 pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
     let spaced = text.replace('(', " ( ").replace(')', " ) ");
-    let (mut links, mut demands, mut section) = (BTreeMap::<_, f64>::new(), BTreeSet::new(), None);
+    let mut links = BTreeMap::<_, f64>::new();
+    let mut demands = BTreeSet::new();
+    let mut section = None;
     for (first, mut words) in lines(&spaced) {
         match section {
             None if first.is("LINKS") || first.is("DEMANDS") => section = Some(first),
@@ -29,7 +32,9 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
                 let total = links.entry(ends(&mut words)?).or_default();
                 *total += link_cost(words)?;
             }
-            Some(_) => drop(demands.insert(ends(&mut words)?)),
+            Some(_) => {
+                demands.insert(ends(&mut words)?);
+            }
         }
         within(links.len(), context.limits.resources())
             .and(within(demands.len(), context.limits.requests()))?;
@@ -39,18 +44,20 @@ pub fn read(text: &str, context: &Context) -> Result<ProblemBody, InputError> {
             "a LINKS and a DEMANDS block are needed, each closed; is the file cut short?",
         ));
     }
-    context.note("cutting a link costs what building it does: its setup cost plus its cheapest module, or else 1");
+    context.note(
+        "cutting a link costs what building it does: \
+         its setup cost plus its cheapest module, or else 1",
+    );
     let link = |[from, to]: [&str; 2], joint, cost| EdgeBody {
-        id: format!("{from}{joint}{to}"),
+        id: Some(format!("{from}{joint}{to}")),
         from: from.into(),
         to: to.into(),
         cost,
+        ..EdgeBody::default()
     };
     let edges = links.into_iter().map(|(ends, cost)| link(ends, '-', Some(cost))).collect();
-    Ok(ProblemBody::Multicut {
-        edges,
-        pairs: demands.into_iter().map(|ends| link(ends, '|', None)).collect(),
-    })
+    let pairs = demands.into_iter().map(|ends| link(ends, '|', None)).collect();
+    Ok(ProblemBody { edges: Some(edges), pairs: Some(pairs), ..ProblemBody::of(Kind::Multicut) })
 }
 
 fn bracket(words: &mut Words, bracket: &str) -> Result<(), InputError> {
@@ -70,7 +77,8 @@ fn link_cost(mut words: Words) -> Result<f64, InputError> {
     for _ in 0..3 {
         words.word()?.amount()?;
     }
-    let (setup, mut cheapest) = (words.word()?.amount()?, None);
+    let setup = words.word()?.amount()?;
+    let mut cheapest = None;
     bracket(&mut words, "(")?;
     while !words.word()?.is(")") {
         let cost = words.word()?.amount()?;

@@ -2,11 +2,12 @@
 
 use indexmap::IndexSet;
 
-use super::{Token, Words, check_count, lines};
-use crate::formats::Limits;
+use super::words::{Token, Words, check_count, lines};
 use crate::formats::error::InputError;
-use crate::formats::files::source::within;
-use crate::formats::schema::{EdgeBody, ProblemBody};
+use crate::formats::files::refusal::within;
+use crate::formats::limits::Limits;
+use crate::formats::schema::problem::{EdgeBody, ProblemBody};
+use crate::model::Kind;
 
 pub fn matches(text: &str) -> bool {
     lines(text).next().is_some_and(|(first, mut rest)| {
@@ -38,10 +39,16 @@ impl<'a> Instance<'a> {
             "e" | "a" => {
                 let (from, to) =
                     (words.word()?.index(self.nodes)?, words.word()?.index(self.nodes)?);
-                let (id, cost) =
-                    (format!("e{}", self.links.len() + 1), Some(words.word()?.amount()?));
+                let id = format!("e{}", self.links.len() + 1);
+                let cost = Some(words.word()?.amount()?);
                 self.links.push((
-                    EdgeBody { id, from: from.to_string(), to: to.to_string(), cost },
+                    EdgeBody {
+                        id: Some(id),
+                        from: from.to_string(),
+                        to: to.to_string(),
+                        cost,
+                        ..EdgeBody::default()
+                    },
                     keyword.is("a"),
                 ));
                 // Some arcs carry a prohibitive cost for the way back.
@@ -54,7 +61,8 @@ impl<'a> Instance<'a> {
 }
 
 pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
-    let (mut instance, mut in_use) = (Instance::default(), false);
+    let mut instance = Instance::default();
+    let mut in_use = false;
     for (keyword, mut words) in lines(text) {
         if keyword.is("SECTION") {
             let name = words.word()?;
@@ -90,9 +98,11 @@ pub fn read(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
     let root = root.unwrap_or(terminals[0]);
     let terminals: IndexSet<_> =
         terminals.into_iter().filter(|&terminal| terminal != root).collect();
-    let (terminals, edges) = (
-        terminals.iter().map(usize::to_string).collect(),
-        links.into_iter().map(|(edge, _)| edge).collect(),
-    );
-    Ok(ProblemBody::SteinerTree { root: root.to_string(), terminals, edges, directed })
+    Ok(ProblemBody {
+        root: Some(root.to_string()),
+        terminals: Some(terminals.iter().map(usize::to_string).collect()),
+        edges: Some(links.into_iter().map(|(edge, _)| edge).collect()),
+        directed: Some(directed),
+        ..ProblemBody::of(Kind::SteinerTree)
+    })
 }

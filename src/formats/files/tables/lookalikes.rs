@@ -1,22 +1,30 @@
-//! Finds ids that are probably one id typed in two ways. They stay apart, since only the user can tell.
+//! Finds ids that are probably one id typed in two ways. They stay apart, since only the user can
+//! tell.
 
 use std::collections::HashMap;
 
-use super::Table;
+use super::table::Table;
 use crate::formats::error::quoted;
 
-/// The id without its case, its width, a closing full stop, or the way in which its accents are composed.
+/// The id without its case, its width, a closing full stop, or the way in which its accents are
+/// composed.
 fn skeleton(id: &str) -> String {
     const ACCENTED: char = '\u{fffd}';
+    /// From a full-width character down to its ASCII twin.
+    const FULL_WIDTH_OFFSET: u32 = 0xfee0;
     let mut skeleton = String::new();
     for c in id.trim_end_matches('.').chars().flat_map(char::to_lowercase) {
         match c {
+            // A combining accent.
             '\u{300}'..='\u{36f}' => {
                 skeleton.pop();
                 skeleton.push(ACCENTED);
             }
+            // A Latin letter that has its accent built in.
             '\u{e0}'..='\u{17f}' => skeleton.push(ACCENTED),
-            '\u{ff01}'..='\u{ff5e}' => skeleton.extend(char::from_u32(c as u32 - 0xfee0)),
+            '\u{ff01}'..='\u{ff5e}' => {
+                skeleton.extend(char::from_u32(c as u32 - FULL_WIDTH_OFFSET))
+            }
             _ => skeleton.push(c),
         }
     }

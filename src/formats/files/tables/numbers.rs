@@ -1,6 +1,7 @@
-//! Numbers as spreadsheets write them: either decimal mark, grouped digits, currencies and percentages.
+//! Numbers as spreadsheets write them: either decimal mark, grouped digits, currencies and
+//! percentages.
 
-use crate::formats::files::settings::Decimal;
+use crate::formats::files::grid::Decimal;
 
 const SPACERS: [char; 6] = [' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}', '\u{2009}'];
 
@@ -15,7 +16,8 @@ fn bare(cell: &str) -> &str {
     cell.trim_matches(is_trim)
 }
 
-/// `None` unless the cell is a number with this decimal mark, whose digits are grouped in threes or not at all.
+/// `None` unless the cell is a number with this decimal mark, whose digits are grouped in threes or
+/// not at all.
 pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let (mark, grouper) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
     let text = bare(cell);
@@ -33,7 +35,8 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     {
         return None;
     }
-    // Shifting the exponent gives the same number as writing the fraction, which dividing by 100 would not.
+    // Shifting the exponent gives the same number as writing the fraction, which dividing by 100
+    // would not.
     let percent = if cell.contains('%') { "e-2" } else { "" };
     format!("{sign}{}{}{percent}", groups.concat(), rest.replacen(mark, ".", 1)).parse().ok()
 }

@@ -1,7 +1,14 @@
 //! The roles that a table's columns play, and the headers that people give them.
 
-use crate::formats::files::ConvertSettings;
-use crate::formats::files::grid::Row;
+use super::grid::Row;
+
+/// A longer cell is prose, and columns further right are not looked at, which bounds the search for
+/// a header.
+const LONGEST_HEADER: usize = 100;
+const MOST_COLUMNS: usize = 1000;
+
+/// A shorter word, such as `p` or `fee`, counts only as the whole header.
+const SHORTEST_LOOSE_WORD: usize = 4;
 
 pub struct Role {
     /// As in `--column NAME=HEADER`.
@@ -40,7 +47,8 @@ pub const ORDER: Role = exact(
 );
 pub const ITEM: Role = exact(
     "item",
-    "request element sku stockcode item product article part test client terminal pair edge vertex site city",
+    "request element sku stockcode item product article part test client terminal pair \
+     edge vertex site city",
 );
 pub const PROBABILITY: Role =
     Role { name: "probability", headers: "probability prob chance likelihood p", loose: true };
@@ -79,7 +87,6 @@ pub fn plain(header: &str) -> String {
 impl Role {
     /// How well a header fits; lower is better.
     pub fn rank(&self, header: &str) -> Option<(usize, usize)> {
-        const LONGEST_HEADER: usize = 100;
         if header.is_empty() || header.len() > LONGEST_HEADER {
             return None;
         }
@@ -88,22 +95,23 @@ impl Role {
             let suffix = name
                 .strip_prefix(word)
                 .and_then(|rest| SUFFIXES.iter().position(|&suffix| suffix == rest));
-            let among_others = || self.loose && word.len() > 3 && has_word(header, word);
+            let among_others =
+                || self.loose && word.len() >= SHORTEST_LOOSE_WORD && has_word(header, word);
             suffix.or_else(|| among_others().then_some(SUFFIXES.len())).map(|fit| (order, fit))
         })
     }
 
     /// The columns of `header` that fit best: none, one, or several that the user must choose from.
-    pub fn columns(&self, header: Row, settings: &ConvertSettings) -> Vec<usize> {
-        const WIDEST: usize = 1000;
-        let rank = |cell: &str| match settings.header_for(self.name) {
+    /// `named` is the header that the user gave for this role.
+    pub fn columns(&self, header: Row, named: Option<&str>) -> Vec<usize> {
+        let rank = |cell: &str| match named {
             Some(named) if cell == named.trim() => Some((0, 0)),
             Some(named) => {
                 (!plain(named).is_empty() && plain(cell) == plain(named)).then_some((0, 1))
             }
             None => self.rank(cell),
         };
-        let ranks: Vec<_> = header.cells().take(WIDEST).map(rank).collect();
+        let ranks: Vec<_> = header.cells().take(MOST_COLUMNS).map(rank).collect();
         let best = ranks.iter().flatten().min();
         (0..ranks.len())
             .filter(|&column| best.is_some() && ranks[column].as_ref() == best)
@@ -113,7 +121,8 @@ impl Role {
 
 /// Words end at punctuation and spaces, and before a capital as in `UnitCost`.
 fn has_word(header: &str, word: &str) -> bool {
-    let (mut spaced, mut after_lower_case) = (String::new(), false);
+    let mut spaced = String::new();
+    let mut after_lower_case = false;
     for c in header.chars() {
         if c.is_uppercase() && after_lower_case {
             spaced.push(' ');

@@ -1,8 +1,4 @@
-//! Reads JSON in one pass, with no tree in between.
-//!
-//! The caller is handed each [`Value`] and says what it should be. A value of the wrong type becomes a fault at its
-//! pointer and reading goes on, so that one answer lists everything that is wrong. A value that nobody asks for is
-//! skipped without recursion, so no document nests the reader deeper than its schema.
+//! Drives `serde_json`, offering each value to the caller as the parser reaches it.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -11,20 +7,15 @@ use serde::de::{
     self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor,
 };
 
-use super::error::{InputError, InputErrorKind, quoted, unknown};
-use super::limits::MAX_AMOUNT;
-use super::place::{Faults, Place};
-use super::text;
+use crate::formats::error::{InputErrorKind, quoted};
+use crate::formats::limits::MAX_AMOUNT;
+use crate::formats::place::Place;
 
-/// Reads a whole document with `read`, which returns `None` only after it has recorded a fault.
-pub fn document<T>(
-    bytes: &[u8],
-    mut read: impl FnMut(Value) -> Option<T>,
-) -> Result<T, InputError> {
-    let (faults, mut outcome) = (Faults::default(), None);
-    pass(&text::unicode(bytes)?, &faults.root(), |value| outcome = read(value));
-    faults.finish(outcome)
-}
+/// A sign and the 20 digits of the largest `u64`.
+const INTEGER_BYTES: usize = 21;
+
+/// A float such as `1e3` counts as whole below this, which an `i128` holds and no field allows.
+const MAX_WHOLE_FLOAT: f64 = 1e30;
 
 /// One pass over `text`.
 pub fn pass(text: &str, root: &Place, mut read: impl FnMut(Value)) {
@@ -52,43 +43,6 @@ pub struct Value<'a> {
     source: &'a mut dyn Source,
 }
 
-/// Which of an object's known fields were present.
-#[derive(Clone, Copy)]
-pub struct Present {
-    names: &'static [&'static str],
-    bits: u32,
-}
-
-impl Present {
-    pub fn iter(self) -> impl Iterator<Item = &'static str> {
-        self.names
-            .iter()
-            .enumerate()
-            .filter(move |(bit, _)| self.bits >> bit & 1 == 1)
-            .map(|(_, &name)| name)
-    }
-
-    pub fn has(self, name: &str) -> bool {
-        self.iter().any(|present| present == name)
-    }
-
-    pub fn require(self, at: &Place, names: &[&str]) {
-        for name in names.iter().filter(|name| !self.has(name)) {
-            at.key(name).fault(format!("the field {name:?} is missing"));
-        }
-    }
-
-    /// For an object whose `type` decides which fields it has.
-    pub fn allow_only(self, at: &Place, kind: &str, names: &[&str]) {
-        for name in self.iter().filter(|name| *name != "type" && !names.contains(name)) {
-            at.key(name).fault(format!(
-                "{kind} has no field {name:?}; its fields are: {}",
-                names.join(", ")
-            ));
-        }
-    }
-}
-
 impl Value<'_> {
     /// Lets `null` stand for no value.
     pub fn or_null(self) -> Self {
@@ -97,125 +51,13 @@ impl Value<'_> {
 
     /// Whether the value had the wanted type.
     #[inline]
-    fn read(self, want: Want) -> bool {
+    pub(super) fn read(self, want: Want) -> bool {
         self.source.read(Reader { at: self.at, nullable: self.nullable, want })
     }
-
-    /// A string, or an integer as its decimal string.
-    pub fn id(self, mut take: impl FnMut(&Place, &str)) {
-        self.read(Want::Id(&mut take));
-    }
-
-    pub fn ids(self, mut each: impl FnMut(&Place, &str)) -> bool {
-        self.read(Want::Ids(&mut each))
-    }
-
-    pub fn text(self) -> Option<String> {
-        let mut text = None;
-        self.id(|_, found| text = Some(found.to_owned()));
-        text
-    }
-
-    /// The one of `all` that the value names.
-    pub fn one_of<T: Copy>(
-        self,
-        what: &str,
-        all: &[T],
-        name: impl Fn(T) -> &'static str,
-    ) -> Option<T> {
-        let at = self.at;
-        let word = self.text()?;
-        let found = all.iter().copied().find(|&one| name(one) == word);
-        if found.is_none() {
-            at.fault(unknown(what, &word, &all.iter().map(|&one| name(one)).collect::<Vec<_>>()));
-        }
-        found
-    }
-
-    pub fn flag(self) -> Option<bool> {
-        let mut flag = None;
-        self.read(Want::Flag(&mut flag));
-        flag
-    }
-
-    /// A number that passes `test`, which `rule` puts in words.
-    #[inline]
-    pub fn number(self, rule: &str, test: impl Fn(f64) -> bool) -> Option<f64> {
-        let (at, mut number) = (self.at, None);
-        self.read(Want::Number(&mut number));
-        // Adding zero turns -0 into 0.
-        let number = number? + 0.0;
-        if !test(number) {
-            at.fault(format!("must be {rule}, but is {number:?}"));
-            return None;
-        }
-        Some(number)
-    }
-
-    /// A cost, a distance or a weight.
-    #[inline]
-    pub fn amount(self) -> Option<f64> {
-        self.number("between 0 and 1e100", |amount| (0.0..=MAX_AMOUNT).contains(&amount))
-    }
-
-    pub fn probability(self) -> Option<f64> {
-        self.number("between 0 and 1", |chance| (0.0..=1.0).contains(&chance))
-    }
-
-    pub fn whole<T: TryFrom<i128> + PartialOrd + fmt::Display>(
-        self,
-        least: T,
-        most: T,
-    ) -> Option<T> {
-        let (at, mut whole) = (self.at, None);
-        self.read(Want::Whole(&mut whole));
-        let whole = whole?;
-        let within = T::try_from(whole).ok().filter(|number| least <= *number && *number <= most);
-        if within.is_none() {
-            at.fault(format!("must be between {least} and {most}, but is {whole}"));
-        }
-        within
-    }
-
-    pub fn list(self, mut each: impl FnMut(Value)) -> bool {
-        self.read(Want::List(&mut each))
-    }
-
-    /// An object whose keys are the user's.
-    pub fn entries(self, mut each: impl FnMut(&str, Value)) -> bool {
-        self.read(Want::Object(&mut each))
-    }
-
-    /// An object whose keys are among `names`, of which the first `required` must be present.
-    #[inline]
-    pub fn fields(
-        self,
-        names: &'static [&'static str],
-        required: usize,
-        mut each: impl FnMut(&str, Value),
-    ) -> Option<Present> {
-        let (at, mut present) = (self.at, Present { names, bits: 0 });
-        let is_object =
-            self.entries(|key, value| match names.iter().position(|&name| name == key) {
-                None => value.at.fault(unknown("field", key, names)),
-                Some(bit) if present.bits >> bit & 1 == 1 => value.at.fault(repeated_key(key)),
-                Some(bit) => {
-                    present.bits |= 1 << bit;
-                    each(key, value);
-                }
-            });
-        if is_object && (present.bits.trailing_ones() as usize) < required {
-            present.require(at, &names[..required]);
-        }
-        is_object.then_some(present)
-    }
 }
 
-pub fn repeated_key(key: &str) -> String {
-    format!("the key {} is given twice; keep one", quoted(key))
-}
-
-enum Want<'a> {
+/// What the caller says that a value should be, and where it goes.
+pub(super) enum Want<'a> {
     Id(&'a mut dyn FnMut(&Place, &str)),
     Ids(&'a mut dyn FnMut(&Place, &str)),
     Number(&'a mut Option<f64>),
@@ -257,7 +99,7 @@ impl<'de, F: FnOnce(Value)> DeserializeSeed<'de> for Offer<'_, F> {
         let mut pending = Pending { unread: Some(deserializer), error: None };
         (self.each)(Value { at: self.at, nullable: false, source: &mut pending });
         match pending.unread {
-            Some(unread) => IgnoredAny::deserialize(unread).map(drop),
+            Some(unread) => IgnoredAny::deserialize(unread).map(|IgnoredAny| ()),
             None => pending.error.map_or(Ok(()), Err),
         }
     }
@@ -299,7 +141,7 @@ impl Reader<'_, '_> {
     #[inline]
     fn integer<E>(self, negative: bool, size: u64) -> Result<bool, E> {
         match self.want {
-            Want::Id(take) => take(self.at, decimal(negative, size, &mut [0; 21])),
+            Want::Id(take) => take(self.at, decimal(negative, size, &mut [0; INTEGER_BYTES])),
             Want::Number(slot) => *slot = Some(if negative { -(size as f64) } else { size as f64 }),
             Want::Whole(slot) => {
                 *slot = Some(if negative { -i128::from(size) } else { size.into() })
@@ -311,7 +153,7 @@ impl Reader<'_, '_> {
 }
 
 /// Formats an integer without allocating, since a log may hold millions of integer ids.
-fn decimal(negative: bool, mut size: u64, buffer: &mut [u8; 21]) -> &str {
+fn decimal(negative: bool, mut size: u64, buffer: &mut [u8; INTEGER_BYTES]) -> &str {
     let digits = size.checked_ilog10().unwrap_or(0) as usize + 1;
     buffer[0] = b'-';
     for digit in buffer[1..=digits].iter_mut().rev() {
@@ -349,7 +191,7 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
     fn visit_f64<E>(self, number: f64) -> Result<bool, E> {
         match self.want {
             Want::Number(slot) => *slot = Some(number),
-            Want::Whole(slot) if number.fract() == 0.0 && number.abs() < 1e30 => {
+            Want::Whole(slot) if number.fract() == 0.0 && number.abs() < MAX_WHOLE_FLOAT => {
                 *slot = Some(number as i128)
             }
             _ => return self.mismatch(&format!("the number {number:?}")),
