@@ -5,11 +5,11 @@ use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource, Row
 /// The parts of the expected cost.
 pub struct Breakdown {
     /// The resources in use, dearest first.
-    pub resources: Vec<Usage>,
+    pub resources: Vec<ResourceCost>,
     pub connection_cost: f64,
 }
 
-pub struct Usage {
+pub struct ResourceCost {
     pub resource: Resource,
     pub requests: usize,
     /// How likely the resource is to be paid for.
@@ -20,9 +20,9 @@ pub struct Usage {
 impl Breakdown {
     pub fn of(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> Self {
         let blocks = mapping.transposed(problem.resources.len());
-        let usage = |(resource, block): (Resource, &[Request])| {
+        let cost_of = |(resource, block): (Resource, &[Request])| {
             let probability = distribution.hit(block);
-            Usage {
+            ResourceCost {
                 resource,
                 requests: block.len(),
                 probability,
@@ -30,7 +30,7 @@ impl Breakdown {
             }
         };
         let mut resources: Vec<_> =
-            blocks.enumerate().filter(|(_, block)| !block.is_empty()).map(usage).collect();
+            blocks.enumerate().filter(|(_, block)| !block.is_empty()).map(cost_of).collect();
         resources.sort_by(|a, b| b.expected_cost.total_cmp(&a.expected_cost));
         let chance = distribution.chances();
         let connection_cost =

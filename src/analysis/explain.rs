@@ -1,12 +1,15 @@
-//! Why a request is mapped where it is: what it adds to the cost there, and what it would add elsewhere.
+//! Why a request is mapped where it is: what it adds to the cost there, and what it would add
+//! elsewhere.
 //!
-//! Everything follows from one price per resource: its cost, times the chance that no other request pays for it
-//! given that this one arrives. A request that never arrives is priced as if it were independent of the others.
+//! Everything follows from one price per resource: its cost, times the chance that no other request
+//! pays for it given that this one arrives. A request that never arrives is priced as if it were
+//! independent of the others.
 
+use crate::graph::{Graph, RowFinder};
 use crate::model::{
-    Cover, Distribution, IdVec, Mapping, Problem, Request, Resource, Scenarios, Structure,
+    Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Scenario, Scenarios,
+    Structure,
 };
-use crate::solve;
 
 const MOST_ALTERNATIVES: usize = 10;
 /// Each costs a shortest path or a minimum cut.
@@ -63,7 +66,9 @@ impl Reasons {
         });
         let mut rows = match &problem.structure {
             Structure::Cover(cover) => swaps(cover, request, present, |r| charge(&[r])),
-            Structure::Network(_) => detours(problem, request, present, &price),
+            Structure::Network(network) => {
+                detours(&Graph::new(problem, network), request, present, &price)
+            }
         };
         rows.sort_by(|a, b| charge(a).total_cmp(&charge(b)));
         let alternatives = rows.into_iter().take(MOST_ALTERNATIVES).map(|resources| {
@@ -105,7 +110,7 @@ fn swaps(
 
 /// The cheapest path or cut of all, and the cheapest that avoids each of the dearest present edges.
 fn detours(
-    problem: &Problem,
+    graph: &Graph,
     request: Request,
     present: &[Resource],
     price: &IdVec<Resource, f64>,
@@ -113,8 +118,12 @@ fn detours(
     let mut edges = present.to_vec();
     edges.sort_by(|&a, &b| price[b].total_cmp(&price[a]));
     let bans = std::iter::once(None).chain(edges.into_iter().take(MOST_EDGES_AVOIDED).map(Some));
-    let mut rows: Vec<_> =
-        bans.filter_map(|banned| solve::cheapest(problem, request, price, banned)).collect();
+    let mut finder = RowFinder::new(graph);
+    let cheapest_without = |banned: Option<Resource>| {
+        let price = |edge| if Some(edge) == banned { f64::INFINITY } else { price[edge] };
+        finder.row_below(request, price, f64::INFINITY)
+    };
+    let mut rows: Vec<_> = bans.filter_map(cheapest_without).collect();
     rows.retain(|row| row != present);
     rows.sort_unstable();
     rows.dedup();
@@ -150,7 +159,7 @@ impl Company {
             ),
             Distribution::Scenarios(scenarios) => company.add_scenarios(
                 scenarios,
-                0..scenarios.members().len() as u32,
+                scenarios.members().ids().map(Scenario::new),
                 mapping,
                 request,
             ),
@@ -175,19 +184,19 @@ impl Company {
     fn add_scenarios(
         &mut self,
         scenarios: &Scenarios,
-        chosen: impl Iterator<Item = u32>,
+        chosen: impl Iterator<Item = Scenario>,
         mapping: &Mapping,
         request: Request,
     ) -> f64 {
-        let mut last_paid_in = IdVec::<Resource, _>::filled(self.pays.len(), u32::MAX);
+        let mut last_paid_in = IdVec::<Resource, _>::filled(self.pays.len(), None);
         let mut total = 0.0;
         for scenario in chosen {
-            let weight = scenarios.probability()[scenario as usize];
+            let weight = scenarios.probability()[scenario.index()];
             total += weight;
-            for &u in scenarios.members()[scenario as usize].iter().filter(|&&u| u != request) {
+            for &u in scenarios.members()[scenario.index()].iter().filter(|&&u| u != request) {
                 self.arrives[u] += weight;
                 for &r in &mapping[u] {
-                    if std::mem::replace(&mut last_paid_in[r], scenario) != scenario {
+                    if last_paid_in[r].replace(scenario) != Some(scenario) {
                         self.pays[r] += weight;
                     }
                 }

@@ -12,8 +12,13 @@ const BINS: usize = 20;
 const SIMULATION_WORK: usize = 50_000_000;
 const FEWEST_DRAWS: usize = 200;
 const MOST_DRAWS: usize = 20_000;
+/// Twenty scenarios of 0.05 must reach 0.5 at the tenth, whichever way the sum rounds.
+const LEVEL_ROUNDING: f64 = 1e-10;
+/// Costs within this share of each other are one cost, summed in different orders.
+const COST_ROUNDING: f64 = 1e-12;
 
-/// The distribution of a mapping's cost: exact for a list of scenarios, otherwise simulated from a fixed seed.
+/// The distribution of a mapping's cost: exact for a list of scenarios, otherwise simulated from a
+/// fixed seed.
 pub struct Spread {
     /// `(cost, probability)`, cheapest first; never empty.
     outcomes: Vec<(f64, f64)>,
@@ -45,8 +50,7 @@ impl Spread {
         let mut below = 0.0;
         let reached = self.outcomes.iter().find(|(_, probability)| {
             below += probability;
-            // Twenty scenarios of 0.05 must reach 0.5 at the tenth, whichever way the sum rounds.
-            below >= level - 1e-10
+            below >= level - LEVEL_ROUNDING
         });
         reached.map_or(self.dearest(), |&(cost, _)| cost)
     }
@@ -55,7 +59,7 @@ impl Spread {
     pub fn histogram(&self) -> Vec<Bin> {
         let least = self.outcomes[0].0;
         let range = self.dearest() - least;
-        if range <= 1e-12 * least {
+        if range <= COST_ROUNDING * least {
             return vec![Bin { low: least, high: self.dearest(), probability: 1.0 }];
         }
         let edge = |bin: usize| {

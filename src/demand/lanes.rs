@@ -7,6 +7,7 @@ use std::ops::Range;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
+/// The widest vector of single-precision numbers; narrower CPUs take it in several parts.
 pub const LANES: usize = 16;
 pub type Lanes<T = f32> = [T; LANES];
 
@@ -24,7 +25,8 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
     f32x16::splat(simd, value)
 }
 
-/// Reads `values` at `indices` into `out`. A pass of its own, because a vector load stalls on fresh scalar stores.
+/// Reads `values` at `indices` into `out`. A pass of its own, because a vector load stalls on fresh
+/// scalar stores.
 #[inline(always)]
 pub fn gather(values: &[f32], indices: &[Lanes<u32>], out: &mut [Lanes]) {
     for (out, indices) in out.iter_mut().zip(indices) {

@@ -1,7 +1,10 @@
 //! Marginals where any request may use any resource, as in a network. Memory follows the mapping.
 
-use super::independent::Odds;
-use crate::model::{Distribution, IdVec, Request, Resource, Scenarios};
+use super::independent::Arrival;
+use crate::model::{Distribution, Id, IdVec, Request, Resource, Scenario, Scenarios};
+
+/// No list of scenarios is this long.
+const UNSEEN: Scenario = Scenario(u32::MAX);
 
 /// A mapping under change, and for one request at a time, what each resource would add to `g`.
 #[derive(Clone)]
@@ -14,10 +17,12 @@ pub struct MappingMarginals<'a> {
 enum State<'a> {
     Scenarios {
         scenarios: &'a Scenarios,
+        /// The probability of the request in focus.
         chance: f64,
-        /// For the request in focus: the probability that it arrives and the resource is in use anyway.
+        /// The probability that it arrives and the resource is in use anyway.
         shared: IdVec<Resource, f64>,
-        last_seen: IdVec<Resource, u32>,
+        /// The last scenario that counted towards `shared`, so that none counts twice.
+        last_seen: IdVec<Resource, Scenario>,
         touched: Vec<Resource>,
     },
     Components(Vec<Component>),
@@ -26,8 +31,10 @@ enum State<'a> {
 #[derive(Clone)]
 struct Component {
     weight: f64,
-    odds: IdVec<Request, Odds>,
+    arrivals: IdVec<Request, Arrival>,
+    /// The total hazard of each resource's block.
     load: IdVec<Resource, f64>,
+    /// `exp(−load)`: the probability that none of the block arrives.
     miss: IdVec<Resource, f64>,
     /// The weighted chance of the request in focus.
     focus: f64,
@@ -38,7 +45,7 @@ impl<'a> MappingMarginals<'a> {
     pub fn new(distribution: &'a Distribution, requests: usize, resources: usize) -> Self {
         let component = |(weight, chance): (f64, &IdVec<Request, f64>)| Component {
             weight,
-            odds: chance.iter().map(|&p| Odds::of(p)).collect(),
+            arrivals: Arrival::all(chance),
             load: IdVec::filled(resources, 0.0),
             miss: IdVec::filled(resources, 1.0),
             focus: 0.0,
@@ -48,7 +55,7 @@ impl<'a> MappingMarginals<'a> {
                 scenarios,
                 chance: 0.0,
                 shared: IdVec::filled(resources, 0.0),
-                last_seen: IdVec::filled(resources, u32::MAX),
+                last_seen: IdVec::filled(resources, UNSEEN),
                 touched: Vec::new(),
             },
             _ => State::Components(distribution.components().into_iter().map(component).collect()),
@@ -65,8 +72,8 @@ impl<'a> MappingMarginals<'a> {
         std::mem::swap(&mut self.rows[request], row);
         let State::Components(components) = &mut self.state else { return };
         for part in components {
-            let strength = part.odds[request].strength;
-            for (resources, change) in [(&*row, -strength), (&self.rows[request], strength)] {
+            let hazard = part.arrivals[request].hazard;
+            for (resources, change) in [(&*row, -hazard), (&self.rows[request], hazard)] {
                 for &r in resources {
                     part.load[r] = (part.load[r] + change).max(0.0);
                     part.miss[r] = (-part.load[r]).exp();
@@ -75,21 +82,25 @@ impl<'a> MappingMarginals<'a> {
         }
     }
 
-    /// Turns [`Self::marginal`] to `request`, which must have no resources. Returns the number of entries visited.
+    /// Turns [`Self::marginal`] to `request`, which must have no resources. Returns the number of
+    /// entries visited.
     pub fn focus(&mut self, request: Request) -> usize {
         debug_assert!(self.rows[request].is_empty());
         match &mut self.state {
             State::Scenarios { scenarios, chance, shared, last_seen, touched } => {
-                touched.drain(..).for_each(|r| (shared[r], last_seen[r]) = (0.0, u32::MAX));
+                for r in touched.drain(..) {
+                    shared[r] = 0.0;
+                    last_seen[r] = UNSEEN;
+                }
                 let mut visited = 0;
                 *chance = 0.0;
                 for &k in &scenarios.containing()[request] {
-                    let probability = scenarios.probability()[k as usize];
+                    let probability = scenarios.probability()[k.index()];
                     *chance += probability;
-                    for row in scenarios.members()[k as usize].iter().map(|&u| &self.rows[u]) {
+                    for row in scenarios.members()[k.index()].iter().map(|&u| &self.rows[u]) {
                         visited += 1 + row.len();
                         for &r in row {
-                            if last_seen[r] == u32::MAX {
+                            if last_seen[r] == UNSEEN {
                                 touched.push(r);
                             }
                             shared[r] += if last_seen[r] == k { 0.0 } else { probability };
@@ -100,9 +111,9 @@ impl<'a> MappingMarginals<'a> {
                 visited
             }
             State::Components(components) => {
-                components
-                    .iter_mut()
-                    .for_each(|part| part.focus = part.weight * part.odds[request].chance);
+                for part in components.iter_mut() {
+                    part.focus = part.weight * part.arrivals[request].chance;
+                }
                 components.len()
             }
         }

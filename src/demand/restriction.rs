@@ -1,11 +1,11 @@
 //! `g` on the candidates of one resource, which are called its members and numbered from 0.
 
-use std::time::Instant;
-
-use super::independent::{Odds, Product};
+use super::independent::{Arrival, Product};
 use super::mixture;
-use super::scenarios::{Flow, Refiner, Traces};
-use crate::model::{Distribution, IdVec, Request, Scenarios};
+use super::scenarios::Traces;
+use super::separation::{Minimum, Separation};
+use super::workspace::Workspace;
+use crate::model::{Distribution, Id, IdVec, Member, Request, Scenario, Scenarios};
 
 #[derive(Clone, Debug)]
 pub struct Restriction(pub(super) Shape);
@@ -15,30 +15,6 @@ pub(super) enum Shape {
     Traces(Box<Traces>),
     /// One product for independent demand, several for a mixture.
     Products(Vec<Product>),
-}
-
-/// Buffers that one thread reuses from restriction to restriction.
-#[derive(Default)]
-pub struct Workspace {
-    /// The minimiser that the last separation found, ascending.
-    pub block: Vec<u32>,
-    /// Separation gives up at this time. Its value is then still a lower bound.
-    pub deadline: Option<Instant>,
-    /// Whether the last separation ran to its end, so that `block` is a true minimiser.
-    pub exact: bool,
-    pub(super) order: Vec<(f64, u32)>,
-    pub(super) refiner: Refiner,
-    pub(super) flow: Flow,
-}
-
-impl Workspace {
-    pub fn until(deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..Self::default() }
-    }
-}
-
-pub(super) fn is_late(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }
 
 /// Makes restrictions of one distribution.
@@ -51,7 +27,8 @@ enum Source<'a> {
     Scenarios(&'a Scenarios),
     /// One trace says all there is to say, and is cheaper to work with than a product.
     Certain,
-    Components(Vec<(f64, IdVec<Request, Odds>)>),
+    /// Each with its weight.
+    Components(Vec<(f64, IdVec<Request, Arrival>)>),
 }
 
 impl<'a> Restrictor<'a> {
@@ -60,13 +37,10 @@ impl<'a> Restrictor<'a> {
             Distribution::Scenarios(scenarios) => Source::Scenarios(scenarios),
             _ if distribution.is_certain() => Source::Certain,
             _ => {
-                let weighted =
-                    distribution.components().into_iter().filter(|&(weight, _)| weight > 0.0);
-                Source::Components(
-                    weighted
-                        .map(|(w, chance)| (w, chance.iter().map(|&p| Odds::of(p)).collect()))
-                        .collect(),
-                )
+                let weighted = (distribution.components().into_iter())
+                    .filter(|&(weight, _)| weight > 0.0)
+                    .map(|(weight, chance)| (weight, Arrival::all(chance)));
+                Source::Components(weighted.collect())
             }
         };
         Self { chance: distribution.chances(), source }
@@ -77,17 +51,20 @@ impl<'a> Restrictor<'a> {
     }
 
     pub fn restrict(&self, members: &[Request], workspace: &mut Workspace) -> Restriction {
+        let refiner = &mut workspace.refiner;
         let traces = match &self.source {
-            Source::Scenarios(all) => workspace
-                .refiner
-                .refine(all.probability(), members.iter().map(|&u| &all.containing()[u])),
+            Source::Scenarios(all) => {
+                let within = members.iter().map(|&u| &all.containing()[u]);
+                Traces::new(all.probability(), within, refiner)
+            }
             Source::Certain => {
-                let within = |&u: &Request| if self.chance[u] > 0.0 { &[0][..] } else { &[] };
-                workspace.refiner.refine(&[1.0], members.iter().map(within))
+                const THE_ONLY: &[Scenario] = &[Scenario(0)];
+                let within = |&u: &Request| if self.chance[u] > 0.0 { THE_ONLY } else { &[] };
+                Traces::new(&[1.0], members.iter().map(within), refiner)
             }
             Source::Components(components) => {
-                let product = |(weight, odds): &(f64, IdVec<Request, Odds>)| {
-                    Product::new(*weight, members.iter().map(|&u| odds[u]).collect())
+                let product = |(weight, arrivals): &(f64, IdVec<Request, Arrival>)| {
+                    Product::new(*weight, members.iter().map(|&u| arrivals[u]).collect())
                 };
                 return Restriction(Shape::Products(components.iter().map(product).collect()));
             }
@@ -103,20 +80,25 @@ impl<'a> Restrictor<'a> {
         prices: &[f64],
         workspace: &mut Workspace,
     ) -> bool {
-        let offers =
-            || members.iter().zip(prices).enumerate().filter(|(_, (_, price))| **price > 0.0);
-        let (paid, likeliest) = offers().fold((0.0, 0.0f64), |(paid, top), (_, (&u, price))| {
-            (paid + price, top.max(self.chance[u]))
-        });
+        let separation = Separation { cost, prices, deadline: None };
+        let chance = |member: Member| self.chance[members[member.index()]];
+        // The block of all offers is the likeliest to pay, and needs no sorting.
+        let mut paid = 0.0;
+        let mut likeliest = 0.0f64;
+        for (member, price) in separation.offers() {
+            paid += price;
+            likeliest = likeliest.max(chance(member));
+        }
         if paid > cost * likeliest {
             return false;
         }
+        // With a given likeliest member, the best block takes every offer that is less likely.
         workspace.order.clear();
-        workspace.order.extend(offers().map(|(j, (&u, _))| (self.chance[u], j as u32)));
+        workspace.order.extend(separation.offers().map(|(member, _)| (chance(member), member)));
         workspace.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut paid = 0.0;
-        workspace.order.iter().all(|&(chance, j)| {
-            paid += prices[j as usize];
+        workspace.order.iter().all(|&(chance, member)| {
+            paid += separation.price(member);
             paid <= cost * chance
         })
     }
@@ -126,15 +108,13 @@ impl Restriction {
     /// The number of entries that one pass over this restriction visits.
     pub fn size(&self) -> usize {
         match &self.0 {
-            Shape::Traces(traces) => traces.private.len() + traces.members.items().len(),
-            Shape::Products(products) => {
-                products.iter().map(|product| Product::WORK * product.odds.len()).sum()
-            }
+            Shape::Traces(traces) => traces.size(),
+            Shape::Products(products) => products.iter().map(Product::size).sum(),
         }
     }
 
     /// `g(block)`.
-    pub fn value(&self, block: &[u32], workspace: &mut Workspace) -> f64 {
+    pub fn value(&self, block: &[Member], workspace: &mut Workspace) -> f64 {
         match &self.0 {
             Shape::Traces(traces) => traces.value(block, &mut workspace.refiner),
             Shape::Products(products) => products.iter().map(|product| product.value(block)).sum(),
@@ -142,20 +122,20 @@ impl Restriction {
     }
 
     /// `g({member})`.
-    pub fn chance(&self, member: usize) -> f64 {
+    pub fn chance(&self, member: Member) -> f64 {
         match &self.0 {
             Shape::Traces(traces) => traces.chance(member),
             Shape::Products(products) => {
-                products.iter().map(|product| product.value(&[member as u32])).sum()
+                products.iter().map(|product| product.value(&[member])).sum()
             }
         }
     }
 
-    /// The restriction of the members `keep` once the members `given` are served, and `g(given)`.
+    /// The restriction to the members `keep` once the members `given` are served, and `g(given)`.
     pub fn restricted(
         &self,
-        keep: &[u32],
-        given: &[u32],
+        keep: &[Member],
+        given: &[Member],
         workspace: &mut Workspace,
     ) -> (Self, f64) {
         let shape = match &self.0 {
@@ -169,10 +149,11 @@ impl Restriction {
         (Self(shape), self.value(given, workspace))
     }
 
-    /// The minimum over blocks of `cost·g(B) − prices(B)`, from below; the smallest minimiser goes to
-    /// `workspace.block`.
+    /// The minimum over blocks of `cost·g(B) − prices(B)`, from below; the smallest minimiser goes
+    /// to `workspace.block`.
     ///
-    /// `memory` carries work over to the next call on the same restriction and cost. It may start empty.
+    /// `memory` carries work over to the next call on the same restriction and cost. It may start
+    /// empty.
     pub fn separate(
         &self,
         cost: f64,
@@ -180,24 +161,27 @@ impl Restriction {
         memory: &mut Vec<f64>,
         workspace: &mut Workspace,
     ) -> f64 {
-        workspace.block.clear();
-        workspace.exact = true;
-        let value = match &self.0 {
+        let separation = Separation { cost, prices, deadline: workspace.deadline };
+        let Workspace { block, order, flow, .. } = workspace;
+        block.clear();
+        let minimum = match &self.0 {
             _ if prices.iter().all(|&price| price <= 0.0) => {
                 memory.clear();
-                0.0
+                Minimum::exact(0.0)
             }
-            Shape::Traces(traces) => traces.separate(cost, prices, memory, workspace),
+            Shape::Traces(traces) => flow.separate(traces, separation, memory, block),
             Shape::Products(products) => match &products[..] {
-                [product] => product.separate(cost, prices, workspace),
-                _ => mixture::separate(products, cost, prices, workspace),
+                [product] => Minimum::exact(product.separate(separation, order, block)),
+                _ => mixture::separate(products, separation, block),
             },
         };
-        workspace.block.sort_unstable();
-        value
+        block.sort_unstable();
+        workspace.exact = minimum.is_exact;
+        minimum.bound
     }
 
-    /// Separates, and sets `rise[j]` to a lower bound on how much the minimum grows if the block must hold `j`.
+    /// The same minimum, without its block. Sets `rise[j]` to a lower bound on how much the minimum
+    /// grows if the block must hold member `j`.
     pub fn entry_costs(
         &self,
         cost: f64,
@@ -205,37 +189,42 @@ impl Restriction {
         rise: &mut [f64],
         workspace: &mut Workspace,
     ) -> f64 {
+        let separation = Separation { cost, prices, deadline: workspace.deadline };
         match &self.0 {
-            Shape::Traces(traces) => traces.entry_costs(cost, prices, rise, workspace),
+            Shape::Traces(traces) => {
+                let Workspace { block, flow, .. } = workspace;
+                let least = flow.separate(traces, separation, &mut Vec::new(), block).bound;
+                flow.entry_costs(traces, separation, rise);
+                least
+            }
             Shape::Products(products) => {
                 let least = self.separate(cost, prices, &mut Vec::new(), workspace);
                 match &products[..] {
-                    [product] => product.entry_costs(cost, prices, least, rise, workspace),
-                    _ => rise
-                        .iter_mut()
-                        .zip(prices)
-                        .for_each(|(rise, price)| *rise = (-price).max(0.0)),
+                    [product] => product.entry_costs(separation, least, rise, &mut workspace.order),
+                    _ => separation.weak_entry_costs(rise),
                 }
                 least
             }
         }
     }
 
-    /// How much `g` understates a resource that serves its members in the fractions `usage`, and a load at which
-    /// [`Self::split`] would end that. `None` where the distribution has no such notion.
+    /// How much the relaxation understates `g` for a resource that serves its members in the
+    /// fractions `usage`, and a load at which [`Self::split`] would end that. `None` where the
+    /// distribution has no such notion.
     pub fn indecision(&self, usage: &[f32], workspace: &mut Workspace) -> Option<(f64, f64)> {
         match &self.0 {
             Shape::Traces(traces) => traces.indecision(usage),
-            Shape::Products(products) if products.len() == 1 => {
-                Some(products[0].indecision(usage, workspace))
-            }
-            Shape::Products(_) => None,
+            Shape::Products(products) => match &products[..] {
+                [product] => Some(product.indecision(usage, &mut workspace.order)),
+                _ => None,
+            },
         }
     }
 
-    /// One side of a choice between light and heavy blocks. Returns a restriction and a constant whose sum is at least
-    /// `g` everywhere and equals it on that side, and the members that no block on that side can hold.
-    pub fn split(&self, load: f64, heavy: bool) -> (Self, f64, Vec<u32>) {
+    /// One side of a choice between light and heavy blocks. Returns a restriction and a constant
+    /// whose sum is at least `g` everywhere and equals it on that side, and the members that no
+    /// block on that side can hold.
+    pub fn split(&self, load: f64, heavy: bool) -> (Self, f64, Vec<Member>) {
         match &self.0 {
             Shape::Traces(traces) => {
                 let (traces, paid, barred) = traces.split(heavy);

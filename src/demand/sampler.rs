@@ -33,10 +33,11 @@ impl<'a> Sampler<'a> {
         match self.distribution {
             Distribution::Scenarios(scenarios) => out.extend(&scenarios.members()[k]),
             _ => {
-                let chances = self.components[k].1.enumerate();
-                out.extend(
-                    chances.filter(|&(_, &p)| p > 0.0 && rng.random::<f64>() < p).map(|(u, _)| u),
-                );
+                for (request, &chance) in self.components[k].1.enumerate() {
+                    if chance > 0.0 && rng.random::<f64>() < chance {
+                        out.push(request);
+                    }
+                }
             }
         }
     }

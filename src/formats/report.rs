@@ -113,7 +113,7 @@ pub fn evaluate(
     });
     Evaluation {
         expected_cost: cost(mapping),
-        baseline_cost: cost(&solve::baseline(problem)),
+        baseline_cost: cost(&solve::baseline(problem, &|| false)),
         premap_cost: own.map(|_| cost(job)),
         connection_cost: breakdown.connection_cost,
         quantiles: Quantiles { p05, p25, p50, p75, p95, p99 },

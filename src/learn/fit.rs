@@ -1,5 +1,7 @@
 //! Sample average approximation with a validated prior, and an estimate from held-out samples.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::log::Log;
 use super::prior::Prior;
 use super::statistics::{CONFIDENCE, Mean};
@@ -9,6 +11,9 @@ use crate::model::{Distribution, Estimate, Mapping, Scenarios, Solution, StopRea
 use crate::solve::{self, Control, Observer, Progress};
 use crate::verify;
 
+/// Of the time left, for the baseline, so that some remains to improve on it.
+const BASELINE_TIME: f64 = 0.5;
+/// Of the time left, for choosing a prior. The rest is for the fit that is returned.
 const VALIDATION_TIME: f64 = 0.4;
 /// Of the time left, for a bound to set beside the baseline.
 const BOUND_TIME: f64 = 0.25;
@@ -24,11 +29,21 @@ pub struct Fitter<'a> {
     /// Used for the estimate and nothing else.
     pub held_out: Log,
     baseline: Mapping,
+    is_baseline_approximate: bool,
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(task: Task<'a>, training: Log, held_out: Log) -> Self {
-        Self { task, training, held_out, baseline: solve::baseline(task.problem) }
+    pub fn new(task: Task<'a>, training: Log, held_out: Log, control: &Control) -> Self {
+        let allowed = control.portion(BASELINE_TIME);
+        let was_cut_short = AtomicBool::new(false);
+        let must_stop = || {
+            let is_over = allowed.is_over();
+            was_cut_short.fetch_or(is_over, Ordering::Relaxed);
+            is_over
+        };
+        let baseline = solve::baseline(task.problem, &must_stop);
+        let is_baseline_approximate = was_cut_short.into_inner();
+        Self { task, training, held_out, baseline, is_baseline_approximate }
     }
 
     pub fn fit(&self, control: &Control) -> Solution {
@@ -45,10 +60,11 @@ impl<'a> Fitter<'a> {
         Solution { solve_seconds: control.started.elapsed().as_secs_f64(), ..solution }
     }
 
-    /// Validation is silent, so before the first fit give the observer an answer that stands meanwhile.
+    /// Validation is silent, so before the first fit give the observer an answer that stands
+    /// meanwhile.
     pub fn announce(&self, control: &Control) {
-        let (cost, seconds) =
-            (self.training_cost(&self.baseline), control.started.elapsed().as_secs_f64());
+        let cost = self.training_cost(&self.baseline);
+        let seconds = control.started.elapsed().as_secs_f64();
         control.observer.progress(Progress { phase: "validation", cost, bound: 0.0, seconds });
         if control.observer.wants_snapshots() {
             control.observer.snapshot(&self.unfitted(&control.portion(0.0)));
@@ -69,8 +85,9 @@ impl<'a> Fitter<'a> {
             solution.moved = solution.moved.filter(|_| warm.is_some());
             if lone_share > NOTABLE_LONE_SHARE {
                 solution.warnings.push(format!(
-                    "to prevent overfitting, {:.0}% of the solved distribution is requests arriving alone, so \
-                     expected_cost and the bounds are not costs per sample; use estimate for that",
+                    "to prevent overfitting, {:.0}% of the solved distribution is requests \
+                     arriving alone, so expected_cost and the bounds are not costs per sample; use \
+                     estimate for that",
                     100.0 * lone_share
                 ));
             }
@@ -98,8 +115,9 @@ impl<'a> Fitter<'a> {
         let fitted_cost = solution.expected_cost;
         solution.baseline_cost = verify::expected_cost(problem, &demand, &self.baseline);
 
-        // Given no time, the solver only mends the warm start, and keeps it if it is cheaper than the baseline.
-        let no_time = Control { observer: &(), ..control.portion(0.0) };
+        // Given no time, the solver only mends the warm start, and keeps it if it is cheaper than
+        // the baseline.
+        let no_time = control.portion(0.0).silent();
         (solution.expected_cost, solution.mapping, solution.moved) = match warm {
             Some(_) => {
                 let kept = solve::solve(problem, &demand, options, warm, &no_time);
@@ -120,8 +138,8 @@ impl<'a> Fitter<'a> {
                 .guarantee
                 .filter(|g| solution.expected_cost <= g.ratio * solution.lower_bound);
             solution.warnings.push(format!(
-                "no mapping fitted to these samples was reliably cheaper than the baseline on samples it had not \
-                 seen, so {kept} is returned; more samples may do better"
+                "no mapping fitted to these samples was reliably cheaper than the baseline on \
+                 samples it had not seen, so {kept} is returned; more samples may do better"
             ));
             if solution.gap() > options.gap && solution.stop_reason != StopReason::Stopped {
                 solution.stop_reason = StopReason::Stalled;
@@ -132,6 +150,10 @@ impl<'a> Fitter<'a> {
 
     fn completed(&self, mut solution: Solution, solved: Scenarios) -> Solution {
         solution.solved = Some(solved);
+        let warning = solve::APPROXIMATE_BASELINE.to_owned();
+        if self.is_baseline_approximate && !solution.warnings.contains(&warning) {
+            solution.warnings.push(warning);
+        }
         let samples = self.held_out.len();
         let costs = self.task.costs(&solution.mapping, &self.held_out);
         let baseline_costs = self.task.costs(&self.baseline, &self.held_out);
@@ -147,7 +169,8 @@ impl<'a> Fitter<'a> {
         };
         if samples < FEW_SAMPLES {
             solution.warnings.push(format!(
-                "the log is too small to tell what the mapping will cost: the estimate rests on {samples} samples"
+                "the log is too small to tell what the mapping will cost: the estimate rests on \
+                 {samples} samples"
             ));
         } else if saving.high() < 0.0 {
             solution
@@ -155,8 +178,8 @@ impl<'a> Fitter<'a> {
                 .push("on the held-out samples the mapping costs more than the baseline".into());
         } else if saving.low() < 0.0 {
             solution.warnings.push(format!(
-                "the log is too small to tell whether the mapping beats the baseline: on {samples} held-out samples \
-                 the difference is within the noise"
+                "the log is too small to tell whether the mapping beats the baseline: on {samples} \
+                 held-out samples the difference is within the noise"
             ));
         }
         solution.estimate = Some(Estimate {
@@ -172,7 +195,8 @@ impl<'a> Fitter<'a> {
     }
 }
 
-/// Passes on a solve's news, with each snapshot completed by the distribution that its figures refer to.
+/// Passes on a solve's news, with each snapshot completed by the distribution that its figures
+/// refer to.
 struct Relay<'a> {
     to: &'a dyn Observer,
     complete: &'a (dyn Fn(Solution) -> Solution + Sync),

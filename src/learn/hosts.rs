@@ -29,7 +29,8 @@ impl AllowedHosts {
         if !parsed.username().is_empty() || parsed.password().is_some() {
             return Err("the URL must not hold a user name or password".into());
         }
-        // The HTTP client has a parser of its own, and must reach the very host that is checked here.
+        // The HTTP client has a parser of its own, and must reach the very host that is checked
+        // here.
         let client_agrees = |uri: Uri| {
             uri.host().is_some_and(|theirs| theirs.eq_ignore_ascii_case(host))
                 && uri.port_u16().map_or(parsed.port().is_none(), |theirs| theirs == port)

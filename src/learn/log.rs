@@ -6,12 +6,14 @@ use crate::model::{IdVec, Names, Request, Rows};
 
 pub type Log = Rows<usize, Request>;
 
-/// Shuffles the log and cuts it into `(training, held out)`, leaving at least one sample for training.
+/// Shuffles the log and cuts it into `(training, held out)`, leaving at least one sample for
+/// training.
 ///
-/// A sample's place is a hash of the two samples before it, and of how often those two have occurred so far. So when a
-/// log gains or loses samples at its ends, nearly all the others keep their sides, and the held-out samples of a
-/// re-solve are not those that its warm start was fitted to. The sample's own content must stay out of the hash: a
-/// fixed seed would favour the same scenarios in every log, and bias every estimate alike.
+/// A sample's place is a hash of the two samples before it, and of how often those two have
+/// occurred so far. So when a log gains or loses samples at its ends, nearly all the others keep
+/// their sides, and the held-out samples of a re-solve are not those that its warm start was fitted
+/// to. The sample's own content must stay out of the hash: a fixed seed would favour the same
+/// scenarios in every log, and bias every estimate alike.
 pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log, Log) {
     let name_hash =
         |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
@@ -32,7 +34,8 @@ pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log
     (rows(&order[held_out..]), rows(&order[..held_out]))
 }
 
-/// The output function of SplitMix64; unlike the library hashers, it is the same in every release and on every machine.
+/// The output function of SplitMix64; unlike the library hashers, it is the same in every release
+/// and on every machine.
 fn mix(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -1,7 +1,8 @@
 //! From whatever the user knows of the demand to a solution: a distribution, a log or a sampler.
 //!
-//! A log or a sampler is turned into a list of scenarios, which the solver takes like any other. The costs and bounds
-//! of the solution refer to that list; its `estimate` comes from samples that played no part in finding the mapping.
+//! A log or a sampler is turned into a list of scenarios, which the solver takes like any other.
+//! The costs and bounds of the solution refer to that list; its `estimate` comes from samples that
+//! played no part in finding the mapping.
 
 mod fit;
 mod hosts;
@@ -38,7 +39,8 @@ pub enum Failure {
     #[error("the sampler's reply cannot be used: {0}")]
     BadReply(String),
     #[error(
-        "the run ended before the sampler had sent any sample; raise time_limit_s or make the sampler faster"
+        "the run ended before the sampler had sent any sample; raise time_limit_s or make the \
+         sampler faster"
     )]
     NoSamples,
 }
@@ -57,7 +59,7 @@ pub fn run(
         Demand::Samples { log, holdout } => {
             let (training, held_out) =
                 log::split(&job.problem.requests, log, *holdout, job.options.seed);
-            let fitter = Fitter::new(task, training, held_out);
+            let fitter = Fitter::new(task, training, held_out, control);
             fitter.announce(control);
             Ok(fitter.fit(control))
         }
@@ -70,7 +72,8 @@ pub fn run(
     }
 }
 
-/// The distribution to cost a mapping under: the known one, else the one that was solved, else the log as it is.
+/// The distribution to cost a mapping under: the known one, else the one that was solved, else the
+/// log as it is.
 pub fn distribution_of<'a>(
     problem: &Problem,
     demand: &'a Demand,

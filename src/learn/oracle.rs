@@ -1,8 +1,9 @@
 //! Drawing from a sampler in growing batches, until the mapping is probably near the best one.
 //!
-//! The test is the multiple replications procedure of Mak, Morton and Wood. The optimum of a batch of fresh samples is
-//! on average no higher than the true optimum, and a solver's lower bound is lower still. So a candidate's cost on the
-//! batch, less that bound, on average overstates its true distance from the optimum.
+//! The test is the multiple replications procedure of Mak, Morton and Wood. The optimum of a batch
+//! of fresh samples is on average no higher than the true optimum, and a solver's lower bound is
+//! lower still. So a candidate's cost on the batch, less that bound, on average overstates its true
+//! distance from the optimum.
 
 use super::Failure;
 use super::fit::Fitter;
@@ -25,6 +26,8 @@ const DRAW_TIME: f64 = 0.3;
 const FIRST_DRAW_TIME: f64 = 0.9;
 /// No round starts once only this share of the time is left, which goes to the last fit.
 const LAST_FIT_TIME: f64 = 0.45;
+/// A replication's own gap counts against the tolerance, so it is solved this many times finer.
+const TOLERANCE_PER_GAP: f64 = 10.0;
 
 pub fn learn(
     task: Task,
@@ -34,7 +37,7 @@ pub fn learn(
 ) -> Result<Solution, Failure> {
     let reserve = LAST_FIT_TIME * control.seconds_left();
     let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
-    let mut fitter = Fitter::new(task, Log::default(), Log::default());
+    let mut fitter = Fitter::new(task, Log::default(), Log::default(), control);
     add(&mut fitter, &sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
     if fitter.training.is_empty() {
         return Err(Failure::NoSamples);
@@ -48,15 +51,19 @@ pub fn learn(
         && !control.is_over()
     {
         let mut candidate = refit(&fitter, last, &control.portion(STEP_TIME));
-        let (cost, bound, seconds) =
-            (candidate.expected_cost, candidate.lower_bound, candidate.solve_seconds);
-        control.observer.progress(Progress { phase: "sampling", cost, bound, seconds });
+        control.observer.progress(Progress {
+            phase: "sampling",
+            cost: candidate.expected_cost,
+            bound: candidate.lower_bound,
+            seconds: candidate.solve_seconds,
+        });
         let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
         let test = replicate(task, &candidate, &fresh, tolerance, &control.portion(STEP_TIME));
         if let (Some(test), Some(estimate)) = (&test, &mut candidate.estimate) {
             estimate.optimality_gap = Some(test.gap);
             if test.gap <= tolerance {
-                // Only its share of the time ran out, and more would not have bought what the user asked for.
+                // Only its share of the time ran out, and more would not have bought what the user
+                // asked for.
                 let reason =
                     Some(candidate.stop_reason).filter(|&reason| reason != StopReason::TimeLimit);
                 return Ok(ended(candidate, reason.unwrap_or(StopReason::Stalled), control));
@@ -78,7 +85,8 @@ pub fn learn(
     let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
     add(&mut fitter, &rest, rest.len() / REPLICATIONS);
     let mut solution = refit(&fitter, last, control);
-    // The last test's samples are now in the fit, but its limit on the optimum holds for any mapping.
+    // The last test's samples are now in the fit, but its limit on the optimum holds for any
+    // mapping.
     let gap = solution.estimate.as_mut().and_then(|estimate| {
         estimate.optimality_gap = optimum.map(|optimum| relative_gap(estimate.high, optimum));
         estimate.optimality_gap
@@ -86,8 +94,8 @@ pub fn learn(
     if gap.is_none_or(|gap| gap > tolerance) && solution.stop_reason != StopReason::Stopped {
         let spent = if sampler.left() == 0 { "samples" } else { "time" };
         solution.warnings.push(format!(
-            "the {spent} ran out before the optimality gap was shown to be within the tolerance of {tolerance}; {} \
-             samples were drawn",
+            "the {spent} ran out before the optimality gap was shown to be within the tolerance of \
+             {tolerance}; {} samples were drawn",
             fitter.training.len() + fitter.held_out.len()
         ));
     }
@@ -110,7 +118,8 @@ fn refit(fitter: &Fitter, last: Option<Solution>, control: &Control) -> Solution
     }
 }
 
-/// Holds out up to `hold` of the samples, but never so many that they outnumber the training samples.
+/// Holds out up to `hold` of the samples, but never so many that they outnumber the training
+/// samples.
 fn add(fitter: &mut Fitter, drawn: &Log, hold: usize) {
     let Fitter { training, held_out, .. } = fitter;
     let most = ((training.len() + held_out.len() + drawn.len()) / 2).saturating_sub(held_out.len());
@@ -143,7 +152,8 @@ fn replicate(
         let demand =
             Distribution::Scenarios(Prior::NONE.blend(task.problem.requests.len(), &batch));
         let time = control.portion(1.0 / (count - replication) as f64);
-        let bound = task.trial(&demand, tolerance / 10.0, Some(candidate), &time).lower_bound;
+        let bound =
+            task.trial(&demand, tolerance / TOLERANCE_PER_GAP, Some(candidate), &time).lower_bound;
         excesses.push(verify::expected_cost(task.problem, &demand, &candidate.mapping) - bound);
         bounds.push(bound);
     }

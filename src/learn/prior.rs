@@ -1,6 +1,7 @@
 //! Made-up scenarios that keep a mapping from fitting the coincidences of a log.
 //!
-//! Requests that the log lacks keep probability 0, so the solver puts them where they would add least.
+//! Requests that the log lacks keep probability 0, so the solver puts them where they would add
+//! least.
 
 use foldhash::{HashMap, HashSet};
 use rand::{RngExt, SeedableRng};
@@ -9,32 +10,35 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::log::Log;
 use crate::model::{Request, Scenarios};
 
-/// The shuffled copies of a log hold about this many requests in all, which bounds what they cost the solver.
+/// The shuffled copies of a log hold about this many requests in all, which bounds what they cost
+/// the solver.
 const SHUFFLED_REQUESTS: usize = 80_000;
 const FEWEST_COPIES: usize = 2;
 const MOST_COPIES: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prior {
-    /// As if every request in the log had also arrived this many times alone. It pulls towards the baseline.
+    /// As if every request in the log had also arrived this many times alone. It pulls towards the
+    /// baseline.
     pub lone: f64,
-    /// The share of the log's weight that goes to shuffled copies of it, in which the sizes of the samples and the
-    /// frequencies of the requests are the same. It pulls towards the best mapping for unrelated requests.
+    /// The share of the log's weight that goes to shuffled copies of it, in which the sizes of the
+    /// samples and the frequencies of the requests are the same. It pulls towards the best mapping
+    /// for unrelated requests.
     shuffled: f64,
 }
 
 impl Prior {
     pub const NONE: Self = Self { lone: 0.0, shuffled: 0.0 };
+    const MILD: Self = Self { lone: 2.0, shuffled: 0.0 };
+    /// For a log that is too large to be shuffled.
+    const STRONG: Self = Self { lone: 8.0, shuffled: 0.0 };
+    /// Keeps little of the log but its frequencies.
+    const SHUFFLED: Self = Self { lone: 0.5, shuffled: 0.85 };
 
     /// The priors worth trying on this log, strongest first.
     pub fn ladder(log: &Log) -> [Self; 3] {
-        let lone = |lone| Self { lone, shuffled: 0.0 };
-        let strongest = if copies(log) >= FEWEST_COPIES {
-            Self { lone: 0.5, shuffled: 0.85 }
-        } else {
-            lone(8.0)
-        };
-        [strongest, lone(2.0), Self::NONE]
+        let strongest = if copies(log) >= FEWEST_COPIES { Self::SHUFFLED } else { Self::STRONG };
+        [strongest, Self::MILD, Self::NONE]
     }
 
     /// The log and the made-up scenarios together, with equal scenarios merged.
@@ -66,7 +70,8 @@ fn copies(log: &Log) -> usize {
     (SHUFFLED_REQUESTS / log.items().len().max(1)).min(MOST_COPIES)
 }
 
-/// Copies of the log in which samples have traded requests at random, never so as to hold one twice.
+/// Copies of the log in which samples have traded requests at random, never so as to hold one
+/// twice.
 fn shuffle(log: &Log, copies: usize) -> Log {
     let mut shuffled = Log::default();
     if copies == 0 {

@@ -35,7 +35,8 @@ impl Mean {
     }
 }
 
-/// The 97.5th percentile of Student's t: a table, and then the Cornish–Fisher series about the normal percentile.
+/// The 97.5th percentile of Student's t: a table, and then the Cornish–Fisher series about the
+/// normal percentile.
 fn student_975(freedom: usize) -> f64 {
     const TABLE: [f64; 6] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447];
     const SERIES: [f64; 5] = [1.959_964, 2.372_271, 2.822_499, 2.555_850, 1.589_534];

@@ -16,7 +16,8 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// A solve whose figures are not those of the answer, so nobody hears of them. It stops at `gap`, or the job's.
+    /// A solve whose figures are not those of the answer, so nobody hears of them. It stops at
+    /// `gap`, or the job's.
     pub fn trial(
         &self,
         demand: &Distribution,
@@ -26,13 +27,7 @@ impl Task<'_> {
     ) -> Solution {
         let options = Options { gap: self.options.gap.max(gap), ..self.options.clone() };
         let start = start.and_then(|start| self.resuming(start));
-        solve::solve(
-            self.problem,
-            demand,
-            &options,
-            start.as_ref(),
-            &Control { observer: &(), ..*control },
-        )
+        solve::solve(self.problem, demand, &options, start.as_ref(), &control.silent())
     }
 
     /// `None` for a named algorithm, which must run alone.

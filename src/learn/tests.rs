@@ -62,16 +62,26 @@ pub fn assert_honest(problem: &Problem, solution: &Solution) {
             <= slack
     );
     assert!(
-        (expected_cost(problem, &solved, &solve::baseline(problem)) - solution.baseline_cost).abs()
+        (expected_cost(problem, &solved, &solve::baseline(problem, &|| false))
+            - solution.baseline_cost)
+            .abs()
             <= slack
     );
     assert!(
         proof(problem, &solved, &solution.certificate).bound >= solution.certified_bound - slack
     );
-    assert!(
-        solution.certified_bound <= solution.lower_bound + slack
-            && solution.lower_bound <= solution.expected_cost
-    );
+    assert!(solution.certified_bound <= solution.lower_bound + slack);
+    let best = best_cost(problem, &solved);
+    assert!(solution.lower_bound <= best + slack, "{} is above {best}", solution.lower_bound);
+}
+
+/// The optimum where brute force can find it, and else the exact cost of a direct solve's mapping.
+fn best_cost(problem: &Problem, distribution: &Distribution) -> f64 {
+    if problem.resources.len() <= 15 {
+        return optimum(problem, distribution);
+    }
+    let direct = run_with(&job(problem, Demand::Known(distribution.clone())), None, false, &());
+    expected_cost(problem, distribution, &direct.mapping)
 }
 
 fn run_with(job: &Job, warm: Option<&WarmStart>, stop: bool, observer: &dyn Observer) -> Solution {
@@ -152,7 +162,7 @@ fn coincidences_in_a_small_log_are_not_learned() {
     let log = (0..10).map(|sample| [Request(2 * sample), Request(2 * sample + 1)]).collect();
     let solution = learn(&problem, log, 0.2);
     assert_honest(&problem, &solution);
-    assert_eq!(solution.mapping, solve::baseline(&problem));
+    assert_eq!(solution.mapping, solve::baseline(&problem, &|| false));
     assert_eq!((solution.expected_cost, solution.stop_reason), (2.0, StopReason::Stalled));
     assert!(
         solution.lower_bound <= 1.5
@@ -170,8 +180,9 @@ fn the_held_out_samples_do_not_touch_the_mapping() {
     );
     let control = Control::new(Instant::now(), 600.0, &stop, &());
     let training = repeated(&[&[0, 1], &[2, 3]], 20);
-    let agreeing = Fitter::new(task, training.clone(), training.clone()).fit(&control);
-    let opposing = Fitter::new(task, training, repeated(&[&[0, 2], &[1, 3]], 500)).fit(&control);
+    let agreeing = Fitter::new(task, training.clone(), training.clone(), &control).fit(&control);
+    let opposing =
+        Fitter::new(task, training, repeated(&[&[0, 2], &[1, 3]], 500), &control).fit(&control);
     assert_eq!(agreeing.mapping, opposing.mapping);
     assert!(agreeing.warnings.is_empty() && warns(&opposing, "costs more than the baseline"));
     let estimate = opposing.estimate.unwrap();
@@ -212,6 +223,24 @@ fn a_stopped_run_still_answers() {
     let solution = run_with(&job(&problem, demand), None, true, &());
     assert_honest(&problem, &solution);
     assert_eq!(solution.stop_reason, StopReason::Stopped);
+}
+
+#[test]
+fn a_baseline_that_was_cut_short_is_called_approximate_once() {
+    let problem = random_problem(Kind::Multicut, 1);
+    let options = Options::default();
+    let task = Task { problem: &problem, options: &options, warm: None };
+    let stop = AtomicBool::new(false);
+    let control = Control::new(Instant::now(), 600.0, &stop, &());
+    let no_time = control.portion(0.0);
+    let warnings = |for_baseline: &Control, for_fit: &Control| {
+        let log = repeated(&[&[0]], 10);
+        let solution = Fitter::new(task, log.clone(), log, for_baseline).fit(for_fit);
+        solution.warnings.iter().filter(|warning| warning.contains("approximate")).count()
+    };
+    assert_eq!(warnings(&control, &control), 0);
+    assert_eq!(warnings(&no_time, &control), 1);
+    assert_eq!(warnings(&no_time, &no_time), 1);
 }
 
 #[test]

@@ -11,8 +11,11 @@ const FOLDS: usize = 5;
 /// Further folds are skipped once this many samples have been used to validate.
 const ENOUGH_SAMPLES: usize = 4_000;
 const TRIAL_GAP: f64 = 1e-3;
-/// A saving over the baseline may fall short by this many standard errors before it becomes more than a tolerable loss,
-/// which is a share of the baseline's cost. So a small log must show a large saving, and a large log any saving.
+/// Of the time left, for each prior but the last. The first has the most to do.
+const RUNG_TIME: f64 = 0.5;
+/// A saving over the baseline may fall short by this many standard errors before it becomes more
+/// than a tolerable loss, which is a share of the baseline's cost. So a small log must show a large
+/// saving, and a large log any saving.
 const CAUTION: f64 = 3.0;
 const TOLERABLE_LOSS: f64 = 0.0075;
 
@@ -30,13 +33,15 @@ pub fn choose(task: Task, training: &Log, baseline: &Mapping, control: &Control)
     }
     let used = (ENOUGH_SAMPLES * folds).div_ceil(training.len()).min(folds);
     let priors = Prior::ladder(training);
-    let (mut baseline_costs, mut costs) = (Vec::new(), priors.map(|_| Vec::new()));
+    let mut baseline_costs = Vec::new();
+    let mut costs = priors.map(|_| Vec::new());
     let mut fitted = Vec::new();
     let mut hurried = control.is_over();
     for fold in (0..used).take_while(|_| !control.is_over()) {
         let (fitting, validation) = log::fold(training, fold, folds);
         baseline_costs.extend(task.costs(baseline, &validation));
-        // Each fold starts afresh: earlier folds' mappings, like the user's warm start, have seen its samples.
+        // Each fold starts afresh: earlier folds' mappings, like the user's warm start, have seen
+        // its samples.
         fitted = climb_down(task, &priors, &fitting, &control.portion(1.0 / (used - fold) as f64));
         for (solution, costs) in fitted.iter().zip(&mut costs) {
             hurried |= matches!(solution.stop_reason, StopReason::TimeLimit | StopReason::Stopped);
@@ -62,8 +67,7 @@ fn climb_down(task: Task, priors: &[Prior], fitting: &Log, control: &Control) ->
         priors.iter().enumerate().take_while(|&(done, _)| done == 0 || !control.is_over())
     {
         let demand = Distribution::Scenarios(prior.blend(task.problem.requests.len(), fitting));
-        // The first has the most to do.
-        let share = if done + 1 == priors.len() { 1.0 } else { 0.5 };
+        let share = if done + 1 == priors.len() { 1.0 } else { RUNG_TIME };
         fitted.push(task.trial(&demand, TRIAL_GAP, fitted.last(), &control.portion(share)));
     }
     fitted
@@ -71,8 +75,8 @@ fn climb_down(task: Task, priors: &[Prior], fitting: &Log, control: &Control) ->
 
 /// The rung to use, given each one's costs on the validation samples; `None` for the baseline.
 ///
-/// A weaker prior must beat the best stronger one by a standard error. It also wins where it changes nothing, since it
-/// then leaves the reported costs nearer to the log's.
+/// A weaker prior must beat the best stronger one by a standard error. It also wins where it
+/// changes nothing, since it then leaves the reported costs nearer to the log's.
 fn best(baseline: &[f64], rungs: &[Vec<f64>]) -> Option<usize> {
     let tolerable = TOLERABLE_LOSS * Mean::of(baseline)?.value;
     let mut best = None;

@@ -31,6 +31,16 @@ pub struct Answer {
 
 /// The callback kinds `kHighsCallback{Simplex,Ipm,Mip}Interrupt`.
 const INTERRUPTS: [HighsInt; 3] = [1, 2, 6];
+/// A value of the option `simplex_strategy`.
+const PRIMAL_SIMPLEX: usize = 4;
+/// A value of the information `primal_solution_status`.
+const FEASIBLE: HighsInt = 2;
+/// Fits a `HighsInt`, and is as good as no limit.
+const LARGEST_OPTION: usize = 1 << 30;
+/// Tighter than HiGHS's own, because the duals become the prices of a bound's last digits.
+const DUAL_TOLERANCE: f64 = 1e-9;
+/// A tenth of the gap that a job asks for by default.
+const WHOLE_GAP: f64 = 1e-5;
 
 unsafe extern "C" fn poll(
     _kind: c_int,
@@ -39,7 +49,8 @@ unsafe extern "C" fn poll(
     input: *mut HighsCallbackDataIn,
     must_stop: *mut c_void,
 ) {
-    // SAFETY: `run` registers a pointer to a `&dyn Fn` that outlives the solve, and HiGHS owns `input`.
+    // SAFETY: `run` registers a pointer to a `&dyn Fn` that outlives the solve, and HiGHS owns
+    // `input`.
     unsafe {
         if let Some(input) = input.as_mut() {
             input.user_interrupt = (*must_stop.cast::<&dyn Fn() -> bool>())().into();
@@ -47,7 +58,8 @@ unsafe extern "C" fn poll(
     }
 }
 
-// SAFETY, for every call below: the handle is live until `drop`, and each array is as long as the count beside it.
+// SAFETY, for every call below: the handle is live until `drop`, and each array is as long as the
+// count beside it.
 impl Program {
     /// A program with a row for each `(lower, upper)` and no columns yet.
     pub fn new(rows: impl Iterator<Item = (f64, f64)>) -> Self {
@@ -78,7 +90,7 @@ impl Program {
             Highs_setIntOptionValue(
                 self.highs.as_ptr(),
                 option.as_ptr(),
-                value.min(1 << 30) as HighsInt,
+                value.min(LARGEST_OPTION) as HighsInt,
             )
         };
     }
@@ -96,20 +108,19 @@ impl Program {
 
     fn flush(&mut self) {
         let Columns { cost, starts, rows } = std::mem::take(&mut self.pending);
-        let (lower, upper, ones) =
-            (vec![0.0; cost.len()], vec![f64::INFINITY; cost.len()], vec![1.0; rows.len()]);
-        let (count, entries) = (cost.len() as HighsInt, rows.len() as HighsInt);
+        let lower = vec![0.0; cost.len()];
+        let upper = vec![f64::INFINITY; cost.len()];
+        let ones = vec![1.0; rows.len()];
         let status = unsafe {
-            let (cost, starts, rows) = (cost.as_ptr(), starts.as_ptr(), rows.as_ptr());
             Highs_addCols(
                 self.highs.as_ptr(),
-                count,
-                cost,
+                cost.len() as HighsInt,
+                cost.as_ptr(),
                 lower.as_ptr(),
                 upper.as_ptr(),
-                entries,
-                starts,
-                rows,
+                rows.len() as HighsInt,
+                starts.as_ptr(),
+                rows.as_ptr(),
                 ones.as_ptr(),
             )
         };
@@ -117,19 +128,20 @@ impl Program {
         self.columns += cost.len();
     }
 
-    /// Solves the linear program. `None` if there is no feasible point to show, as after an early interruption.
+    /// Solves the linear program. `None` if there is no feasible point to show, as after an early
+    /// interruption.
     pub fn solve(&mut self, must_stop: &dyn Fn() -> bool) -> Option<Answer> {
-        const PRIMAL_SIMPLEX: usize = 4;
         if self.columns > 0 {
             // New columns leave the old basis primal feasible.
             self.set_integer(c"simplex_strategy", PRIMAL_SIMPLEX);
         }
-        self.set_real(c"dual_feasibility_tolerance", 1e-9);
+        self.set_real(c"dual_feasibility_tolerance", DUAL_TOLERANCE);
         self.flush();
         self.run(must_stop)
     }
 
-    /// Searches at most `nodes` nodes for a whole-number solution, starting from the feasible `start`.
+    /// Searches at most `nodes` nodes for a whole-number solution, starting from the feasible
+    /// `start`.
     pub fn solve_whole(
         mut self,
         start: &[f64],
@@ -139,7 +151,7 @@ impl Program {
         self.flush();
         assert_eq!(start.len(), self.columns);
         self.set_integer(c"mip_max_nodes", nodes);
-        self.set_real(c"mip_rel_gap", 1e-5);
+        self.set_real(c"mip_rel_gap", WHOLE_GAP);
         let whole = vec![VAR_TYPE_INTEGER; self.columns];
         unsafe {
             Highs_changeColsIntegralityByRange(
@@ -154,10 +166,11 @@ impl Program {
     }
 
     fn run(&mut self, mut must_stop: &dyn Fn() -> bool) -> Option<Answer> {
-        const FEASIBLE: HighsInt = 2;
         let highs = self.highs.as_ptr();
-        let (mut values, mut duals) = (vec![0.0; self.columns], vec![0.0; self.rows]);
-        let (mut primal_status, mut iterations) = (0, 0);
+        let mut values = vec![0.0; self.columns];
+        let mut duals = vec![0.0; self.rows];
+        let mut primal_status = 0;
+        let mut iterations = 0;
         unsafe {
             Highs_setCallback(highs, Some(poll), (&raw mut must_stop).cast());
             for kind in INTERRUPTS {

@@ -1,30 +1,36 @@
 //! The paper's rent-or-buy programs: LP-FL, and LP-MC on a tree.
 //!
-//! In both, a request is served by resources bought once for all, or by renting at its probability times the price.
-//! Rentals are not shared, so only a request's cheapest is ever used: one variable stands for them all.
+//! In both, a request is served by resources bought once for all, or by renting at its probability
+//! times the price. Rentals are not shared, so only a request's cheapest is ever used: one variable
+//! stands for them all.
 
 use good_lp::{
     Constraint, Expression, ProblemVariables, Solution, SolutionStatus, SolverModel, Variable,
     variable,
 };
 
-use crate::model::Rows;
+use crate::model::{Id, IdVec, Resource, Rows};
 
-/// LP-FL. `links[c]` lists the facilities that client `c` may use, each with what the connection costs in expectation.
+/// What costs more than all the rents is never bought. This multiple of them leaves no tie.
+const CEILING_IN_RENTS: f64 = 2.0;
+
+/// LP-FL. `connections[c]` lists the facilities that client `c` may use, each with what the
+/// connection costs in expectation.
 ///
-/// Returns how far each client is served by bought facilities; `None` if the time ran out. Rents are positive.
+/// Returns how far each client is served by bought facilities; `None` if the time ran out. Rents
+/// are positive.
 pub fn facility_location(
-    opening: &[f64],
-    links: &Rows<usize, (u32, f64)>,
+    opening: &IdVec<Resource, f64>,
+    connections: &Rows<usize, (Resource, f64)>,
     rent: &[f64],
     seconds: f64,
 ) -> Option<Vec<f64>> {
-    let mut program = Program::new(rent);
-    let opened: Vec<_> = opening.iter().map(|&cost| program.variable(cost)).collect();
-    for (client, links) in links.enumerate() {
-        let connected: Vec<_> = links.iter().map(|&(_, cost)| program.variable(cost)).collect();
-        for (&connection, &(facility, _)) in connected.iter().zip(links) {
-            program.constraints.push((opened[facility as usize] - connection).geq(0.0));
+    let mut program = RentOrBuy::new(rent);
+    let opened: IdVec<Resource, _> = opening.iter().map(|&cost| program.variable(cost)).collect();
+    for (client, own) in connections.enumerate() {
+        let connected: Vec<_> = own.iter().map(|&(_, cost)| program.variable(cost)).collect();
+        for (&connection, &(facility, _)) in connected.iter().zip(own) {
+            program.constraints.push((opened[facility] - connection).geq(0.0));
         }
         program.serve(client, connected.into_iter());
     }
@@ -34,14 +40,14 @@ pub fn facility_location(
 /// LP-MC on a tree, where `paths[c]` lists the edges between the ends of pair `c`.
 ///
 /// Returns how much of each path is bought; `None` if the time ran out. Rents are positive.
-pub fn tree_multicut(
-    cost: &[f64],
-    paths: &Rows<usize, usize>,
+pub fn tree_multicut<Edge: Id>(
+    cost: &IdVec<Edge, f64>,
+    paths: &Rows<usize, Edge>,
     rent: &[f64],
     seconds: f64,
 ) -> Option<Vec<f64>> {
-    let mut program = Program::new(rent);
-    let mut bought = vec![None; cost.len()];
+    let mut program = RentOrBuy::new(rent);
+    let mut bought = IdVec::<Edge, _>::filled(cost.len(), None);
     for (pair, path) in paths.enumerate() {
         let edges: Vec<_> = path
             .iter()
@@ -52,18 +58,19 @@ pub fn tree_multicut(
     program.solve(seconds)
 }
 
-struct Program {
+struct RentOrBuy {
     variables: ProblemVariables,
     objective: Expression,
     constraints: Vec<Constraint>,
     rented: Vec<Variable>,
-    /// The dearest rent. The optimum is at least that, so in this unit it stands well clear of the tolerances.
+    /// The dearest rent. The optimum is at least that, so in this unit it stands well clear of the
+    /// tolerances.
     unit: f64,
-    /// Twice all the rents. What costs more is never bought, so its cost may be cut to this.
+    /// Higher costs are cut to this, which keeps the program well scaled.
     ceiling: f64,
 }
 
-impl Program {
+impl RentOrBuy {
     fn new(rent: &[f64]) -> Self {
         let mut program = Self {
             variables: ProblemVariables::new(),
@@ -71,7 +78,7 @@ impl Program {
             constraints: Vec::new(),
             rented: Vec::new(),
             unit: rent.iter().copied().fold(0.0, f64::max),
-            ceiling: 2.0 * rent.iter().sum::<f64>(),
+            ceiling: CEILING_IN_RENTS * rent.iter().sum::<f64>(),
         };
         program.rented = rent.iter().map(|&rent| program.variable(rent)).collect();
         program

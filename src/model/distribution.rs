@@ -1,12 +1,13 @@
 //! How requests arrive.
 
-use super::{IdVec, Request, Rows};
+use super::{Id, IdVec, Request, Rows, Scenario};
 
 /// What the user knows of the demand.
 #[derive(Clone, Debug)]
 pub enum Demand {
     Known(Distribution),
-    /// A log drawn from an unknown distribution. Rows are sorted, without repeats; `holdout` is in `[0, 1)`.
+    /// A log drawn from an unknown distribution. Rows are sorted, without repeats; `holdout` is in
+    /// `[0, 1)`.
     Samples {
         log: Rows<usize, Request>,
         holdout: f64,
@@ -39,16 +40,17 @@ pub struct Component {
 pub struct Scenarios {
     members: Rows<usize, Request>,
     probability: Vec<f64>,
-    containing: Rows<Request, u32>,
+    containing: Rows<Request, Scenario>,
 }
 
 impl Scenarios {
-    /// Rows of `members` are sorted, without repeats. The weights have a positive, finite sum, and are normalised.
+    /// Rows of `members` are sorted, without repeats. The weights have a positive, finite sum, and
+    /// are normalised.
     pub fn new(requests: usize, members: Rows<usize, Request>, mut weights: Vec<f64>) -> Self {
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
         let containing =
-            Rows::grouped(requests, members.pairs().map(|(scenario, &u)| (u, scenario as u32)));
+            Rows::grouped(requests, members.pairs().map(|(k, &u)| (u, Scenario::new(k))));
         Self { members, probability: weights, containing }
     }
 
@@ -61,7 +63,7 @@ impl Scenarios {
     }
 
     /// For each request, the scenarios it is in, ascending.
-    pub fn containing(&self) -> &Rows<Request, u32> {
+    pub fn containing(&self) -> &Rows<Request, Scenario> {
         &self.containing
     }
 }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-/// A dense index into one kind of thing.
+/// A dense index into one kind of thing. `id_type!` declares one.
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
@@ -15,7 +15,7 @@ macro_rules! id_type {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub u32);
 
-        impl Id for $name {
+        impl $crate::model::Id for $name {
             #[inline]
             fn new(index: usize) -> Self {
                 Self(index as u32)
@@ -28,6 +28,7 @@ macro_rules! id_type {
         }
     };
 }
+pub(crate) use id_type;
 
 id_type!(
     /// Something that may be asked for: an element, a client, a pair, a terminal.
@@ -40,6 +41,20 @@ id_type!(
 id_type!(
     /// A vertex of a network problem.
     Vertex
+);
+
+id_type!(
+    /// A request among the candidates of one resource, which are numbered from 0.
+    Member
+);
+id_type!(
+    /// One way in which one request may use one resource. Slots are numbered by resource, then by
+    /// member.
+    Slot
+);
+id_type!(
+    /// One entry of a list of scenarios.
+    Scenario
 );
 
 impl Id for usize {
@@ -69,9 +84,22 @@ impl<I: Id, T> IdVec<I, T> {
         vec![value; len].into()
     }
 
+    /// Replaces the items, and keeps the memory.
+    #[inline]
+    pub fn refill(&mut self, items: impl IntoIterator<Item = T>) {
+        self.items.clear();
+        self.items.extend(items);
+    }
+
     pub fn push(&mut self, item: T) -> I {
         self.items.push(item);
         I::new(self.items.len() - 1)
+    }
+
+    pub fn ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone + use<I, T> {
+        (0..self.items.len()).map(I::new)
     }
 
     pub fn enumerate(&self) -> impl Iterator<Item = (I, &T)> {

@@ -9,9 +9,11 @@ mod names;
 mod problem;
 mod rows;
 mod solution;
+mod union_find;
 
 pub use distribution::{Component, Demand, Distribution, Scenarios};
-pub use ids::{Id, IdVec, Request, Resource, Vertex};
+pub(crate) use ids::id_type;
+pub use ids::{Id, IdVec, Member, Request, Resource, Scenario, Slot, Vertex};
 pub use job::{Algorithm, Job, Options};
 pub use names::Names;
 pub use problem::{Choice, Cover, Goal, Kind, Network, Problem, Structure};
@@ -19,3 +21,4 @@ pub use rows::Rows;
 pub use solution::{
     Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap,
 };
+pub use union_find::UnionFind;

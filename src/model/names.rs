@@ -13,39 +13,53 @@ use super::Id;
 #[derive(Clone, Debug)]
 pub struct Names<I> {
     text: String,
+    /// Where each name begins in `text`, and where the last ends.
     starts: Vec<u32>,
     /// Each name's key and index.
-    table: HashTable<(u64, u32)>,
+    table: HashTable<(u64, I)>,
     hasher: RandomState,
     index: PhantomData<fn(I)>,
 }
 
 impl<I> Default for Names<I> {
     fn default() -> Self {
-        let (text, table, hasher) = Default::default();
-        Self { text, starts: vec![0], table, hasher, index: PhantomData }
+        Self {
+            text: String::new(),
+            starts: vec![0],
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+            index: PhantomData,
+        }
     }
 }
 
 /// A name this short is its own key, so finding it never touches the text.
 const SHORT: usize = 7;
+/// A short name's length goes in the one byte of its key that the name cannot fill. It tells "a"
+/// from "a\0".
+const LENGTH_SHIFT: usize = 8 * SHORT;
+/// Set in the key of a long name. No short name's length reaches this bit, so the two never meet.
+const HASHED: u64 = 1 << 63;
 
 impl<I: Id> Names<I> {
+    /// A short name's bytes, lowest first, under its length; or a long name's hash.
     #[inline]
     fn key(&self, name: &str) -> u64 {
-        let (bytes, len) = (name.as_bytes(), name.len());
+        let bytes = name.as_bytes();
+        let len = bytes.len();
         let word = |at: usize| {
             u64::from(u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]))
         };
         let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
-        // Overlapping reads cover every length without a loop.
+        // Overlapping reads cover every length without a loop. Each byte is shifted to its own
+        // place, so one that is read twice is OR-ed with itself.
         let packed = match len {
             0 => 0,
             1..4 => byte(0) | byte(len / 2) | byte(len - 1),
             4..=SHORT => word(0) | word(len - 4) << (8 * (len - 4)),
-            _ => return self.hasher.hash_one(name) | 1 << 63,
+            _ => return self.hasher.hash_one(name) | HASHED,
         };
-        packed | (len as u64) << 56
+        packed | (len as u64) << LENGTH_SHIFT
     }
 
     /// The index of `name`, and whether this call added it.
@@ -53,21 +67,21 @@ impl<I: Id> Names<I> {
         if let Some(id) = self.get(name) {
             return (id, false);
         }
-        let entry = (self.key(name), self.len() as u32);
+        let id = I::new(self.len());
+        let entry = (self.key(name), id);
         self.text.push_str(name);
         self.starts.push(self.text.len() as u32);
-        let hash = |&(key, _): &(u64, u32)| self.hasher.hash_one(key);
+        let hash = |&(key, _): &(u64, I)| self.hasher.hash_one(key);
         self.table.insert_unique(hash(&entry), entry, hash);
-        (I::new(entry.1 as usize), true)
+        (id, true)
     }
 
     #[inline]
     pub fn get(&self, name: &str) -> Option<I> {
         let key = self.key(name);
-        let same = |&(other, index): &(u64, u32)| {
-            other == key && (name.len() <= SHORT || &self[I::new(index as usize)] == name)
-        };
-        self.table.find(self.hasher.hash_one(key), same).map(|&(_, index)| I::new(index as usize))
+        let same =
+            |&(other, id): &(u64, I)| other == key && (name.len() <= SHORT || &self[id] == name);
+        self.table.find(self.hasher.hash_one(key), same).map(|&(_, id)| id)
     }
 
     pub fn len(&self) -> usize {

@@ -42,7 +42,8 @@ pub enum Structure {
     Network(Network),
 }
 
-/// Set cover, multicover, vertex cover, edge cover and facility location: a request takes `need` of its choices.
+/// Set cover, multicover, vertex cover, edge cover and facility location: a request takes `need` of
+/// its choices.
 #[derive(Clone, Debug)]
 pub struct Cover {
     /// Each row is sorted by resource, without repeats, and has at least `need` entries.
@@ -80,7 +81,8 @@ impl Cover {
     }
 }
 
-/// Multicut and Steiner tree: the resources are edges, and a request is a pair of vertices to separate or connect.
+/// Multicut and Steiner tree: the resources are edges, and a request is a pair of vertices to
+/// separate or connect.
 #[derive(Clone, Debug)]
 pub struct Network {
     pub goal: Goal,

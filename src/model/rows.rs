@@ -25,6 +25,8 @@ impl<I: Id, T> Rows<I, T> {
     where
         T: Copy + Default,
     {
+        // A counting sort. Counts go two cells ahead, so that after summing `starts[row + 1]` is
+        // where the row begins. It then serves as the row's cursor, and stops where the row ends.
         let mut starts = vec![0u32; rows + 2];
         pairs.clone().for_each(|(row, _)| starts[row.index() + 2] += 1);
         for row in 2..starts.len() {
@@ -63,6 +65,10 @@ impl<I: Id, T> Rows<I, T> {
     #[inline]
     pub fn span(&self, row: I) -> Range<usize> {
         self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize
+    }
+
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = I> + Clone + use<I, T> {
+        (0..self.len()).map(I::new)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {

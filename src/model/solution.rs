@@ -27,7 +27,8 @@ pub struct Solution {
     pub warnings: Vec<String>,
     /// For a log or a sampler: the cost on samples that the solver never saw.
     pub estimate: Option<Estimate>,
-    /// For a log or a sampler: the distribution that was finally solved, to which the costs and bounds refer.
+    /// For a log or a sampler: the distribution that was finally solved, to which the costs and
+    /// bounds refer.
     pub solved: Option<Scenarios>,
     /// After a warm start: how many of the earlier job's requests now map elsewhere.
     pub moved: Option<usize>,
@@ -108,4 +109,15 @@ pub struct WarmStart {
     /// Whether the earlier job had the request at all.
     pub known: IdVec<Request, bool>,
     pub certificate: Option<Certificate>,
+}
+
+impl WarmStart {
+    /// How many of the earlier job's requests have other resources in `mapping`.
+    pub fn count_moved(&self, mapping: &Mapping) -> usize {
+        let same = |a: &[_], b: &[_]| a.len() == b.len() && a.iter().all(|r| b.contains(r));
+        mapping
+            .enumerate()
+            .filter(|&(u, row)| self.known[u] && !same(row, &self.mapping[u]))
+            .count()
+    }
 }

@@ -23,12 +23,18 @@ pub trait Observer: Sync {
         false
     }
 
-    /// A complete answer that would stand if the run were killed now: the first at once, later ones spaced out.
+    /// A complete answer that would stand if the run were killed now: the first at once, later ones
+    /// spaced out.
     fn snapshot(&self, _solution: &Solution) {}
 }
 
 impl Observer for () {}
 
+/// A step gave up for lack of time, though the deadline itself may not have passed yet.
+#[derive(Clone, Copy, Debug)]
+pub struct OutOfTime;
+
+/// The clock of a run. It is only read, so a step gets a copy.
 #[derive(Clone, Copy)]
 pub struct Control<'a> {
     pub started: Instant,
@@ -70,6 +76,16 @@ impl<'a> Control<'a> {
         const SLOW_WORK_PER_SECOND: f64 = 1e8;
         const GRACE_SECONDS: f64 = 0.2;
         work as f64 <= SLOW_WORK_PER_SECOND * (self.seconds_left() + GRACE_SECONDS)
+    }
+
+    /// For a step that cannot be interrupted. If it would overrun, the time counts as up.
+    pub fn ensure_time_for(&self, work: usize) -> Result<(), OutOfTime> {
+        if self.allows(work) { Ok(()) } else { Err(OutOfTime) }
+    }
+
+    /// A control for a run whose progress nobody is to hear of.
+    pub fn silent(&self) -> Self {
+        Self { observer: &(), ..*self }
     }
 
     /// Why the run must end now, if it must.

@@ -1,13 +1,19 @@
 //! The a-priori ratios, and when a certified gap already implies one.
 
-use std::f64::consts::E;
-
+use super::Instance;
 use crate::model::{
-    Algorithm, Basis, Distribution, Guarantee, IdVec, Kind, Network, Problem, Rows, Structure,
+    Algorithm, Basis, Goal, Guarantee, IdVec, Kind, Network, Problem, Rows, Structure, UnionFind,
     Vertex,
 };
 
-fn of(basis: Basis, ratio: f64) -> Guarantee {
+/// `4e/(e−1)`, rounded up.
+pub const METRIC_RENT_OR_BUY: Guarantee = of(Basis::MetricRentOrBuy, 6.33);
+/// `3e/(e−1)`, rounded up.
+pub const TREE_RENT_OR_BUY: Guarantee = of(Basis::TreeRentOrBuy, 4.75);
+/// The share by which a cost may pass its guarantee, for rounding.
+const ROUNDING: f64 = 1e-9;
+
+const fn of(basis: Basis, ratio: f64) -> Guarantee {
     Guarantee { ratio, basis, load: None }
 }
 
@@ -20,6 +26,11 @@ pub fn draws(problem: &Problem) -> usize {
     ((2.0 * (problem.requests.len() as f64).ln()).ceil() as usize).max(2)
 }
 
+/// The paper gives vertex cover a rounding of its own, in which each edge takes its heavier end.
+pub fn rounds_by_threshold(problem: &Problem) -> bool {
+    problem.kind == Kind::VertexCover
+}
+
 pub fn matching() -> Guarantee {
     of(Basis::Matching, 1.0)
 }
@@ -30,39 +41,31 @@ pub fn hubs(problem: &Problem, network: &Network) -> Option<Guarantee> {
         .then(|| of(Basis::HubGreedy, 4.0 * (problem.requests.len() as f64).sqrt()))
 }
 
-/// The ratio of the algorithm, or for `auto` the problem's best, if cost and certified bound show that it holds.
-pub fn implied(
-    problem: &Problem,
-    distribution: &Distribution,
-    algorithm: Algorithm,
-    cost: f64,
-    bound: f64,
-) -> Option<Guarantee> {
-    let independent = distribution.independent_chances().is_some();
+/// The ratio of the algorithm, or for `auto` the problem's best, if cost and certified bound show
+/// that it holds.
+pub fn implied(instance: &Instance, cost: f64, bound: f64) -> Option<Guarantee> {
+    let problem = instance.problem;
+    let algorithm = instance.options.algorithm;
+    let independent = instance.distribution.independent_chances().is_some();
     let guarantee = match (&problem.structure, algorithm) {
         (_, Algorithm::RentOrBuy | Algorithm::Matching) => None,
-        (Structure::Cover(_), _) if problem.kind == Kind::VertexCover => {
-            Some(of(Basis::Threshold, 2.0))
+        (Structure::Cover(_), _) if rounds_by_threshold(problem) => Some(of(Basis::Threshold, 2.0)),
+        (Structure::Cover(cover), Algorithm::LpRounding) => {
+            let is_single = cover.need.iter().all(|&need| need == 1);
+            is_single.then(|| of(Basis::RandomRounding, 2.0 * draws(problem) as f64))
         }
-        (Structure::Cover(cover), Algorithm::LpRounding) => cover
-            .need
-            .iter()
-            .all(|&need| need == 1)
-            .then(|| of(Basis::RandomRounding, 2.0 * draws(problem) as f64)),
-        (Structure::Cover(cover), _) => {
-            let (harmonic, metric) = (harmonic(problem), of(Basis::MetricRentOrBuy, 6.33));
-            let applies = algorithm == Algorithm::Auto && independent && cover.from_coordinates;
-            Some(if applies && metric.ratio < harmonic.ratio { metric } else { harmonic })
+        (Structure::Cover(cover), Algorithm::Auto | Algorithm::Greedy) => {
+            let harmonic = harmonic(problem);
+            let is_metric = algorithm == Algorithm::Auto && independent && cover.from_coordinates;
+            let is_better = is_metric && METRIC_RENT_OR_BUY.ratio < harmonic.ratio;
+            Some(if is_better { METRIC_RENT_OR_BUY } else { harmonic })
         }
-        (Structure::Network(network), _) if problem.kind == Kind::SteinerTree => {
-            hubs(problem, network)
-        }
-        (Structure::Network(network), _) => {
-            let ratio = (300.0 * E / (E - 1.0)).ceil() / 100.0;
-            (independent && is_forest(network)).then(|| of(Basis::TreeRentOrBuy, ratio))
-        }
+        (Structure::Network(network), _) => match network.goal {
+            Goal::Connect => hubs(problem, network),
+            Goal::Separate => (independent && is_forest(network)).then_some(TREE_RENT_OR_BUY),
+        },
     };
-    guarantee.filter(|guarantee| cost <= guarantee.ratio * bound * (1.0 + 1e-9))
+    guarantee.filter(|guarantee| cost <= guarantee.ratio * bound * (1.0 + ROUNDING))
 }
 
 /// Kahn's algorithm: a graph without cycles can be peeled from its sources.
@@ -82,6 +85,6 @@ fn is_acyclic(network: &Network) -> bool {
 }
 
 fn is_forest(network: &Network) -> bool {
-    let mut parts = rustworkx_core::petgraph::unionfind::UnionFind::new(network.vertices.len());
-    network.ends.iter().all(|[from, to]| parts.union(from.0, to.0))
+    let mut parts = UnionFind::new(network.vertices.len());
+    network.ends.iter().all(|&[from, to]| parts.union(from, to))
 }

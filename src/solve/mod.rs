@@ -1,35 +1,42 @@
 //! Bounds, roundings and searches. No async, SQL or HTTP.
 //!
-//! Every algorithm hands what it finds to the [`Ledger`], which costs it exactly and keeps the best. Effort is shared
-//! out by counting work, never by the clock, so a run that the clock does not cut short can be repeated.
+//! An algorithm reads an [`Instance`] and a [`Control`], and hands what it finds to the
+//! [`Incumbent`], which costs it exactly and keeps the best. Effort is shared out by counting work,
+//! never by the clock, so a run that the clock does not cut short can be repeated.
 
 mod control;
 mod cover;
 mod guarantee;
-mod ledger;
+mod incumbent;
+mod instance;
 mod network;
-mod pace;
 mod primal_dual;
+mod random;
 mod rent_or_buy;
+mod reporter;
+mod rounds;
+mod schedule;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod trend;
 
+use control::OutOfTime;
 pub use control::{Control, Observer, Progress};
-use ledger::Ledger;
+use incumbent::Incumbent;
+use instance::Instance;
+pub use network::APPROXIMATE_BASELINE;
 
-use crate::graph::{Graph, RowFinder};
-use crate::model::{
-    Distribution, IdVec, Mapping, Options, Problem, Request, Resource, Solution, Structure,
-    WarmStart,
-};
+use crate::graph::Graph;
+use crate::model::{Distribution, Mapping, Options, Problem, Solution, Structure, WarmStart};
 
 /// The part of the time that a named algorithm may take. The rest is for a bound beside its mapping.
 const NAMED_SHARE: f64 = 0.9;
 
-/// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is the caller's to apply.
+/// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is
+/// the caller's to apply. Every thread that this starts has ended when it returns.
 pub fn solve(
     problem: &Problem,
     distribution: &Distribution,
@@ -37,79 +44,69 @@ pub fn solve(
     warm: Option<&WarmStart>,
     control: &Control,
 ) -> Solution {
-    let run = || {
-        let ledger = match &problem.structure {
-            Structure::Cover(structure) => {
-                let mut ledger = Ledger::new(
-                    problem,
-                    distribution,
-                    options,
-                    warm,
-                    *control,
-                    cover::baseline(problem, structure),
-                );
-                cover::solve(structure, &mut ledger);
-                ledger
-            }
-            Structure::Network(structure) => {
-                let graph = Graph::new(problem, structure);
-                let mut ledger = Ledger::new(
-                    problem,
-                    distribution,
-                    options,
-                    warm,
-                    *control,
-                    network::first_mapping(problem, &graph),
-                );
-                network::solve(&graph, &mut ledger);
-                ledger
-            }
-        };
-        ledger.close()
-    };
-    let threads = options
-        .threads
-        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    match rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).build() {
-        Ok(pool) => pool.install(run),
-        Err(_) => run(),
-    }
+    on_threads(options.threads, || {
+        let instance = Instance::new(problem, distribution, options, warm);
+        let (incumbent, ending) = run(&instance, control);
+        incumbent.finish(ending, control)
+    })
 }
 
-/// Gives each request the option that is cheapest for it alone.
-pub fn baseline(problem: &Problem) -> Mapping {
+fn run<'a>(
+    instance: &'a Instance<'a>,
+    control: &Control<'a>,
+) -> (Incumbent<'a>, Result<(), OutOfTime>) {
+    let problem = instance.problem;
     match &problem.structure {
-        Structure::Cover(structure) => cover::baseline(problem, structure),
-        Structure::Network(structure) => {
-            let graph = Graph::new(problem, structure);
-            network::baseline(problem, &graph, &network::first_mapping(problem, &graph), &|| false)
+        Structure::Cover(cover) => {
+            let mut incumbent = Incumbent::new(instance, control, cover::baseline(problem, cover));
+            let ending = cover::solve(instance, cover, &mut incumbent, control);
+            (incumbent, ending)
+        }
+        Structure::Network(network) => {
+            let graph = Graph::new(problem, network);
+            let first = network::first_mapping(problem, &graph);
+            let mut incumbent = Incumbent::new(instance, control, first);
+            let ending = network::solve(instance, &graph, &mut incumbent, control);
+            (incumbent, ending)
         }
     }
 }
 
-/// The cheapest path or cut for one request of a network problem, without the edge `banned`.
-pub fn cheapest(
-    problem: &Problem,
-    request: Request,
-    price: &IdVec<Resource, f64>,
-    banned: Option<Resource>,
-) -> Option<Vec<Resource>> {
-    let Structure::Network(network) = &problem.structure else { return None };
-    let (graph, mut row) = (Graph::new(problem, network), Vec::new());
-    let price = |edge| if Some(edge) == banned { f64::INFINITY } else { price[edge] };
-    RowFinder::new(&graph)
-        .cheapest(request, price, f64::INFINITY, &mut row)
-        .is_finite()
-        .then_some(row)
+/// Runs `task` on a pool of its own, of one thread per core by default, and joins the pool's
+/// threads. Where the system grants no more threads, the caller's pool serves.
+pub fn on_threads<T: Send>(threads: Option<usize>, task: impl Fn() -> T + Sync) -> T {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or_else(cores).max(1))
+        .build_scoped(|thread| thread.run(), |pool| pool.install(&task))
+        .unwrap_or_else(|_| task())
 }
 
-/// The paper's rent-or-buy algorithms, for metric facility location and multicut under independent demand.
-fn run_rent_or_buy(ledger: &mut Ledger, tidy: impl FnOnce(Mapping) -> Mapping) {
-    ledger.enter("rent_or_buy");
-    let Some(chance) = ledger.distribution.independent_chances() else { return };
-    let allowed = ledger.control.portion(NAMED_SHARE);
-    match rent_or_buy::run(ledger.problem, chance, ledger.options.seed, &allowed) {
-        Some((mapping, guarantee)) => ledger.complete(tidy(mapping), guarantee),
-        None => ledger.give_up(&allowed),
+/// Gives each request the option that is cheapest for it alone. Once `must_stop` says so, the
+/// remaining pairs of a multicut keep a cut that was found without searching.
+pub fn baseline(problem: &Problem, must_stop: &(dyn Fn() -> bool + Sync)) -> Mapping {
+    match &problem.structure {
+        Structure::Cover(cover) => cover::baseline(problem, cover),
+        Structure::Network(network) => {
+            let graph = Graph::new(problem, network);
+            network::baseline(problem, &graph, &network::first_mapping(problem, &graph), must_stop)
+        }
+    }
+}
+
+/// The paper's rent-or-buy algorithms, for metric facility location and multicut under independent
+/// demand.
+fn run_rent_or_buy(
+    instance: &Instance,
+    incumbent: &mut Incumbent,
+    control: &Control,
+    tidy: impl FnOnce(Mapping) -> Mapping,
+) {
+    incumbent.enter("rent_or_buy");
+    let Some(chance) = instance.distribution.independent_chances() else { return };
+    let allowed = control.portion(NAMED_SHARE);
+    match rent_or_buy::run(instance.problem, chance, instance.options.seed, &allowed) {
+        Some((mapping, guarantee)) => incumbent.complete(tidy(mapping), guarantee),
+        None => incumbent.give_up(&allowed),
     }
 }

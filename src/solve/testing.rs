@@ -1,8 +1,9 @@
-//! Small random instances, and their optima by brute force. Costs here use no code of the solvers or of `demand`.
+//! Small random instances, and their optima by brute force. Costs here use no code of the solvers
+//! or of `demand`.
 
 use rand::{RngExt, SeedableRng};
 
-use super::pace::Random;
+use super::random::Random;
 use crate::model::{
     Choice, Component, Cover, Distribution, Goal, IdVec, Kind, Names, Network, Problem, Request,
     Resource, Rows, Scenarios, Structure, Vertex,
@@ -21,7 +22,8 @@ fn names<I: crate::model::Id>(prefix: &str, count: usize) -> Names<I> {
     (0..count).map(|i| format!("{prefix}{i}")).collect()
 }
 
-/// A quarter of set covers are multicovers, half of facility problems metric, a third of Steiner graphs acyclic.
+/// A quarter of set covers are multicovers, half of facility problems metric, a third of Steiner
+/// graphs acyclic.
 pub fn random_problem(kind: Kind, seed: u64) -> Problem {
     let random = &mut Random::seed_from_u64(seed);
     let (requests, resources, structure) = match kind {
@@ -125,6 +127,39 @@ fn random_network(kind: Kind, seed: u64, random: &mut Random) -> Network {
     }
 }
 
+/// `edges` gives each one's ends and cost. The vertices are numbered from 0.
+pub fn network_problem(
+    goal: Goal,
+    directed: bool,
+    edges: &[([u32; 2], f64)],
+    pairs: &[[u32; 2]],
+) -> Problem {
+    let vertices = edges.iter().flat_map(|&(ends, _)| ends).max().map_or(0, |last| last + 1);
+    Problem {
+        kind: match goal {
+            Goal::Connect => Kind::SteinerTree,
+            Goal::Separate => Kind::Multicut,
+        },
+        requests: names("u", pairs.len()),
+        resources: names("r", edges.len()),
+        cost: edges.iter().map(|&(_, cost)| cost).collect(),
+        structure: Structure::Network(Network {
+            goal,
+            vertices: names("v", vertices as usize),
+            ends: edges.iter().map(|(ends, _)| ends.map(Vertex)).collect(),
+            directed,
+            pairs: pairs.iter().map(|pair| pair.map(Vertex)).collect(),
+        }),
+    }
+}
+
+pub fn network_of(problem: &Problem) -> &Network {
+    match &problem.structure {
+        Structure::Network(network) => network,
+        Structure::Cover(_) => panic!("{:?} has no network", problem.kind),
+    }
+}
+
 /// Flavour 0 gives scenarios, 1 independent demand, 2 a mixture and 3 demand that is certain.
 pub fn random_distribution(flavour: usize, requests: usize, seed: u64) -> Distribution {
     let random = &mut Random::seed_from_u64(seed ^ 0xd15);
@@ -200,7 +235,9 @@ fn serves(problem: &Problem, u: Request, mask: usize) -> bool {
         }
         Structure::Network(network) => network,
     };
-    let ([from, to], cutting) = (network.pairs[u], problem.kind == Kind::Multicut);
+    let [from, to] = network.pairs[u];
+    let cutting = network.goal == Goal::Separate;
+    // A bit for each vertex.
     let mut reached = 1 << from.0;
     for _ in 0..network.vertices.len() {
         for (_, [a, b]) in
@@ -227,8 +264,8 @@ pub fn plain_cost<'a>(
     hits: &[f64],
     rows: impl Iterator<Item = &'a [Resource]>,
 ) -> f64 {
-    let (mut blocks, mut connection) =
-        (IdVec::<Resource, usize>::filled(problem.resources.len(), 0), 0.0);
+    let mut blocks = IdVec::<Resource, usize>::filled(problem.resources.len(), 0);
+    let mut connection = 0.0;
     for (u, row) in rows.enumerate() {
         for &r in row {
             blocks[r] |= 1 << u;

@@ -7,7 +7,7 @@ use super::testing::{
     KINDS, all_hits, minimal_rows, optimum, plain_cost, random_distribution, random_problem,
 };
 use super::*;
-use crate::model::{Algorithm, Demand, Kind, StopReason};
+use crate::model::{Algorithm, Demand, IdVec, Kind, Request, Resource, StopReason};
 use crate::verify;
 
 pub fn run(
@@ -16,13 +16,43 @@ pub fn run(
     options: &Options,
     warm: Option<&WarmStart>,
 ) -> Solution {
-    solve(
-        problem,
-        distribution,
-        options,
-        warm,
-        &Control::new(Instant::now(), 600.0, &AtomicBool::new(false), &()),
-    )
+    solve(problem, distribution, options, warm, &control(&AtomicBool::new(false)))
+}
+
+fn control(stop: &AtomicBool) -> Control<'_> {
+    Control::new(Instant::now(), 600.0, stop, &())
+}
+
+/// An answer, with the bounds as they were proved. Those in the solution are clipped to its cost,
+/// which hides a false one whenever the mapping is optimal.
+struct Outcome {
+    solution: Solution,
+    raw_lower: f64,
+    raw_certified: f64,
+}
+
+fn outcome(
+    problem: &Problem,
+    distribution: &Distribution,
+    options: &Options,
+    warm: Option<&WarmStart>,
+    stop: bool,
+) -> Outcome {
+    let stop = AtomicBool::new(stop);
+    let control = control(&stop);
+    on_threads(options.threads, || {
+        let instance = Instance::new(problem, distribution, options, warm);
+        let (incumbent, ending) = super::run(&instance, &control);
+        Outcome {
+            raw_lower: incumbent.raw_lower(),
+            raw_certified: incumbent.certified(),
+            solution: incumbent.finish(ending, &control),
+        }
+    })
+}
+
+fn on_one_thread(algorithm: Algorithm) -> Options {
+    Options { algorithm, threads: Some(1), ..Options::default() }
 }
 
 fn instances(kind: Kind, count: u64) -> impl Iterator<Item = (Problem, Distribution, String)> {
@@ -35,8 +65,14 @@ fn instances(kind: Kind, count: u64) -> impl Iterator<Item = (Problem, Distribut
     })
 }
 
-/// Checks every claim of a solution, and returns the optimum.
-fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, case: &str) -> f64 {
+/// Checks every claim of a solution, and returns it with the optimum.
+fn audit(
+    problem: &Problem,
+    distribution: &Distribution,
+    outcome: Outcome,
+    case: &str,
+) -> (Solution, f64) {
+    let Outcome { solution, raw_lower, raw_certified } = outcome;
     let best = optimum(problem, distribution);
     let slack = 1e-8 * best + 1e-30;
     for (u, row) in solution.mapping.enumerate() {
@@ -57,13 +93,12 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
         "{case}: costs {cost}, not {}",
         solution.expected_cost
     );
-    assert!(
-        solution.certified_bound <= solution.lower_bound && solution.lower_bound <= best + slack,
-        "{case}: {solution:?} against {best}"
-    );
+    assert!(raw_lower <= best + slack, "{case}: the bound {raw_lower} is above {best}");
+    assert!(raw_certified <= raw_lower && solution.lower_bound <= raw_lower, "{case}");
+    assert!(solution.certified_bound <= solution.lower_bound, "{case}: {solution:?}");
     let proved = verify::proof(problem, distribution, &solution.certificate).bound;
     assert!(
-        solution.certified_bound - slack <= proved && proved <= best + slack,
+        raw_certified - slack <= proved && proved <= best + slack,
         "{case}: the certificate proves {proved}: {solution:?}"
     );
     assert!(cost <= solution.baseline_cost + slack, "{case}");
@@ -73,7 +108,7 @@ fn audit(problem: &Problem, distribution: &Distribution, solution: &Solution, ca
             "{case}: {cost} breaks {guarantee:?} of {best}"
         );
     }
-    best
+    (solution, best)
 }
 
 fn check_every_algorithm(kind: Kind) {
@@ -83,13 +118,8 @@ fn check_every_algorithm(kind: Kind) {
             Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(kind, &demand))
         {
             let case = format!("{case}, {algorithm:?}");
-            let solution = run(
-                &problem,
-                &distribution,
-                &Options { algorithm, threads: Some(1), ..Options::default() },
-                None,
-            );
-            let best = audit(&problem, &distribution, &solution, &case);
+            let outcome = outcome(&problem, &distribution, &on_one_thread(algorithm), None, false);
+            let (solution, best) = audit(&problem, &distribution, outcome, &case);
             let is_cover = matches!(problem.structure, Structure::Cover(_));
             if matches!(algorithm, Algorithm::Auto | Algorithm::Matching) {
                 assert!(
@@ -108,7 +138,10 @@ fn check_every_algorithm(kind: Kind) {
                 StopReason::Completed
             };
             assert_eq!(solution.stop_reason, expected, "{case}");
-            let single = !matches!(&problem.structure, Structure::Cover(cover) if cover.need.iter().any(|&need| need > 1));
+            let single = match &problem.structure {
+                Structure::Cover(cover) => cover.need.iter().all(|&need| need == 1),
+                Structure::Network(_) => true,
+            };
             if is_cover
                 && algorithm != Algorithm::RentOrBuy
                 && (single || algorithm != Algorithm::LpRounding)
@@ -158,9 +191,9 @@ fn costs_of_any_magnitude_solve() {
             .cycle()
             .skip(case.len() + problem.requests.len());
         problem.cost.iter_mut().zip(powers).for_each(|(cost, power)| *cost *= power);
-        let solution =
-            run(&problem, &distribution, &Options { threads: Some(1), ..Options::default() }, None);
-        let best = audit(&problem, &distribution, &solution, &case);
+        let outcome =
+            outcome(&problem, &distribution, &on_one_thread(Algorithm::Auto), None, false);
+        let (solution, best) = audit(&problem, &distribution, outcome, &case);
         assert!(
             solution.expected_cost <= best * (1.0 + 1e-4) && solution.gap() <= 1e-4,
             "{case}: {solution:?}"
@@ -171,16 +204,31 @@ fn costs_of_any_magnitude_solve() {
 #[test]
 fn a_run_stopped_at_once_still_tells_the_truth() {
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 5)) {
-        let stop = AtomicBool::new(true);
-        let solution = solve(
-            &problem,
-            &distribution,
-            &Options::default(),
-            None,
-            &Control::new(Instant::now(), 600.0, &stop, &()),
-        );
-        audit(&problem, &distribution, &solution, &case);
+        let outcome = outcome(&problem, &distribution, &Options::default(), None, true);
+        let (solution, _) = audit(&problem, &distribution, outcome, &case);
         assert!(solution.stop_reason == StopReason::Stopped || solution.gap() <= 1e-4, "{case}");
+    }
+}
+
+#[test]
+fn the_last_check_keeps_an_infeasible_mapping_from_going_out() {
+    let stop = AtomicBool::new(false);
+    let control = control(&stop);
+    let options = Options::default();
+    for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 6)) {
+        let first = baseline(&problem, &|| false);
+        // A request that needs nothing cannot be failed.
+        let Some(victim) = first.ids().filter(|&u| !first[u].is_empty()).last() else { continue };
+        let instance = Instance::new(&problem, &distribution, &options, None);
+        let mut incumbent = Incumbent::new(&instance, &control, first.clone());
+        let short = |(u, row): (Request, &[Resource])| row[usize::from(u == victim)..].to_vec();
+        incumbent.restate(first.enumerate().map(short).collect());
+        let solution = incumbent.finish(Ok(()), &control);
+        assert_eq!(solution.mapping, first, "{case}");
+        assert_eq!(solution.expected_cost, instance.cost_of(&first), "{case}");
+        let warning =
+            format!("failed its last check at the request {:?}", &problem.requests[victim]);
+        assert!(solution.warnings.iter().any(|text| text.contains(&warning)), "{case}");
     }
 }
 
@@ -215,8 +263,8 @@ fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
             .map(|(u, row)| row.iter().copied().filter(move |_| u.0 > 0))
             .collect();
         warm.known[Request(0)] = false;
-        let solution = run(&problem, &distribution, &Options::default(), Some(&warm));
-        audit(&problem, &distribution, &solution, &case);
+        let outcome = outcome(&problem, &distribution, &Options::default(), Some(&warm), false);
+        let (solution, _) = audit(&problem, &distribution, outcome, &case);
         let moved = solution
             .mapping
             .iter()

@@ -1,15 +1,28 @@
 //! Branch and bound, for any kind of node.
 //!
-//! Invariant: every mapping that costs less than the cutoff has its equal in an open node. Nodes are expanded in
-//! batches of a fixed size, so the result does not depend on which thread is faster.
+//! Invariant: every mapping that costs less than the cutoff has its equal in an open node. Nodes
+//! are expanded in batches of a fixed size, so the result does not depend on which thread is
+//! faster.
 
 use rayon::prelude::*;
 
-use super::{Control, Ledger};
+use super::{Control, Incumbent};
 use crate::model::Mapping;
 
 /// Past this total size of open nodes the search goes depth first, which needs little memory.
 const MOST_OPEN_SIZE: usize = 12_000_000;
+/// A tree closes about the same share of its gap each time that it doubles. It is promising if that
+/// rate would close it within this many doublings, a million nodes...
+const DOUBLINGS_TO_CLOSE: f64 = 20.0;
+/// ...with this share forgiven, since the first few splits often gain nothing.
+const HEAD_START: f64 = 0.15;
+/// A promising tree gets this many times a round's budget; any other gets this small a part.
+const PROMISING_BUDGETS: usize = 2;
+const UNPROMISING_DIVISOR: usize = 4;
+/// Each thread's batch grows by a node for so many explored: a large batch evens out the threads'
+/// work, but in a small tree it expands nodes that a better mapping would have cut off.
+const EXPLORED_PER_BATCH_NODE: usize = 32;
+const LARGEST_BATCH_PER_THREAD: usize = 8;
 
 pub trait Node: Send + Sized {
     /// A lower bound on every mapping of this node.
@@ -29,67 +42,84 @@ pub struct Expansion<N> {
     pub work: usize,
 }
 
+struct Open<N> {
+    node: N,
+    depth: usize,
+}
+
 pub struct Tree<N> {
     root_bound: f64,
-    /// Each node with its depth.
-    open: Vec<(N, usize)>,
+    open: Vec<Open<N>>,
     explored: usize,
 }
 
 impl<N: Node> Tree<N> {
     pub fn new(root: N) -> Self {
-        Self { root_bound: root.bound(), open: vec![(root, 0)], explored: 0 }
+        Self { root_bound: root.bound(), open: vec![Open { node: root, depth: 0 }], explored: 0 }
+    }
+
+    #[cfg(test)]
+    pub fn explored(&self) -> usize {
+        self.explored
     }
 
     fn bound(&self, cutoff: f64) -> f64 {
-        self.open.iter().fold(cutoff, |least, (node, _)| least.min(node.bound()))
+        self.open.iter().fold(cutoff, |least, open| least.min(open.node.bound()))
     }
 
     /// Whether the bound has risen fast enough, for the nodes spent, that the tree may close.
-    pub fn is_promising(&self, ledger: &Ledger) -> bool {
-        let closed =
-            (self.bound(ledger.cutoff()) - self.root_bound) / (ledger.cutoff() - self.root_bound);
-        closed >= (self.explored as f64 + 1.0).log2() / 20.0 - 0.15
+    pub fn is_promising(&self, cutoff: f64) -> bool {
+        let closed = (self.bound(cutoff) - self.root_bound) / (cutoff - self.root_bound);
+        closed >= (self.explored as f64 + 1.0).log2() / DOUBLINGS_TO_CLOSE - HEAD_START
     }
 
-    /// Spends more than `budget` work on each thread if the tree is promising, and much less if not. `improve` gets
-    /// each rounding, and must offer the ledger a mapping that is no worse.
+    /// Spends more than `budget` work on each thread if the tree is promising, and much less if
+    /// not. `improve` gets each rounding, and must offer the incumbent a mapping that is no worse.
     pub fn explore(
         &mut self,
         budget: usize,
-        ledger: &mut Ledger,
-        mut improve: impl FnMut(Mapping, &mut Ledger),
+        incumbent: &mut Incumbent,
+        control: &Control,
+        mut improve: impl FnMut(Mapping, &mut Incumbent),
     ) {
-        let threads = rayon::current_num_threads();
-        let (mut work, budget) =
-            (0, threads * if self.is_promising(ledger) { 2 * budget } else { budget / 4 });
-        while work < budget && !self.open.is_empty() && !ledger.is_over() {
-            let (cutoff, control) = (ledger.cutoff(), ledger.control);
-            self.open.retain(|(node, _)| node.bound() < cutoff);
-            let crowded =
-                self.open.iter().map(|(node, _)| node.size()).sum::<usize>() > MOST_OPEN_SIZE;
-            let urgency =
-                |(node, depth): &(N, usize)| (if crowded { *depth } else { 0 }, -node.bound());
-            let mut batch = Vec::new();
-            while batch.len() < threads * (1 + self.explored / 32).min(8)
-                && let Some(next) = (0..self.open.len()).reduce(|a, b| {
-                    if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a }
-                })
-            {
-                batch.push(self.open.swap_remove(next));
-            }
-            self.explored += batch.len();
-            let expand = |(node, depth): (N, usize)| (node.expand(cutoff, &control), depth);
-            for (expansion, depth) in
-                batch.into_par_iter().with_max_len(1).map(expand).collect::<Vec<_>>()
-            {
+        let per_thread = match self.is_promising(incumbent.cutoff()) {
+            true => PROMISING_BUDGETS * budget,
+            false => budget / UNPROMISING_DIVISOR,
+        };
+        let budget = rayon::current_num_threads() * per_thread;
+        let mut work = 0;
+        while work < budget && !self.open.is_empty() && !incumbent.is_final(control) {
+            let cutoff = incumbent.cutoff();
+            let batch = self.take_batch(cutoff).into_par_iter().with_max_len(1);
+            let expansions: Vec<_> =
+                batch.map(|open| (open.node.expand(cutoff, control), open.depth + 1)).collect();
+            for (expansion, depth) in expansions {
                 work += expansion.work;
-                self.open.extend(expansion.children.into_iter().map(|child| (child, depth + 1)));
+                self.open.extend(expansion.children.into_iter().map(|node| Open { node, depth }));
                 if let Some(mapping) = expansion.mapping {
-                    improve(mapping, ledger);
+                    improve(mapping, incumbent);
                 }
             }
-            ledger.prove(self.bound(ledger.cutoff()));
+            incumbent.prove(self.bound(incumbent.cutoff()));
         }
+    }
+
+    /// The nodes of least bound, or the deepest where memory is short.
+    fn take_batch(&mut self, cutoff: f64) -> Vec<Open<N>> {
+        self.open.retain(|open| open.node.bound() < cutoff);
+        let crowded = self.open.iter().map(|open| open.node.size()).sum::<usize>() > MOST_OPEN_SIZE;
+        let urgency = |open: &Open<N>| (if crowded { open.depth } else { 0 }, -open.node.bound());
+        let per_thread =
+            (1 + self.explored / EXPLORED_PER_BATCH_NODE).min(LARGEST_BATCH_PER_THREAD);
+        let mut batch = Vec::new();
+        while batch.len() < rayon::current_num_threads() * per_thread && !self.open.is_empty() {
+            let more_urgent = |a: usize, b: usize| {
+                if urgency(&self.open[b]) > urgency(&self.open[a]) { b } else { a }
+            };
+            let next = (1..self.open.len()).fold(0, more_urgent);
+            batch.push(self.open.swap_remove(next));
+        }
+        self.explored += batch.len();
+        batch
     }
 }

@@ -2,7 +2,14 @@
 //!
 //! Nothing here knows of the solvers or shares state with them.
 
+mod feasibility;
+mod reach;
+#[cfg(test)]
+mod tests;
+
 use rayon::prelude::*;
+
+pub use feasibility::check_mapping;
 
 use crate::demand::{Restrictor, Workspace};
 use crate::graph::{Graph, RowFinder};
@@ -11,72 +18,38 @@ use crate::model::{
     Structure,
 };
 
-/// The first request that a mapping fails.
-#[derive(Debug)]
-pub struct Unserved {
-    pub request: Request,
-    pub reason: String,
-}
-
-pub fn check_mapping(problem: &Problem, mapping: &Mapping) -> Result<(), Unserved> {
-    let graph = match &problem.structure {
-        Structure::Network(network) => Some(Graph::new(problem, network)),
-        Structure::Cover(_) => None,
-    };
-    let mut finder = graph.as_ref().map(RowFinder::new);
-    let mut sorted = Vec::new();
-    for request in problem.requests.ids() {
-        let fail = |reason: String| Err(Unserved { request, reason });
-        if request.index() >= mapping.len() {
-            return fail("it is not mapped".into());
-        }
-        sorted.clear();
-        sorted.extend(&mapping[request]);
-        sorted.sort_unstable();
-        if let Some(twice) = sorted.windows(2).find(|pair| pair[0] == pair[1]) {
-            return fail(format!("it lists {:?} twice", &problem.resources[twice[0]]));
-        }
-        if let Structure::Cover(cover) = &problem.structure {
-            if let Some(&r) = sorted.iter().find(|&&r| cover.distance(request, r).is_none()) {
-                return fail(format!("{:?} cannot serve it", &problem.resources[r]));
-            } else if sorted.len() != cover.need[request] as usize {
-                return fail(format!(
-                    "it needs exactly {} and has {}",
-                    cover.need[request],
-                    sorted.len()
-                ));
-            }
-        } else if let Some(finder) = &mut finder {
-            let price =
-                |edge| if sorted.binary_search(&edge).is_ok() { 0.0 } else { f64::INFINITY };
-            if finder.least_price(request, price) > 0.0 {
-                let lack = if problem.maps_to_paths() {
-                    "lead to it from the root"
-                } else {
-                    "separate its ends"
-                };
-                return fail(format!("its edges do not {lack}"));
-            }
-        }
-    }
-    Ok(())
-}
+/// Rounding may leave this share of the sums that cancel in a bound.
+const CANCELLATION: f64 = 1e-13;
+/// An error below this share of the bound is tolerated, and not taken off.
+const TOLERATED: f64 = 1e-9;
 
 pub fn expected_cost(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> f64 {
+    let chance = if problem.has_distances() { distribution.chances() } else { IdVec::default() };
+    expected_cost_at(problem, distribution, &chance, mapping)
+}
+
+/// For a caller that has each request's `chance` at hand. Only distances need it.
+pub fn expected_cost_at(
+    problem: &Problem,
+    distribution: &Distribution,
+    chance: &IdVec<Request, f64>,
+    mapping: &Mapping,
+) -> f64 {
     let usage = distribution.usage(mapping, problem.resources.len());
     let opening =
         problem.cost.iter().zip(usage.iter()).fold(0.0, |sum, (cost, usage)| sum + cost * usage);
     if !problem.has_distances() {
         return opening;
     }
-    let chance = distribution.chances();
     mapping.pairs().fold(opening, |sum, (u, &r)| sum + chance[u] * problem.distance(u, r))
 }
 
-/// What a certificate proves. The two figures differ only where a large mixture's minimisation had to stop early.
+/// What a certificate proves. The two figures differ only where a large mixture's minimisation had
+/// to stop early.
 #[derive(Default)]
 pub struct Proof {
-    /// A lower bound on the cost of every mapping, whatever numbers the certificate holds. Never below zero.
+    /// A lower bound on the cost of every mapping, whatever numbers the certificate holds. Never
+    /// below zero.
     pub bound: f64,
     /// The certificate proves no more than this.
     pub at_most: f64,
@@ -106,7 +79,8 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
         }
         _ => return Proof::default(),
     };
-    let objection = |workspace: &mut Workspace, r: usize| {
+    // What a resource is overpaid by comes off the bound: at most, and at least.
+    let overpayment = |workspace: &mut Workspace, r: usize| {
         let (members, prices): (Vec<_>, Vec<_>) = offers[Resource::new(r)].iter().copied().unzip();
         let cost = problem.cost[Resource::new(r)];
         if restrictor.cannot_pay(cost, &members, &prices, workspace) {
@@ -115,23 +89,20 @@ pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certi
         let restriction = restrictor.restrict(&members, workspace);
         let least = restriction.separate(cost, &prices, &mut Vec::new(), workspace);
         let block = std::mem::take(&mut workspace.block);
-        let paid: f64 = block.iter().map(|&j| prices[j as usize]).sum();
-        (
-            least,
-            if workspace.exact {
-                least
-            } else {
-                cost * restriction.value(&block, workspace) - paid
-            },
-        )
+        let paid: f64 = block.iter().map(|&j| prices[j.index()]).sum();
+        let attained = if workspace.exact {
+            least
+        } else {
+            cost * restriction.value(&block, workspace) - paid
+        };
+        (least, attained)
     };
-    let objections: Vec<_> =
-        (0..resources).into_par_iter().map_init(Workspace::default, objection).collect();
-    let (bound, at_most) = objections
-        .iter()
-        .fold((paid, paid), |sum, objection| (sum.0 + objection.0, sum.1 + objection.1));
+    let overpayments: Vec<_> =
+        (0..resources).into_par_iter().map_init(Workspace::default, overpayment).collect();
+    let bound = overpayments.iter().fold(paid, |sum, (least, _)| sum + least);
+    let at_most = overpayments.iter().fold(paid, |sum, (_, attained)| sum + attained);
     // Huge numbers cancel, and what their rounding leaves is no proof.
-    let noise = (1e-13 * paid.abs() - 1e-9 * bound).max(0.0);
+    let noise = (CANCELLATION * paid.abs() - TOLERATED * bound).max(0.0);
     if bound.is_finite() {
         Proof { bound: (bound - noise).max(0.0), at_most: (at_most - noise).max(0.0) }
     } else {

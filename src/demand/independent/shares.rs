@@ -1,103 +1,160 @@
 //! Cost shares under independent demand.
 //!
-//! In terms of share per strength, projecting on the base polytope of a concave function of the load is a sort and an
-//! isotonic regression (pool adjacent violators).
+//! In terms of density, which is share per hazard, projecting on the base polytope of a concave
+//! function of the load is a sort and an isotonic regression (pool adjacent violators).
 
-use super::{Odds, Product, Walk};
-use crate::demand::polytope::{Blend, Label, Memory};
+use std::ops::Range;
 
-/// Certain requests get this strength: it understates `g` by 10⁻⁸, and does not dwarf the other members' steps.
-const STRONGEST: f64 = 18.4;
+use super::curve::{Arrival, Curve};
+use super::product::Product;
+use crate::demand::blend::Blend;
+use crate::demand::label::{Label, Memory};
+use crate::model::{Id, Member, Slot};
 
+/// Certain requests get this hazard: it understates `g` by 10⁻⁸, and does not dwarf the other
+/// members' steps.
+const LARGEST_HAZARD: f64 = 18.4;
+
+/// One component of one resource.
 #[derive(Clone)]
 struct Term {
-    first_slot: u32,
+    first_slot: Slot,
     component: u32,
-    entries: std::ops::Range<usize>,
-    start: Walk,
-    /// The mean share per strength, which sets the size of this term's steps.
-    pace: f32,
+    /// Where its first member is in `entries`, and where those that take part are in `order`.
+    span: Range<usize>,
+    start: Curve,
+    /// The mean density, which sets the size of this term's steps.
+    step_scale: f32,
+}
+
+impl Term {
+    #[inline(always)]
+    fn slot(&self, member: Member) -> Slot {
+        Slot(self.first_slot.0 + member.0)
+    }
+
+    #[inline(always)]
+    fn entry(&self, member: Member) -> usize {
+        self.span.start + member.index()
+    }
 }
 
 #[derive(Clone, Copy)]
 struct Entry {
-    odds: Odds,
-    /// Share per strength.
+    arrival: Arrival,
+    /// The iterate.
     density: f32,
     anchor: f32,
 }
 
+/// Neighbours in the order whose densities the projection lowers by the same amount.
 #[derive(Clone, Copy, Default)]
 struct Pool {
+    /// By how much their target shares exceed their marginals.
     surplus: f64,
-    strength: f64,
+    hazard: f64,
     end: usize,
+}
+
+/// A target density in the upper half of an integer and its member in the lower half, so that
+/// sorting the integers puts the highest target first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked(u64);
+
+impl Ranked {
+    #[inline(always)]
+    fn new(target: f32, member: Member) -> Self {
+        Self(u64::from(descending(target.to_bits())) << 32 | u64::from(member.0))
+    }
+
+    #[inline(always)]
+    fn target(self) -> f64 {
+        f32::from_bits(descending((self.0 >> 32) as u32)).into()
+    }
+
+    #[inline(always)]
+    fn member(self) -> Member {
+        Member(self.0 as u32)
+    }
+}
+
+/// Maps a float's bits to an integer that grows as the float falls, and back again.
+///
+/// A float is a sign bit and a magnitude that orders like an integer. A negative float's bits are
+/// right as they are: the sign puts them last, and they grow as it falls. A positive float has its
+/// magnitude inverted. The sign bit stays, so the map is its own inverse.
+#[inline(always)]
+fn descending(bits: u32) -> u32 {
+    let ones_if_negative = (bits.cast_signed() >> 31).cast_unsigned();
+    let magnitude_if_positive = !ones_if_negative >> 1;
+    bits ^ magnitude_if_positive
 }
 
 #[derive(Clone, Default)]
 pub struct ProductShares {
     terms: Vec<Term>,
     entries: Vec<Entry>,
-    /// For each term, its members in the last order: the target's bits above, the member below.
-    order: Vec<u64>,
+    /// Each term's members in the last step's order, which the next step has little to change.
+    order: Vec<Ranked>,
     pools: Vec<Pool>,
 }
 
-/// Maps floats to integers in reverse order, and back.
-#[inline(always)]
-fn reversed(bits: u32) -> u32 {
-    bits ^ (!((bits as i32) >> 31) as u32 >> 1)
-}
-
 impl ProductShares {
-    pub fn push(&mut self, first_slot: u32, component: u32, cost: f64, product: &Product) {
-        let start = Walk { weight: cost * product.start.weight, ..product.start };
-        let capped = product.odds.iter().map(|&odds| match odds.strength > STRONGEST {
-            // A window is laid out in true loads, so it must see true strengths.
-            true if start.window.is_none() => {
-                Odds { chance: -(-STRONGEST).exp_m1(), strength: STRONGEST }
-            }
-            _ => odds,
+    /// Adds a resource, with a term for each of its components.
+    pub fn push(&mut self, first_slot: Slot, cost: f64, products: &[Product]) {
+        for (component, product) in (0..).zip(products) {
+            self.push_term(first_slot, component, cost, product);
+        }
+    }
+
+    fn push_term(&mut self, first_slot: Slot, component: u32, cost: f64, product: &Product) {
+        let start = Curve { weight: cost * product.start.weight, ..product.start };
+        let capped = product.arrivals.iter().map(|&arrival| {
+            // A window is laid out in true loads, so it must see true hazards.
+            let is_capped = arrival.hazard > LARGEST_HAZARD && start.window.is_none();
+            if is_capped { Arrival::of_hazard(LARGEST_HAZARD) } else { arrival }
         });
-        let mut walk = start;
-        let (value, load) = capped
-            .clone()
-            .fold((0.0, 0.0), |sum, odds| (sum.0 + walk.add(odds), sum.1 + odds.strength));
-        let pace = (value / load) as f32;
-        if !pace.is_normal() {
+        let mut curve = start;
+        let mut value = 0.0;
+        let mut load = 0.0;
+        for arrival in capped.clone() {
+            value += curve.add(arrival);
+            load += arrival.hazard;
+        }
+        let mean = (value / load) as f32;
+        if !mean.is_normal() {
             return;
         }
         let first = self.entries.len();
-        self.entries.extend(capped.map(|odds| Entry { odds, density: pace, anchor: pace }));
-        self.order.extend(
-            (0..).zip(&product.odds).filter(|(_, odds)| odds.strength > 0.0).map(|(j, _)| j),
-        );
-        let entries = first..self.order.len();
+        self.entries.extend(capped.map(|arrival| Entry { arrival, density: mean, anchor: mean }));
+        let arriving = product.arrivals.enumerate().filter(|(_, arrival)| arrival.hazard > 0.0);
+        self.order.extend(arriving.map(|(member, _)| Ranked::new(mean, member)));
+        let span = first..self.order.len();
         // Members that never arrive in this component take no part; their cells stay unused.
-        self.order.resize(self.entries.len(), 0);
-        self.pools.resize(self.pools.len().max(entries.len()), Pool::default());
-        self.terms.push(Term { first_slot, component, entries, start, pace });
+        self.order.resize(self.entries.len(), Ranked(0));
+        self.pools.resize(self.pools.len().max(span.len()), Pool::default());
+        self.terms.push(Term { first_slot, component, span, start, step_scale: mean });
     }
 
-    /// Each term with its members, as `(term, slot, entry)`.
-    fn members(&self) -> impl Iterator<Item = (&Term, usize, usize)> {
-        self.terms.iter().flat_map(|term| {
-            let members = self.order[term.entries.clone()].iter().map(|&key| key as u32 as usize);
-            members.map(move |j| (term, term.first_slot as usize + j, term.entries.start + j))
+    /// Every member that takes part in a term.
+    fn members(&self) -> impl Iterator<Item = (&Term, Slot, &Entry)> {
+        self.terms.iter().flat_map(move |term| {
+            let members = self.order[term.span.clone()].iter().map(|ranked| ranked.member());
+            members.map(move |member| (term, term.slot(member), &self.entries[term.entry(member)]))
         })
     }
 
     pub fn add_mobility(&self, mobility: &mut [f32]) {
-        self.members().for_each(|(term, slot, at)| {
-            mobility[slot] += term.pace * self.entries[at].odds.strength as f32
-        });
+        for (term, slot, entry) in self.members() {
+            mobility[slot.index()] += term.step_scale * entry.arrival.hazard as f32;
+        }
     }
 
     pub fn step(&mut self, usage: &[f32], size: f32, blend: Blend, shares: &mut [f32]) {
         self.project(
-            |slot, pace| size * pace * usage[slot],
+            |slot, step_scale| size * step_scale * usage[slot.index()],
             |slot, entry, density| {
-                shares[slot] += (density * entry.odds.strength) as f32;
+                shares[slot.index()] += (density * entry.arrival.hazard) as f32;
                 entry.density = blend.of(density as f32, entry.density, entry.anchor);
             },
         );
@@ -106,54 +163,32 @@ impl ProductShares {
     pub fn add_exact(&mut self, shares: &mut [f64]) {
         self.project(
             |_, _| 0.0,
-            |slot, entry, density| shares[slot] += density.max(0.0) * entry.odds.strength,
+            |slot, entry, density| shares[slot.index()] += density.max(0.0) * entry.arrival.hazard,
         );
     }
 
+    /// Raises each density by `rise` to its target, and hands the projection to `accept`.
     #[inline(always)]
     fn project(
         &mut self,
-        push: impl Fn(usize, f32) -> f32,
-        mut accept: impl FnMut(usize, &mut Entry, f64),
+        rise: impl Fn(Slot, f32) -> f32,
+        mut accept: impl FnMut(Slot, &mut Entry, f64),
     ) {
         for term in &self.terms {
-            let (order, entries) =
-                (&mut self.order[term.entries.clone()], &mut self.entries[term.entries.start..]);
-            let first = term.first_slot as usize;
-            for key in order.iter_mut() {
-                let j = *key as u32 as usize;
-                let target = entries[j].density + push(first + j, term.pace);
-                *key = u64::from(reversed(target.to_bits())) << 32 | j as u64;
+            let order = &mut self.order[term.span.clone()];
+            let entries = &mut self.entries[term.span.start..];
+            for ranked in order.iter_mut() {
+                let j = ranked.member();
+                let target = entries[j.index()].density + rise(term.slot(j), term.step_scale);
+                *ranked = Ranked::new(target, j);
             }
             order.sort_unstable();
-            let unpack = |key: u64| {
-                (f64::from(f32::from_bits(reversed((key >> 32) as u32))), key as u32 as usize)
-            };
-            let (mut walk, mut pools) = (term.start, 0);
-            for (rank, &key) in order.iter().enumerate() {
-                let (target, j) = unpack(key);
-                let odds = entries[j].odds;
-                let mut pool = Pool {
-                    surplus: target * odds.strength - walk.add(odds),
-                    strength: odds.strength,
-                    end: rank + 1,
-                };
-                while let Some(last) = self.pools[..pools].last()
-                    && last.surplus * pool.strength <= pool.surplus * last.strength
-                {
-                    pool.surplus += last.surplus;
-                    pool.strength += last.strength;
-                    pools -= 1;
-                }
-                self.pools[pools] = pool;
-                pools += 1;
-            }
             let mut start = 0;
-            for pool in &self.pools[..pools] {
-                let level = pool.surplus / pool.strength;
-                for &key in &order[start..pool.end] {
-                    let (target, j) = unpack(key);
-                    accept(first + j, &mut entries[j], target - level);
+            for pool in pool_adjacent_violators(term.start, order, entries, &mut self.pools) {
+                let level = pool.surplus / pool.hazard;
+                for ranked in &order[start..pool.end] {
+                    let j = ranked.member();
+                    accept(term.slot(j), &mut entries[j.index()], ranked.target() - level);
                 }
                 start = pool.end;
             }
@@ -161,10 +196,9 @@ impl ProductShares {
     }
 
     pub fn anchor(&mut self) -> f64 {
-        let moved = |(term, _, at): (&Term, usize, usize)| {
-            let entry = self.entries[at];
-            f64::from(entry.density - entry.anchor).powi(2) * entry.odds.strength
-                / f64::from(term.pace)
+        let moved = |(term, _, entry): (&Term, Slot, &Entry)| {
+            f64::from(entry.density - entry.anchor).powi(2) * entry.arrival.hazard
+                / f64::from(term.step_scale)
         };
         let distance = self.members().map(moved).sum();
         self.entries.iter_mut().for_each(|entry| entry.anchor = entry.density);
@@ -173,24 +207,54 @@ impl ProductShares {
 
     pub fn save(&self, labels: &[Label], memory: &mut Memory) {
         memory.reserve(self.entries.len());
-        for (term, slot, at) in self.members().filter(|&(_, slot, _)| labels[slot].is_kept()) {
-            memory.insert(labels[slot].key(term.component.into()), self.entries[at].density);
-        }
-    }
-
-    pub fn restore(&mut self, labels: &[Label], memory: &Memory) {
-        for term in &self.terms {
-            let members =
-                || self.order[term.entries.clone()].iter().map(|&key| key as u32 as usize);
-            let label = |j: usize| labels[term.first_slot as usize + j];
-            if members().any(|j| label(j).is_kept()) {
-                for j in members() {
-                    let unsaved = if label(j).is_kept() { term.pace } else { 0.0 };
-                    let saved = memory.get(&label(j).key(term.component.into()));
-                    self.entries[term.entries.start + j].density =
-                        saved.copied().unwrap_or(unsaved);
-                }
+        for (term, slot, entry) in self.members() {
+            let label = labels[slot.index()];
+            if label.is_kept() {
+                memory.insert(label.key(term.component.into()), entry.density);
             }
         }
     }
+
+    /// A term that is wholly new keeps its even start. In any other, new members start at zero.
+    pub fn restore(&mut self, labels: &[Label], memory: &Memory) {
+        for term in &self.terms {
+            let members = || self.order[term.span.clone()].iter().map(|ranked| ranked.member());
+            let label = |member: Member| labels[term.slot(member).index()];
+            if !members().any(|j| label(j).is_kept()) {
+                continue;
+            }
+            for j in members() {
+                let unsaved = if label(j).is_kept() { term.step_scale } else { 0.0 };
+                let saved = memory.get(&label(j).key(term.component.into()));
+                self.entries[term.entry(j)].density = saved.copied().unwrap_or(unsaved);
+            }
+        }
+    }
+}
+
+/// Merges neighbours until the surplus per hazard falls from each pool to the next. `stack` has
+/// room for one pool per member.
+#[inline(always)]
+fn pool_adjacent_violators<'a>(
+    mut curve: Curve,
+    order: &[Ranked],
+    entries: &[Entry],
+    stack: &'a mut [Pool],
+) -> &'a [Pool] {
+    let mut height = 0;
+    for (rank, ranked) in order.iter().enumerate() {
+        let arrival = entries[ranked.member().index()].arrival;
+        let surplus = ranked.target() * arrival.hazard - curve.add(arrival);
+        let mut pool = Pool { surplus, hazard: arrival.hazard, end: rank + 1 };
+        while let Some(last) = stack[..height].last()
+            && last.surplus * pool.hazard <= pool.surplus * last.hazard
+        {
+            pool.surplus += last.surplus;
+            pool.hazard += last.hazard;
+            height -= 1;
+        }
+        stack[height] = pool;
+        height += 1;
+    }
+    &stack[..height]
 }

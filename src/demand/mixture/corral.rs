@@ -1,10 +1,19 @@
-//! The inner step of Wolfe's algorithm: the point nearest to the origin in the hull of a few vertices.
+//! The inner step of Wolfe's algorithm: the point nearest to the origin in the hull of a few
+//! vertices.
+
+/// How often a new vertex goes over each entry of `q`, in being admitted and in rotations.
+const PASSES_PER_VERTEX: usize = 8;
+/// Gram–Schmidt loses orthogonality unless it runs twice.
+const GRAM_SCHMIDT_PASSES: usize = 2;
+/// A new direction under this share of its vertex's length is rounding.
+const LEAST_NEW_DIRECTION: f64 = 1e-13;
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Affinely independent vertices with convex weights, and the QR factors of the matrix of columns `(vertex, 1)`.
+/// Affinely independent vertices with convex weights, and the QR factors of the matrix of columns
+/// `(vertex, 1)`.
 #[derive(Default)]
 pub struct Corral {
     vertices: Vec<Vec<f64>>,
@@ -18,16 +27,16 @@ pub struct Corral {
 impl Corral {
     /// The work of one more vertex.
     pub fn size(&self) -> usize {
-        8 * self.q.len() * self.q.first().map_or(0, Vec::len)
+        PASSES_PER_VERTEX * self.q.len() * self.q.first().map_or(0, Vec::len)
     }
 
-    /// False when the vertex adds no new direction, which means that rounding has ended the progress.
+    /// False when the vertex adds no new direction, which means that rounding has ended the
+    /// progress.
     pub fn admit(&mut self, vertex: Vec<f64>) -> bool {
         let mut rest: Vec<f64> = vertex.iter().copied().chain([1.0]).collect();
         let length = dot(&rest, &rest).sqrt();
         let mut column = vec![0.0; self.q.len()];
-        // Gram–Schmidt loses orthogonality unless it runs twice.
-        for _ in 0..2 {
+        for _ in 0..GRAM_SCHMIDT_PASSES {
             for (q, entry) in self.q.iter().zip(&mut column) {
                 let along = dot(q, &rest);
                 rest.iter_mut().zip(q).for_each(|(rest, q)| *rest -= along * q);
@@ -35,7 +44,7 @@ impl Corral {
             }
         }
         let new = dot(&rest, &rest).sqrt();
-        if !new.is_finite() || new <= 1e-13 * length {
+        if !new.is_finite() || new <= LEAST_NEW_DIRECTION * length {
             return false;
         }
         rest.iter_mut().for_each(|rest| *rest /= new);
@@ -47,27 +56,20 @@ impl Corral {
         true
     }
 
-    /// Walks towards the affine hull's nearest point, dropping each vertex whose weight reaches zero on the way.
+    /// Walks towards the affine hull's nearest point, dropping each vertex whose weight reaches
+    /// zero on the way.
     pub fn nearest_point(&mut self, point: &mut [f64]) {
         while let Some(target) = self.affine_weights() {
-            let blocked = self
-                .weights
-                .iter()
-                .zip(&target)
-                .enumerate()
-                .filter(|(_, (_, target))| **target < 0.0);
-            let first = blocked
-                .map(|(i, (now, target))| (now / (now - target), i))
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            let step = first.map_or(1.0, |(step, _)| step);
-            self.weights
-                .iter_mut()
-                .zip(&target)
-                .for_each(|(now, target)| *now = (*now + step * (target - *now)).max(0.0));
-            match first {
-                Some((_, i)) => self.remove(i),
-                None => break,
+            // The share of the way at which each weight that is bound for below zero gets there.
+            let zero_at = |i: usize| self.weights[i] / (self.weights[i] - target[i]);
+            let falling = (0..target.len()).filter(|&i| target[i] < 0.0);
+            let first = falling.min_by(|&a, &b| zero_at(a).total_cmp(&zero_at(b)));
+            let step = first.map_or(1.0, zero_at);
+            for (now, target) in self.weights.iter_mut().zip(&target) {
+                *now = (*now + step * (target - *now)).max(0.0);
             }
+            let Some(first) = first else { break };
+            self.remove(first);
         }
         let total: f64 = self.weights.iter().sum();
         point.fill(0.0);
@@ -96,7 +98,8 @@ impl Corral {
         self.r.remove(at);
         for i in at..self.r.len() {
             let (a, b) = (self.r[i][i], self.r[i][i + 1]);
-            let (cos, sin) = (a / a.hypot(b), b / a.hypot(b));
+            let cos = a / a.hypot(b);
+            let sin = b / a.hypot(b);
             let rotate = |x: f64, y: f64| (cos * x + sin * y, cos * y - sin * x);
             for column in &mut self.r[i..] {
                 (column[i], column[i + 1]) = rotate(column[i], column[i + 1]);

@@ -1,157 +1,142 @@
-//! Separation for a mixture: general submodular minimisation by the Fujishige–Wolfe minimum-norm-point algorithm.
+//! Separation for a mixture: general submodular minimisation by the Fujishige–Wolfe
+//! minimum-norm-point algorithm, and by first-order steps where that is slow.
 //!
-//! Every point `x` of the base polytope proves `min ≥ Σ min(0, x_j)`, and the iterate is always a convex combination
-//! of its vertices, so the value returned is a valid bound however early the search stops.
+//! Every point `x` of the base polytope proves `min ≥ Σ min(0, x_j)`, and the iterate is always a
+//! convex combination of its vertices, so the value returned is a valid bound however early the
+//! search stops.
 
 mod corral;
-
-use std::time::Instant;
+pub mod first_order;
 
 use corral::Corral;
 
 use super::independent::Product;
-use super::polytope::{Blend, Polytope};
-use super::restriction::{Restriction, Shape, Workspace, is_late};
+use super::separation::{Minimum, Separation};
+use crate::model::{IdVec, Member};
 
-/// The distance between the block's value and the bound, relative to the prices, that counts as none.
+/// The distance between the block's value and the bound, relative to the prices, that counts as
+/// none.
 const TOLERANCE: f64 = 1e-10;
-/// The work after which Wolfe's algorithm gives way to the first-order method.
+/// Wolfe's algorithm gives way to the first-order method after this much work, so that a small
+/// problem always gets its exact answer...
+const LEAST_WORK: usize = 200_000;
+/// ...and this much more for each pair of members, as it may need a vertex for each member...
+const WORK_PER_PAIR: usize = 2_000;
+/// ...but never more than this, some tenths of a second.
 const MOST_WORK: usize = 100_000_000;
+/// The work of a vertex for each member and component, with its part of the sorting.
+const VERTEX_WORK: usize = 30;
+/// Peeling only saves time, and may take a round for each member, so it is cut off.
+const MOST_PEELING_ROUNDS: usize = 8;
 
-pub fn separate(products: &[Product], cost: f64, prices: &[f64], workspace: &mut Workspace) -> f64 {
-    let members = undecided(products, cost, prices);
-    let total: f64 = members.iter().map(|&j| prices[j as usize]).sum();
+/// Puts the best block that it finds in the empty `block`.
+pub fn separate(products: &[Product], separation: Separation, block: &mut Vec<Member>) -> Minimum {
+    separate_within(MOST_WORK, products, separation, block)
+}
+
+/// [`separate`], with at most `most_work` for Wolfe's algorithm.
+pub fn separate_within(
+    most_work: usize,
+    products: &[Product],
+    separation: Separation,
+    block: &mut Vec<Member>,
+) -> Minimum {
+    let members = undecided(products, separation);
+    let count = members.len();
+    let total: f64 = members.iter().map(|&j| separation.price(j)).sum();
     // Measuring each coordinate against its price keeps the geometry round.
-    let unit: Vec<f64> = members
-        .iter()
-        .map(|&j| (prices[j as usize] * total).sqrt().max(f64::MIN_POSITIVE))
-        .collect();
-    let mut order: Vec<usize> = (0..members.len()).collect();
-    let (mut corral, mut point) = (Corral::default(), vec![0.0; members.len()]);
-    let (mut least, mut bound, mut work) = (0.0, -total, 0);
-    let mut patience = MOST_WORK.min(200_000 + 2_000 * members.len() * members.len());
-    loop {
-        work += corral.size() + 30 * products.len() * members.len();
+    let unit_of = |&j: &Member| (separation.price(j) * total).sqrt().max(f64::MIN_POSITIVE);
+    let unit: Vec<f64> = members.iter().map(unit_of).collect();
+    let order = (0..count).collect();
+    let mut greedy =
+        Greedy { products, separation, members: &members, unit: &unit, order, least: 0.0 };
 
-        order.sort_by(|&a, &b| (point[a] / unit[a]).total_cmp(&(point[b] / unit[b])));
-        let mut walks: Vec<_> = products.iter().map(|product| product.start).collect();
-        let (mut vertex, mut value, mut better) = (vec![0.0; members.len()], 0.0, 0);
-        for (rank, &i) in order.iter().enumerate() {
-            let j = members[i] as usize;
-            let marginal: f64 = walks
-                .iter_mut()
-                .zip(products)
-                .map(|(walk, product)| walk.add(product.odds[j]))
-                .sum();
-            vertex[i] = (cost * marginal - prices[j]) / unit[i];
-            value += cost * marginal - prices[j];
-            if value < least {
-                (least, better) = (value, rank + 1);
+    let patience = most_work.min(LEAST_WORK + WORK_PER_PAIR * count * count);
+    let mut corral = Corral::default();
+    let mut point = vec![0.0; count];
+    let mut bound = -total;
+    let mut work = 0;
+    loop {
+        work += corral.size() + VERTEX_WORK * products.len() * count;
+        let vertex = greedy.vertex(&point, block);
+        if greedy.least - bound <= TOLERANCE * total || separation.is_late() {
+            break;
+        }
+        if work >= patience || !corral.admit(vertex) {
+            let (approximation, usage) = first_order::minimise(products, separation, &members);
+            bound = bound.max(approximation);
+            // One more pass reads the best block off the level sets of the usage.
+            for ((point, usage), unit) in point.iter_mut().zip(usage).zip(&unit) {
+                *point = -f64::from(usage) * unit;
+            }
+            greedy.vertex(&point, block);
+            break;
+        }
+        corral.nearest_point(&mut point);
+        bound = bound.max(point.iter().zip(&unit).map(|(x, unit)| x.min(0.0) * unit).sum());
+    }
+    Minimum { bound: bound.min(greedy.least), is_exact: greedy.least - bound <= TOLERANCE * total }
+}
+
+/// Edmonds's greedy algorithm on the base polytope. Coordinates are places in `members`.
+struct Greedy<'a> {
+    products: &'a [Product],
+    separation: Separation<'a>,
+    members: &'a [Member],
+    unit: &'a [f64],
+    /// The coordinates in the last order, which breaks the next one's ties.
+    order: Vec<usize>,
+    /// The value of the best block so far.
+    least: f64,
+}
+
+impl Greedy<'_> {
+    /// The vertex whose product with `point` is least: the marginals, as the members are added in
+    /// the order of `point`. Replaces `block` if a prefix of that order is the best so far.
+    fn vertex(&mut self, point: &[f64], block: &mut Vec<Member>) -> Vec<f64> {
+        let Self { products, separation, members, unit, .. } = *self;
+        self.order.sort_by(|&a, &b| (point[a] / unit[a]).total_cmp(&(point[b] / unit[b])));
+        let mut curves: Vec<_> = products.iter().map(|product| product.start).collect();
+        let mut vertex = vec![0.0; members.len()];
+        let mut value = 0.0;
+        let mut best_length = 0;
+        for (rank, &i) in self.order.iter().enumerate() {
+            let j = members[i];
+            let parts = curves.iter_mut().zip(products);
+            let marginal: f64 = parts.map(|(curve, product)| curve.add(product.arrivals[j])).sum();
+            let change = separation.cost * marginal - separation.price(j);
+            vertex[i] = change / unit[i];
+            value += change;
+            if value < self.least {
+                self.least = value;
+                best_length = rank + 1;
             }
         }
-        if better > 0 {
-            workspace.block.clear();
-            workspace.block.extend(order[..better].iter().map(|&i| members[i]));
+        if best_length > 0 {
+            block.clear();
+            block.extend(self.order[..best_length].iter().map(|&i| members[i]));
         }
-        if least - bound <= TOLERANCE * total || is_late(workspace.deadline) || patience == 0 {
-            break;
-        } else if work < patience && corral.admit(vertex) {
-            corral.nearest_point(&mut point);
-            bound = bound.max(point.iter().zip(&unit).map(|(x, unit)| x.min(0.0) * unit).sum());
-        } else {
-            // One more pass reads the best block off the level sets of its answer.
-            let (approximation, usage) =
-                approximate(products, cost, prices, &members, workspace.deadline);
-            point
-                .iter_mut()
-                .zip(usage)
-                .zip(&unit)
-                .for_each(|((point, usage), unit)| *point = -f64::from(usage) * unit);
-            (bound, patience) = (bound.max(approximation), 0);
-        }
+        vertex
     }
-    workspace.exact = least - bound <= TOLERANCE * total;
-    bound.min(least)
 }
 
 /// Peels off the members whose price does not cover even their marginal among all the others.
-fn undecided(products: &[Product], cost: f64, prices: &[f64]) -> Vec<u32> {
-    let mut members: Vec<u32> =
-        (0..).zip(prices).filter(|&(_, &price)| price > 0.0).map(|(j, _)| j).collect();
-    for _ in 0..8 {
-        let mut last = vec![0.0; prices.len()];
-        for product in products {
-            let load: f64 = members.iter().map(|&j| product.odds[j as usize].strength).sum();
+fn undecided(products: &[Product], separation: Separation) -> Vec<Member> {
+    let mut members: Vec<Member> = separation.offers().map(|(j, _)| j).collect();
+    for _ in 0..MOST_PEELING_ROUNDS {
+        let mut marginal = IdVec::<Member, f64>::filled(separation.prices.len(), 0.0);
+        for Product { arrivals, start } in products {
+            let load: f64 = members.iter().map(|&j| arrivals[j].hazard).sum();
             for &j in &members {
-                let odds = product.odds[j as usize];
-                last[j as usize] += product.start.weight
-                    * product.start.miss
-                    * (odds.strength - load).exp()
-                    * odds.chance;
+                let others_miss = (arrivals[j].hazard - load).exp();
+                marginal[j] += start.weight * start.miss * others_miss * arrivals[j].chance;
             }
         }
         let before = members.len();
-        members.retain(|&j| prices[j as usize] > cost * last[j as usize]);
+        members.retain(|&j| separation.price(j) > separation.cost * marginal[j]);
         if members.len() == before {
             break;
         }
     }
     members
-}
-
-/// The first-order method on `min cost·ĝ(x) − prices·x` over the unit cube. Returns a lower bound and the last `x`.
-///
-/// Its steps are nearly linear in the members where Wolfe's are quadratic, but single precision limits it.
-fn approximate(
-    products: &[Product],
-    cost: f64,
-    prices: &[f64],
-    members: &[u32],
-    deadline: Option<Instant>,
-) -> (f64, Vec<f32>) {
-    let (count, unit) = (
-        members.len(),
-        members.iter().map(|&j| prices[j as usize]).sum::<f64>() / members.len() as f64,
-    );
-    let restriction = Restriction(Shape::Products(
-        products.iter().map(|product| product.restricted(members, &[])).collect(),
-    ));
-    let mut polytope = Polytope::new([(cost / unit, &restriction)].into_iter());
-    let wanted: Vec<f64> = members.iter().map(|&j| prices[j as usize] / unit).collect();
-    let (mut usage, mut fresh, mut exact) =
-        (vec![0.0; count + 1], vec![0.0; count + 1], vec![0.0; count]);
-    let (mut bound, mut done) = (f64::NEG_INFINITY, 0);
-    loop {
-        polytope.anchor();
-        polytope.exact(&mut exact);
-        bound = bound.max(
-            unit * exact
-                .iter()
-                .zip(&wanted)
-                .map(|(share, price)| (share - price).min(0.0))
-                .sum::<f64>(),
-        );
-        let near = bound > -1e-8 * unit * count as f64;
-        if near
-            || done > (MOST_WORK / 8 / restriction.size()).clamp(300, 3_000)
-            || is_late(deadline)
-        {
-            return (bound, usage);
-        }
-        let mut shares: Vec<f32> = exact.iter().map(|&share| share as f32).collect();
-        let (anchor_shares, anchor_usage, steps) =
-            (shares.clone(), usage.clone(), (done / 3).max(20));
-        for step in 1..=steps {
-            let blend = if step < steps { Blend::halpern(step, 1.0) } else { Blend::PLAIN };
-            polytope.step(&mut usage, 1.0, blend, &mut fresh);
-            for j in 0..count {
-                let slope = (2.0 * fresh[j] - shares[j] - wanted[j] as f32)
-                    / polytope.mobility[j].max(1e-20);
-                usage[j] =
-                    blend.of((usage[j] - 0.99 * slope).clamp(0.0, 1.0), usage[j], anchor_usage[j]);
-                shares[j] = blend.of(fresh[j], shares[j], anchor_shares[j]);
-            }
-        }
-        done += steps;
-    }
 }

@@ -1,68 +1,91 @@
-//! Cost shares over traces: each trace splits its cost among its members, so projecting is projecting on a simplex.
+//! Cost shares over traces. Each trace splits its cost among its members, so projecting is
+//! projecting on a simplex. A lane of a batch holds one trace.
+
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::Traces;
+use super::refiner::Trace;
+use super::traces::Traces;
+use crate::demand::blend::Blend;
+use crate::demand::label::{Label, Memory};
 use crate::demand::lanes::{Batches, LANES, Lanes, gather, lanes, load, splat};
-use crate::demand::polytope::{Blend, Label, Memory};
-use crate::model::Rows;
+use crate::model::{Rows, Slot};
+
+/// Stands in for a payment that was not saved. Any real one dwarfs it; where there is none, the
+/// members that were there before split the trace evenly.
+const UNSAVED_PAYMENT: f32 = 1e-30;
+
+/// One resource, as [`TraceShares`] is built from it.
+pub struct PricedTraces<'a> {
+    pub first_slot: Slot,
+    pub cost: f64,
+    pub traces: &'a Traces,
+}
 
 #[derive(Clone, Default)]
 pub struct TraceShares {
     /// The slots of each trace. Padding names the spare cell after the last slot.
     batches: Batches,
+    /// By batch.
     cost: Vec<Lanes<f64>>,
     /// The same in single precision, for the steps.
     rough_cost: Vec<Lanes>,
-    /// The fraction of its trace that each entry pays.
-    split: Vec<Lanes>,
+    /// The iterate: the fraction of its trace that each entry pays.
+    fractions: Vec<Lanes>,
     anchor: Vec<Lanes>,
     scratch: Vec<Lanes>,
 }
 
 /// A long trace has small fractions, so they should move in small steps.
 #[inline(always)]
-fn pace(length: usize) -> f32 {
+fn step_scale(length: usize) -> f32 {
     1.0 / (length as f32).sqrt()
 }
 
+/// The traces that cost anything, as (place in `resources`, trace), by their number of members.
+fn by_length(resources: &[PricedTraces]) -> Rows<usize, (u32, Trace)> {
+    let costly = (0u32..).zip(resources).filter(|(_, resource)| resource.cost > 0.0);
+    let all = costly.flat_map(|(r, resource)| {
+        resource.traces.members.enumerate().map(move |(t, members)| (members.len(), (r, t)))
+    });
+    let longest = all.clone().map(|(length, _)| length).max().unwrap_or(0);
+    Rows::grouped(longest + 1, all)
+}
+
 impl TraceShares {
-    /// `resources` gives each one's first slot, cost and traces. `mobility` ends with the spare cell.
-    pub fn new(resources: &[(u32, f64, &Traces)], mobility: &mut [f32]) -> Self {
-        let all = (0u32..).zip(resources).filter(|(_, (_, cost, _))| *cost > 0.0).flat_map(
-            |(r, (_, _, traces))| {
-                traces.members.enumerate().map(move |(t, members)| (members.len(), (r, t as u32)))
-            },
-        );
-        let longest = all.clone().map(|(length, _)| length).max().unwrap_or(0);
-        let by_length = Rows::grouped(longest + 1, all);
+    /// Splits every trace evenly, and adds to `mobility`, which ends with the spare cell.
+    pub fn new(resources: &[PricedTraces], mobility: &mut [f32]) -> Self {
+        let by_length = by_length(resources);
+        let longest = by_length.len() - 1;
         let spare = mobility.len() as u32 - 1;
         let mut shares = Self { scratch: vec![[0.0; LANES]; longest], ..Self::default() };
         for batch in by_length.items().chunks(LANES) {
-            let (mut cost, mut even) = ([0.0; LANES], [0.0; LANES]);
-            let rows = batch.iter().enumerate().map(|(lane, &(r, t))| {
-                let (first, price, traces) = resources[r as usize];
-                let members = &traces.members[t as usize];
-                (cost[lane], even[lane]) =
-                    (price * traces.weight[t as usize], 1.0 / members.len() as f32);
-                members.iter().map(move |j| first + j)
+            let mut cost = [0.0; LANES];
+            let mut even = [0.0; LANES];
+            let rows = batch.iter().enumerate().map(|(lane, &(r, trace))| {
+                let resource = &resources[r as usize];
+                let members = &resource.traces.members[trace];
+                cost[lane] = resource.cost * resource.traces.weight[trace];
+                even[lane] = 1.0 / members.len() as f32;
+                let first = resource.first_slot;
+                members.iter().map(move |member| first.0 + member.0)
             });
             let start = shares.batches.indices.len();
             shares.batches.push(rows, spare);
             let entries = &shares.batches.indices[start..];
-            let pace = pace(entries.len());
+            let scale = step_scale(entries.len());
             for slots in entries {
-                shares.split.push(lanes(|l| if slots[l] == spare { 0.0 } else { even[l] }));
-                slots
-                    .iter()
-                    .zip(cost)
-                    .for_each(|(&slot, cost)| mobility[slot as usize] += cost as f32 * pace);
+                shares.fractions.push(lanes(|l| if slots[l] == spare { 0.0 } else { even[l] }));
+                for (&slot, cost) in slots.iter().zip(cost) {
+                    mobility[slot as usize] += cost as f32 * scale;
+                }
             }
             shares.cost.push(cost);
             shares.rough_cost.push(cost.map(|cost| cost as f32));
         }
-        shares.anchor = shares.split.clone();
+        shares.anchor = shares.fractions.clone();
         shares
     }
 
@@ -74,57 +97,48 @@ impl TraceShares {
         let mut distance = 0.0;
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
             let mut moved = [0.0; LANES];
-            for (now, anchor) in self.split[span.clone()].iter().zip(&mut self.anchor[span.clone()])
-            {
+            let anchors = &mut self.anchor[span.clone()];
+            for (now, anchor) in self.fractions[span.clone()].iter().zip(anchors) {
                 moved = lanes(|l| moved[l] + (now[l] - anchor[l]) * (now[l] - anchor[l]));
                 *anchor = *now;
             }
-            let weighted = moved
-                .iter()
-                .zip(cost)
-                .filter(|(_, cost)| **cost > 0.0)
-                .map(|(&m, cost)| f64::from(m) * cost);
-            distance += weighted.sum::<f64>() / f64::from(pace(span.len()));
+            let in_use = moved.iter().zip(cost).filter(|(_, cost)| **cost > 0.0);
+            let weighted: f64 = in_use.map(|(&moved, cost)| f64::from(moved) * cost).sum();
+            distance += weighted / f64::from(step_scale(span.len()));
         }
         distance
     }
 
+    /// Scales each trace's positive fractions to sum to one, in double precision.
     pub fn add_exact(&self, shares: &mut [f64]) {
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
+            let entries = &self.fractions[span.clone()];
             let mut total = [0.0; LANES];
-            for split in &self.split[span.clone()] {
-                total
-                    .iter_mut()
-                    .zip(split)
-                    .for_each(|(total, &part)| *total += f64::from(part.max(0.0)));
+            for fractions in entries {
+                for (total, fraction) in total.iter_mut().zip(fractions) {
+                    *total += f64::from(fraction.max(0.0));
+                }
             }
             let unit: Lanes<f64> =
                 std::array::from_fn(|l| if total[l] > 0.0 { cost[l] / total[l] } else { 0.0 });
-            for (slots, split) in
-                self.batches.indices[span.clone()].iter().zip(&self.split[span.clone()])
-            {
+            for (slots, fractions) in self.batches.indices[span.clone()].iter().zip(entries) {
                 for l in 0..LANES {
+                    // Padding lies past the end.
                     if let Some(share) = shares.get_mut(slots[l] as usize) {
-                        *share += unit[l] * f64::from(split[l].max(0.0));
+                        *share += unit[l] * f64::from(fractions[l].max(0.0));
                     }
                 }
             }
         }
     }
 
-    /// A trace is known by its members that both polytopes have. `None` for a trace that is gone or empty.
-    fn identity(
-        &self,
-        span: &std::ops::Range<usize>,
-        lane: usize,
-        labels: &[Label],
-    ) -> Option<u64> {
+    /// A trace is known by the sum of the labels of its members that both polytopes have. `None`
+    /// for a trace that is gone or empty.
+    fn identity(&self, span: &Range<usize>, lane: usize, labels: &[Label]) -> Option<u64> {
+        let entries = self.batches.indices[span.clone()].iter();
         let mut identity = 0u64;
-        for label in self.batches.indices[span.clone()]
-            .iter()
-            .filter_map(|slots| labels.get(slots[lane] as usize))
-        {
-            if *label == Label::SETTLED {
+        for &label in entries.filter_map(|slots| labels.get(slots[lane] as usize)) {
+            if label == Label::SETTLED {
                 return None;
             }
             identity = identity.wrapping_add(label.0);
@@ -132,18 +146,19 @@ impl TraceShares {
         (identity != 0).then_some(identity)
     }
 
+    /// Saves payments, not fractions, so that traces which merge add up.
     pub fn save(&self, labels: &[Label], memory: &mut Memory) {
-        memory.reserve(self.split.len() * LANES / 2);
+        // Only the entries that pay are saved, at a guess every other one.
+        memory.reserve(self.fractions.len() * LANES / 2);
         for (span, cost) in self.batches.spans.iter().zip(&self.cost) {
-            for (lane, cost) in cost.iter().enumerate() {
+            for (lane, &cost) in cost.iter().enumerate() {
                 let Some(identity) = self.identity(span, lane, labels) else { continue };
-                for entry in span.clone().filter(|&entry| self.split[entry][lane] > 0.0) {
-                    if let Some(label) = labels
-                        .get(self.batches.indices[entry][lane] as usize)
-                        .filter(|l| l.is_kept())
+                for entry in span.clone() {
+                    let fraction = self.fractions[entry][lane];
+                    if fraction > 0.0
+                        && let Some(label) = kept(labels, self.batches.indices[entry][lane])
                     {
-                        *memory.entry(label.key(identity)).or_default() +=
-                            *cost as f32 * self.split[entry][lane];
+                        *memory.entry(label.key(identity)).or_default() += cost as f32 * fraction;
                     }
                 }
             }
@@ -151,28 +166,32 @@ impl TraceShares {
     }
 
     pub fn restore(&mut self, labels: &[Label], memory: &Memory) {
+        let mut payments = vec![0.0; self.scratch.len()];
         for span in &self.batches.spans {
             for lane in 0..LANES {
                 let Some(identity) = self.identity(span, lane, labels) else { continue };
+                let saved = |label: Label| {
+                    memory.get(&label.key(identity)).copied().unwrap_or(UNSAVED_PAYMENT)
+                };
                 let mut total = 0.0;
-                for (saved, slots) in
-                    self.scratch.iter_mut().zip(&self.batches.indices[span.clone()])
-                {
-                    let label = labels.get(slots[lane] as usize).filter(|label| label.is_kept());
-                    // Where nothing was saved, the members that were there before keep the trace among them.
-                    saved[0] = label.map_or(0.0, |label| {
-                        memory.get(&label.key(identity)).map_or(1e-30, |&paid| paid)
-                    });
-                    total += saved[0];
+                for (paid, slots) in payments.iter_mut().zip(&self.batches.indices[span.clone()]) {
+                    *paid = kept(labels, slots[lane]).map_or(0.0, saved);
+                    total += *paid;
                 }
                 if total > 0.0 {
-                    span.clone()
-                        .zip(&self.scratch)
-                        .for_each(|(entry, saved)| self.split[entry][lane] = saved[0] / total);
+                    for (fractions, paid) in self.fractions[span.clone()].iter_mut().zip(&payments)
+                    {
+                        fractions[lane] = paid / total;
+                    }
                 }
             }
         }
     }
+}
+
+/// The label of a slot that both polytopes have. Padding has none.
+fn kept(labels: &[Label], slot: u32) -> Option<Label> {
+    labels.get(slot as usize).copied().filter(|label| label.is_kept())
 }
 
 #[inline(always)]
@@ -186,20 +205,23 @@ fn step<S: Simd>(
 ) {
     for (span, cost) in state.batches.spans.iter().zip(&state.rough_cost) {
         let slots = &state.batches.indices[span.clone()];
-        let (split, anchor) = (&mut state.split[span.clone()], &state.anchor[span.clone()]);
-        let target = &mut state.scratch[..slots.len()];
-        let size = size * pace(slots.len());
-        gather(usage, slots, target);
-        for (target, split) in target.iter_mut().zip(&*split) {
-            (load(simd, split) + load(simd, target) * size).store_array(target);
+        let fractions = &mut state.fractions[span.clone()];
+        let anchor = &state.anchor[span.clone()];
+        let size = size * step_scale(slots.len());
+        // One buffer holds in turn the usage, the point to project, and the payments.
+        let buffer = &mut state.scratch[..slots.len()];
+        gather(usage, slots, buffer);
+        for (entry, fraction) in buffer.iter_mut().zip(&*fractions) {
+            (load(simd, fraction) + load(simd, entry) * size).store_array(entry);
         }
-        let (level, cost) = (water_level(simd, target), load(simd, cost));
-        for ((target, split), anchor) in target.iter_mut().zip(split).zip(anchor) {
-            let fresh = (load(simd, target) - level).max(0.0);
-            blend.apply(simd, fresh, split, anchor);
-            (fresh * cost).store_array(target);
+        let level = water_level(simd, buffer);
+        let cost = load(simd, cost);
+        for ((entry, fraction), anchor) in buffer.iter_mut().zip(fractions).zip(anchor) {
+            let fresh = (load(simd, entry) - level).max(0.0);
+            blend.apply(simd, fresh, fraction, anchor);
+            (fresh * cost).store_array(entry);
         }
-        for (paid, slots) in target.iter().zip(slots) {
+        for (paid, slots) in buffer.iter().zip(slots) {
             for l in 0..LANES {
                 shares[slots[l] as usize] += paid[l];
             }
@@ -207,27 +229,34 @@ fn step<S: Simd>(
     }
 }
 
-/// For each lane, the level above which the targets sum to one (Michelot's iteration, which rises to it).
+/// For each lane, the level above which the targets sum to one, by Michelot's iteration, which
+/// rises to it.
 #[inline(always)]
-fn water_level<S: Simd>(simd: S, target: &[Lanes]) -> f32x16<S> {
-    let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
-    let (mut top, mut total) = (splat(simd, f32::MIN), zero);
-    for target in target {
-        (top, total) = (top.max(load(simd, target)), total + load(simd, target));
+fn water_level<S: Simd>(simd: S, targets: &[Lanes]) -> f32x16<S> {
+    let zero = splat(simd, 0.0);
+    let one = splat(simd, 1.0);
+    let mut top = splat(simd, f32::MIN);
+    let mut total = zero;
+    for target in targets {
+        top = top.max(load(simd, target));
+        total += load(simd, target);
     }
-    let mut level = (top - one).max((total - one) * (1.0 / target.len() as f32));
-    let mut above = zero;
-    for _ in 2..target.len() {
-        let (mut surplus, mut count) = (-one, zero);
-        for target in target {
+    // This is the answer if one target or all of them lie above it, which settles a trace of two.
+    let mut level = (top - one).max((total - one) * (1.0 / targets.len() as f32));
+    let mut last_count = zero;
+    for _ in 2..targets.len() {
+        let mut surplus = -one;
+        let mut count = zero;
+        for target in targets {
             let height = load(simd, target) - level;
             surplus += height.max(zero);
             count += height.simd_gt(zero).select(one, zero);
         }
-        if count.simd_eq(above).all_true() {
+        if count.simd_eq(last_count).all_true() {
             break;
         }
-        (above, level) = (count, level + surplus.max(zero) / count.max(one));
+        last_count = count;
+        level += surplus.max(zero) / count.max(one);
     }
     level
 }

@@ -109,7 +109,7 @@ fn assert_sound(job: &Job) {
             !log.is_empty() && log.items().iter().all(|request| request.index() < requests),
         Demand::Oracle { .. } => true,
     });
-    assert!(verify::check_mapping(problem, &solve::baseline(problem)).is_ok());
+    assert!(verify::check_mapping(problem, &solve::baseline(problem, &|| false)).is_ok());
 }
 
 #[test]

@@ -1,85 +1,40 @@
 //! Set cover, multicover, vertex cover, edge cover and facility location.
+//!
+//! Every phase works on a [`subproblem`], and uses only the phases listed before it:
+//! [`presolve`] makes the first subproblem, [`bound`] solves its relaxation, [`search`] looks for
+//! cheaper mappings, and [`branch`] closes the gap between the two. [`auto`] runs them in rounds;
+//! [`paper`] holds the algorithms that a job may ask for by name.
 
-mod annealing;
-mod ascent;
-mod assignment;
 mod auto;
-mod branching;
-mod columns;
-mod descent;
-mod diving;
-mod expansion;
-mod fractions;
-mod greedy;
-mod kicks;
-mod matching;
-mod portfolio;
-mod pricing;
-mod reduce;
-mod relaxation;
-mod rounding;
-mod table;
+mod bound;
+mod branch;
+mod paper;
+mod presolve;
+mod search;
+mod subproblem;
 #[cfg(test)]
-mod tests;
-mod weighting;
+mod testing;
 
-use ascent::Ascent;
-use reduce::Reduced;
+use bound::Ascent;
+use presolve::Presolved;
 
-use super::{Control, Ledger, NAMED_SHARE, guarantee};
+use super::{Control, Incumbent, Instance, OutOfTime};
 use crate::model::{
     Algorithm, Choice, Cover, Distribution, Kind, Mapping, Problem, Request, Resource,
 };
 
-/// Appends to `mapping` the `need` choices of least key.
-fn push_cheapest(
-    mapping: &mut Mapping,
-    choices: &[Choice],
-    need: u32,
-    key: impl Fn(&Choice) -> f64,
-) {
-    if need == 1 {
-        let keyed = choices.iter().map(|choice| (key(choice), choice.resource));
-        return mapping.push(
-            keyed.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1),
-        );
-    }
-    let mut sorted = choices.to_vec();
-    sorted.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    let mut row: Vec<Resource> =
-        sorted[..need as usize].iter().map(|choice| choice.resource).collect();
-    row.sort_unstable();
-    mapping.push(row);
-}
+/// Beside a named algorithm's mapping, the bound is raised until it has less than this share of the
+/// cost to gain. Such a mapping is seldom optimal, so more digits would say little.
+const NAMED_PRECISION: f64 = 1e-3;
+/// Beside a mapping known to be optimal, the certificate is to reach the target gap, so the bound
+/// is raised until it has only this share of that gap to gain...
+const PRECISION_PER_TARGET: f64 = 0.2;
+/// ...where the gap counts as no finer than single precision can show.
+const FINEST_TARGET: f64 = 1e-6;
 
-fn map_by(cover: &Cover, key: impl Fn(Request, &Choice) -> f64) -> Mapping {
-    let mut mapping = Mapping::default();
-    cover.choices.enumerate().for_each(|(u, choices)| {
-        push_cheapest(&mut mapping, choices, cover.need[u], |c| key(u, c))
-    });
-    mapping
-}
-
+/// Gives each request the choices that are cheapest for it alone.
 pub fn baseline(problem: &Problem, cover: &Cover) -> Mapping {
     map_by(cover, |_, choice| problem.cost[choice.resource] + choice.distance)
-}
-
-/// Keeps the rows of `mapping` that `keep` allows, and serves the other requests at least marginal cost, as if they
-/// arrived rarely and independently.
-fn complete(
-    cover: &Cover,
-    ledger: &Ledger,
-    mapping: &Mapping,
-    keep: impl Fn(Request) -> bool,
-) -> Mapping {
-    let usage = ledger.distribution.usage(mapping, ledger.problem.resources.len());
-    map_by(cover, |u, choice| match keep(u) && mapping[u].contains(&choice.resource) {
-        true => -1.0,
-        false => {
-            ledger.problem.cost[choice.resource] * (1.0 - usage[choice.resource]).max(0.0)
-                + choice.distance
-        }
-    })
 }
 
 /// The greedy's mapping of a problem that another algorithm has built. `None` if time ran out.
@@ -89,74 +44,129 @@ pub fn greedy_mapping(
     distribution: &Distribution,
     control: &Control,
 ) -> Option<Mapping> {
-    let table =
-        Reduced::new(problem, cover, distribution, &baseline(problem, cover), control)?.table;
-    let (picks, finished) = greedy::picks(&table, control);
-    finished.then(|| table.mapping(picks.items()))
+    let baseline = baseline(problem, cover);
+    let whole = Presolved::new(problem, cover, distribution, &baseline, control)?.subproblem;
+    let (picks, finished) = paper::greedy::picks(&whole, control);
+    finished.then(|| whole.mapping(picks.items()))
 }
 
-/// `ledger` starts with the baseline.
-pub fn solve(cover: &Cover, ledger: &mut Ledger) {
-    let (problem, algorithm) = (ledger.problem, ledger.options.algorithm);
-    let baseline = ledger.mapping().clone();
-    if let Some(warm) = ledger.warm {
-        ledger.offer(complete(cover, ledger, &warm.mapping, |_| true));
+/// `incumbent` starts with the baseline.
+pub fn solve(
+    instance: &Instance,
+    cover: &Cover,
+    incumbent: &mut Incumbent,
+    control: &Control,
+) -> Result<(), OutOfTime> {
+    let problem = instance.problem;
+    let baseline = incumbent.mapping().clone();
+    if let Some(warm) = instance.warm {
+        incumbent.offer(completed(instance, cover, &warm.mapping, |_| true));
     }
-    ledger.enter("reduce");
-    match algorithm {
+    incumbent.enter("reduce");
+    match instance.options.algorithm {
         Algorithm::Auto | Algorithm::Matching if problem.kind == Kind::EdgeCover => {
-            matching::solve(cover, &baseline, ledger)
+            paper::matching::solve(instance, cover, &baseline, incumbent, control)
         }
-        Algorithm::RentOrBuy => super::run_rent_or_buy(ledger, |mapping| mapping),
+        Algorithm::RentOrBuy => {
+            super::run_rent_or_buy(instance, incumbent, control, |mapping| mapping)
+        }
         _ => {}
     }
-    if let Some(reduced) =
-        Reduced::new(problem, cover, ledger.distribution, &baseline, &ledger.control)
-    {
-        solve_reduced(&reduced, ledger);
+    let ending = match Presolved::new(problem, cover, instance.distribution, &baseline, control) {
+        Some(presolved) => solve_presolved(instance, &presolved, incumbent, control),
+        None => Ok(()),
+    };
+    // The cost says nothing of where a request that never arrives belongs, but it may come yet.
+    if instance.chance.contains(&0.0) {
+        let arrives = |u: Request| instance.chance[u] > 0.0;
+        incumbent.restate(completed(instance, cover, incumbent.mapping(), arrives));
     }
-    let chance = ledger.distribution.chances();
-    if chance.contains(&0.0) {
-        ledger.restate(complete(cover, ledger, ledger.mapping(), |u| chance[u] > 0.0));
+    ending
+}
+
+fn solve_presolved(
+    instance: &Instance,
+    presolved: &Presolved,
+    incumbent: &mut Incumbent,
+    control: &Control,
+) -> Result<(), OutOfTime> {
+    let whole = &presolved.subproblem;
+    if whole.requests.is_empty() {
+        incumbent.certify(whole.constant, || presolved.certificate(&Default::default()));
+        if !incumbent.is_completed() {
+            incumbent.complete(whole.mapping(&[]), None);
+        }
+        return Ok(());
+    }
+    match instance.options.algorithm {
+        Algorithm::Auto if !incumbent.is_completed() => {
+            auto::solve(instance, presolved, incumbent, control)?
+        }
+        Algorithm::LpRounding => paper::rounding::solve(instance, presolved, incumbent, control),
+        Algorithm::Greedy => {
+            paper::greedy::solve(instance, whole, incumbent, control);
+            certify_beside(instance, presolved, incumbent, control);
+        }
+        Algorithm::Auto | Algorithm::Matching | Algorithm::RentOrBuy => {
+            certify_beside(instance, presolved, incumbent, control)
+        }
+    }
+    Ok(())
+}
+
+/// Certifies a bound beside a mapping that is final.
+fn certify_beside(
+    instance: &Instance,
+    presolved: &Presolved,
+    incumbent: &mut Incumbent,
+    control: &Control,
+) {
+    incumbent.enter("bound");
+    let mut ascent = Ascent::new(instance, presolved, incumbent);
+    let precision = match instance.options.algorithm {
+        Algorithm::Auto => PRECISION_PER_TARGET * incumbent.target().max(FINEST_TARGET),
+        _ => NAMED_PRECISION,
+    };
+    while ascent.is_worth_advancing(precision, incumbent, control) {
+        ascent.advance(incumbent, control);
     }
 }
 
-fn solve_reduced(reduced: &Reduced, ledger: &mut Ledger) {
-    let table = &reduced.table;
-    if table.requests.is_empty() {
-        ledger.certify(table.constant, || reduced.certificate(&[]));
-        if !ledger.is_completed() {
-            ledger.complete(table.mapping(&[]), None);
+/// Keeps the rows of `mapping` that `keep` allows, and serves the other requests at least marginal
+/// cost, as if they arrived rarely and independently.
+fn completed(
+    instance: &Instance,
+    cover: &Cover,
+    mapping: &Mapping,
+    keep: impl Fn(Request) -> bool,
+) -> Mapping {
+    let problem = instance.problem;
+    let usage = instance.distribution.usage(mapping, problem.resources.len());
+    map_by(cover, |u, &Choice { resource, distance }| {
+        if keep(u) && mapping[u].contains(&resource) {
+            f64::NEG_INFINITY
+        } else {
+            problem.cost[resource] * (1.0 - usage[resource]).max(0.0) + distance
         }
-        return;
-    }
-    match ledger.options.algorithm {
-        Algorithm::Auto if !ledger.is_completed() => return auto::solve(reduced, ledger),
-        Algorithm::LpRounding => return rounding::solve(reduced, ledger),
-        Algorithm::Greedy => {
-            ledger.enter("greedy");
-            let allowed = ledger.control.portion(NAMED_SHARE);
-            let (picks, finished) = greedy::picks(table, &allowed);
-            let mapping = table.mapping(picks.items());
-            match finished {
-                true => ledger.complete(mapping, Some(guarantee::harmonic(ledger.problem))),
-                false => {
-                    ledger.offer(mapping);
-                    ledger.give_up(&allowed);
-                }
-            }
+    })
+}
+
+/// Gives each request the choices of least key that it needs; the earlier one wins a tie.
+fn map_by(cover: &Cover, key: impl Fn(Request, &Choice) -> f64) -> Mapping {
+    let mut mapping = Mapping::default();
+    for (u, choices) in cover.choices.enumerate() {
+        let need = cover.need[u] as usize;
+        if need == 1 {
+            let keyed = choices.iter().map(|choice| (key(u, choice), choice.resource));
+            let least = keyed.reduce(|best, next| if next.0 < best.0 { next } else { best });
+            mapping.push(least.map(|(_, resource)| resource));
+        } else {
+            let mut sorted = choices.to_vec();
+            sorted.sort_by(|a, b| key(u, a).total_cmp(&key(u, b)));
+            let mut row: Vec<Resource> = sorted[..need].iter().map(|c| c.resource).collect();
+            row.sort_unstable();
+            mapping.push(row);
         }
-        _ => {}
     }
-    // The mapping is final; what remains is to certify a bound beside it.
-    ledger.enter("bound");
-    let mut ascent = Ascent::new(reduced, ledger);
-    let precision = if ledger.options.algorithm == Algorithm::Auto {
-        0.2 * ledger.target().max(1e-6)
-    } else {
-        1e-3
-    };
-    while ascent.is_worth_advancing(precision, ledger) {
-        ascent.advance(ledger);
-    }
+    mapping
 }

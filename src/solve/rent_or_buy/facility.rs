@@ -1,17 +1,21 @@
-//! Facility location: LP-FL, then Jain–Vazirani for the clients that it buys for and a rental for the others.
+//! Facility location: LP-FL, then Jain–Vazirani for the clients that it buys for and a rental for
+//! the others.
 //!
-//! Scaling the bought part by 4/3 and rounding it at ratio 3, or scaling the rented part by 4, loses a factor of 4
-//! either way. With the `e/(e-1)` of the program that is under 6.33, where the distances are metric.
+//! Scaling the bought part by 4/3 and rounding it at ratio 3, or scaling the rented part by 4,
+//! loses a factor of 4 either way. With the `e/(e-1)` of the program that is under 6.33, where the
+//! distances are metric.
 
-use super::{in_time, jain_vazirani, metric};
+use super::clock::in_time;
+use super::{jain_vazirani, metric};
 use crate::lp;
-use crate::model::{Basis, Choice, Cover, Guarantee, IdVec, Mapping, Problem, Request, Rows};
+use crate::model::{Choice, Cover, Guarantee, IdVec, Mapping, Problem, Request, Rows};
 use crate::solve::Control;
+use crate::solve::guarantee::METRIC_RENT_OR_BUY;
 
-const RATIO: f64 = 6.33;
+/// A client buys if the program buys this much for it. Here both ways lose the same factor.
 const BUYS_FROM: f64 = 0.75;
 /// Each is a column and a row of the program, together about a kilobyte.
-const MOST_LINKS: usize = 1_000_000;
+const MOST_CONNECTIONS: usize = 1_000_000;
 
 pub fn run(
     problem: &Problem,
@@ -28,35 +32,26 @@ pub fn run(
     let paying: Vec<_> = problem.requests.ids().filter(|&client| rent_of(client) > 0.0).collect();
 
     // A connection that costs as much as the rental is never worth buying a facility for.
-    let links_of = |&client: &Request| {
-        let (limit, chance) = (alone(&rental[client]), chance[client]);
+    let connections_of = |&client: &Request| {
+        let limit = alone(&rental[client]);
         let near = cover.choices[client].iter().filter(move |choice| choice.distance < limit);
-        near.map(move |choice| (choice.resource.0, chance * choice.distance))
+        near.map(move |choice| (choice.resource, chance[client] * choice.distance))
     };
-    if paying.iter().flat_map(links_of).nth(MOST_LINKS).is_some() {
+    if paying.iter().flat_map(connections_of).nth(MOST_CONNECTIONS).is_some() {
         return None;
     }
-    let links: Rows<usize, _> = paying.iter().map(links_of).collect();
+    let connections: Rows<usize, _> = paying.iter().map(connections_of).collect();
     let rent: Vec<_> = paying.iter().map(|&client| rent_of(client)).collect();
     in_time(control)?;
-    let bought =
-        lp::rent_or_buy::facility_location(&problem.cost, &links, &rent, control.seconds_left())?;
+    let seconds = control.seconds_left();
+    let bought = lp::rent_or_buy::facility_location(&problem.cost, &connections, &rent, seconds)?;
 
-    let buyers: Vec<_> = paying
-        .iter()
-        .zip(bought)
-        .filter(|(_, bought)| *bought >= BUYS_FROM)
-        .map(|(&c, _)| c)
-        .collect();
+    let buying = paying.iter().zip(bought).filter(|&(_, bought)| bought >= BUYS_FROM);
+    let buyers: Vec<_> = buying.map(|(&client, _)| client).collect();
     let served = jain_vazirani::assign(&problem.cost, cover, chance, &buyers, control)?;
-    let mapping = rental
-        .enumerate()
-        .map(|(client, rental)| [served[client].unwrap_or(rental.resource)])
-        .collect();
+    let facility_of = |client: Request| served[client].unwrap_or(rental[client].resource);
+    let mapping = problem.requests.ids().map(|client| [facility_of(client)]).collect();
     let is_metric = cover.from_coordinates
         || metric::holds(cover, problem.resources.len(), control) == Some(true);
-    Some((
-        mapping,
-        is_metric.then_some(Guarantee { ratio: RATIO, basis: Basis::MetricRentOrBuy, load: None }),
-    ))
+    Some((mapping, is_metric.then_some(METRIC_RENT_OR_BUY)))
 }

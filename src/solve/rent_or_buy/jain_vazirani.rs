@@ -1,15 +1,21 @@
 //! Jain and Vazirani's primal-dual algorithm for facility location, with weighted clients.
 //!
-//! A clock runs. A client whose distance to a facility it has passed pays towards that facility at the rate of its
-//! weight, until it reaches one that is paid for. Of the facilities paid for, those that share no payer with an earlier
-//! one are opened. For metric distances this costs at most 3 times the LP optimum.
+//! Time rises from 0. Once it passes a client's distance to a facility, the client pays towards
+//! that facility at the rate of its weight, until it reaches one that is paid for. Of the
+//! facilities paid for, those that share no payer with an earlier one are opened. For metric
+//! distances this costs at most 3 times the LP optimum.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::in_time;
+use super::clock::in_time;
 use crate::model::{Choice, Cover, IdVec, Request, Resource};
 use crate::solve::Control;
+
+/// Enough that reading the clock costs nothing beside them.
+const CONNECTIONS_PER_CLOCK_READING: usize = 1024;
+/// A rate that subtractions have brought under this share of its peak is mostly rounding error.
+const CANCELLATION: f64 = 1e-6;
 
 /// A facility for each of `clients`, whose weights are positive; `None` if the time ran out.
 ///
@@ -35,25 +41,29 @@ pub fn assign(
         let open = cover.choices[client].iter().filter(|choice| open[choice.resource]);
         open.min_by(|a, b| a.distance.total_cmp(&b.distance)).map(|choice| choice.resource)
     };
-    // Only forbidden pairs can leave a client without an open facility; it then opens the one that stopped it.
+    // Only forbidden pairs can leave a client without an open facility; it then opens the one that
+    // stopped it.
     let serve = |(client, stop): (Request, &Option<Stop>)| {
         stop.map(|stop| nearest_open(client).unwrap_or(stop.by))
     };
     Some(ascent.stopped.enumerate().map(serve).collect())
 }
 
+/// When a client stopped paying, and at which facility.
 #[derive(Clone, Copy)]
 struct Stop {
     time: f64,
     by: Resource,
 }
 
+/// The payments towards one facility.
 #[derive(Default)]
 struct Fund {
     /// What was still to pay at the time `since`.
     owed: f64,
     since: f64,
-    /// The weight of the payers that have not stopped, and its greatest value since it was last summed afresh.
+    /// The weight of the payers that have not stopped, and its greatest value since it was last
+    /// summed afresh.
     rate: f64,
     peak_rate: f64,
     /// When the facility will be paid for at this rate.
@@ -63,12 +73,14 @@ struct Fund {
     payers: Vec<(Request, f64)>,
 }
 
+/// The dual ascent.
 struct Ascent<'a> {
     cover: &'a Cover,
     weight: &'a IdVec<Request, f64>,
     funds: IdVec<Resource, Fund>,
     stopped: IdVec<Request, Option<Stop>>,
-    /// Times as bits, which order as the times do; an entry is stale unless it matches its fund's.
+    /// Times as their bits, which order as floats without a sign do. An entry is stale unless it
+    /// matches its fund's.
     due: BinaryHeap<Reverse<(u64, Resource)>>,
     /// In the order in which they were paid for.
     paid_for: Vec<Resource>,
@@ -77,11 +89,12 @@ struct Ascent<'a> {
 impl Ascent<'_> {
     fn run(&mut self, clients: &[Request], control: &Control) -> Option<()> {
         let choices = &self.cover.choices;
-        let mut links: Vec<_> =
+        let mut connections: Vec<_> =
             clients.iter().flat_map(|&c| choices[c].iter().map(move |&to| (c, to))).collect();
-        links.sort_unstable_by(|a, b| a.1.distance.total_cmp(&b.1.distance).then(a.0.cmp(&b.0)));
-        for (step, &(client, Choice { resource, distance })) in links.iter().enumerate() {
-            if step % 1024 == 0 {
+        connections
+            .sort_unstable_by(|a, b| a.1.distance.total_cmp(&b.1.distance).then(a.0.cmp(&b.0)));
+        for (step, &(client, Choice { resource, distance })) in connections.iter().enumerate() {
+            if step % CONNECTIONS_PER_CLOCK_READING == 0 {
                 in_time(control)?;
             }
             self.settle_until(distance);
@@ -104,7 +117,8 @@ impl Ascent<'_> {
             && f64::from_bits(bits) <= limit
         {
             self.due.pop();
-            let (time, fund) = (f64::from_bits(bits), &mut self.funds[facility]);
+            let time = f64::from_bits(bits);
+            let fund = &mut self.funds[facility];
             if fund.is_paid || fund.due != Some(time) {
                 continue;
             }
@@ -123,7 +137,8 @@ impl Ascent<'_> {
         self.stopped[client] = Some(stop);
         for choice in &self.cover.choices[client] {
             let fund = &self.funds[choice.resource];
-            // Payers joined in this order; at a tie with the clock the client may or may not be among them yet.
+            // Payers joined in this order; at a tie with the time the client may or may not be
+            // among them yet.
             let order = |&(payer, distance): &(Request, f64)| {
                 distance.total_cmp(&choice.distance).then(payer.cmp(&client))
             };
@@ -139,12 +154,12 @@ impl Ascent<'_> {
         fund.since = now;
         fund.rate += change;
         fund.peak_rate = fund.peak_rate.max(fund.rate);
-        if fund.rate < 1e-6 * fund.peak_rate {
-            // What the subtractions leave is mostly rounding error.
+        if fund.rate < CANCELLATION * fund.peak_rate {
             let active = fund.payers.iter().filter(|(payer, _)| self.stopped[*payer].is_none());
             fund.rate = active.map(|&(payer, _)| self.weight[payer]).sum();
             fund.peak_rate = fund.rate;
         }
+        // `abs` is for −0, whose bits would come last.
         fund.due = (fund.rate > 0.0).then(|| (now + fund.owed / fund.rate).abs());
         self.due.extend(fund.due.map(|due| Reverse((due.to_bits(), facility))));
     }

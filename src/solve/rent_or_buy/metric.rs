@@ -1,26 +1,23 @@
 //! Whether a matrix of distances between clients and facilities obeys the triangle inequality.
 
-use super::in_time;
-use crate::model::{Cover, Id, Rows};
+use super::clock::in_time;
+use crate::model::{Cover, Id, IdVec, Rows};
 use crate::solve::Control;
 
 /// Forgives rounding in the last digits; the ratio 6.33 is rounded up by far more.
 const SLACK: f64 = 1.0 + 1e-9;
 
-type Distances = Rows<usize, (usize, f64)>;
+/// For each site of one side, the sites of the other side and how far they are.
+type Distances<From, To> = Rows<From, (To, f64)>;
 
-/// True if no detour client – facility – client – facility is shorter than the direct way, a forbidden pair being
-/// infinitely far. `None` if the time ran out.
+/// True if no detour client – facility – client – facility is shorter than the direct way, a
+/// forbidden pair being infinitely far. `None` if the time ran out.
 pub fn holds(cover: &Cover, facilities: usize, control: &Control) -> Option<bool> {
-    let entries = cover
-        .choices
-        .pairs()
-        .map(|(client, to)| (client.index(), to.resource.index(), to.distance));
-    let by_client: Distances =
+    let entries = cover.choices.pairs().map(|(client, to)| (client, to.resource, to.distance));
+    let by_client =
         Rows::grouped(cover.choices.len(), entries.clone().map(|(c, f, d)| (c, (f, d))));
-    let by_facility: Distances = Rows::grouped(facilities, entries.map(|(c, f, d)| (f, (c, d))));
+    let by_facility = Rows::grouped(facilities, entries.map(|(c, f, d)| (f, (c, d))));
     // The condition is symmetric in the two sides, but the work is not.
-    let work = |rows: &Distances| rows.iter().map(|row| row.len().pow(2)).sum::<usize>();
     if work(&by_client) <= work(&by_facility) {
         has_no_shortcut(&by_client, &by_facility, control)
     } else {
@@ -28,9 +25,17 @@ pub fn holds(cover: &Cover, facilities: usize, control: &Control) -> Option<bool
     }
 }
 
-fn has_no_shortcut(rows: &Distances, columns: &Distances, control: &Control) -> Option<bool> {
+fn work<From: Id, To>(rows: &Distances<From, To>) -> usize {
+    rows.iter().map(|row| row.len().pow(2)).sum()
+}
+
+fn has_no_shortcut<Row: Id, Column: Id>(
+    rows: &Distances<Row, Column>,
+    columns: &Distances<Column, Row>,
+    control: &Control,
+) -> Option<bool> {
     // From the column in hand to each other one, through one row.
-    let mut between = vec![f64::INFINITY; columns.len()];
+    let mut between = IdVec::<Column, f64>::filled(columns.len(), f64::INFINITY);
     for column in columns.iter() {
         in_time(control)?;
         let mut reached = Vec::new();
@@ -42,7 +47,7 @@ fn has_no_shortcut(rows: &Distances, columns: &Distances, control: &Control) -> 
                 between[other] = between[other].min(first + second);
             }
         }
-        let is_direct = |&(row, first): &(usize, f64)| {
+        let is_direct = |&(row, first): &(Row, f64)| {
             let entries = &rows[row];
             entries.len() == reached.len()
                 && entries.iter().all(|&(to, direct)| direct <= SLACK * (first + between[to]))

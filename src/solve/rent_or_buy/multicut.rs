@@ -1,22 +1,24 @@
 //! Multicut: solve on cut trees, and give each pair the cut that its tree edge stands for.
 //!
-//! A forest is its own cut tree, and the ratio is `3·e/(e-1) < 4.75`. Any other graph is solved on every tree of a
-//! Räcke decomposition. The trees' dual solutions, mixed and divided by the load `M`, are a dual solution for the graph,
-//! so the best tree is within `4.75·M`.
+//! A forest is its own cut tree, and the ratio is `3·e/(e-1) < 4.75`. Any other graph is solved on
+//! every tree of a Räcke decomposition. The trees' dual solutions, mixed and divided by the
+//! relative load `M`, are a dual solution for the graph, so the best tree is within `4.75·M`.
 
-use super::graph::Graph;
+use super::clock::in_time;
+use super::cut_tree::{CutTree, TreeNode};
+use super::links::LinkGraph;
 use super::racke::Decomposition;
-use super::tree::CutTree;
-use super::{in_time, tree_rounding};
+use super::tree_rounding;
 use crate::model::{Basis, Distribution, Guarantee, IdVec, Mapping, Network, Problem, Request};
 use crate::solve::Control;
+use crate::solve::guarantee::TREE_RENT_OR_BUY;
 use crate::verify;
 
-const TREE_RATIO: f64 = 4.75;
 /// Beyond this the load falls too slowly to be worth the wait.
 const MOST_TREES: usize = 500;
 /// Of the time left; no tree is begun after it, so that the caller keeps some to finish in.
 const TREE_TIME: f64 = 0.7;
+/// The entries of a mapping, at four bytes each.
 const MOST_CUT_EDGES: usize = 50_000_000;
 
 pub fn run(
@@ -26,16 +28,13 @@ pub fn run(
     seed: u64,
     control: &Control,
 ) -> Option<(Mapping, Guarantee)> {
-    let graph = Graph::new(network, &problem.cost);
+    let graph = LinkGraph::new(network, &problem.cost);
     let solve_on = |tree: &CutTree| {
         let chosen = tree_rounding::separate(tree, &network.pairs, chance, control)?;
         cuts(network, tree, &chosen, control)
     };
     if let Some(forest) = CutTree::of_forest(&graph) {
-        return Some((
-            solve_on(&forest)?,
-            Guarantee { ratio: TREE_RATIO, basis: Basis::TreeRentOrBuy, load: None },
-        ));
+        return Some((solve_on(&forest)?, TREE_RENT_OR_BUY));
     }
 
     let demand = Distribution::Independent(chance.clone());
@@ -43,43 +42,46 @@ pub fn run(
     let mut decomposition = Decomposition::new(&graph, seed);
     let mut best: Option<(f64, Mapping)> = None;
     let mut load = f64::INFINITY;
-    while let Some(mapping) =
-        decomposition.grow(control).and_then(|embedding| solve_on(&embedding.tree))
+    while let Some(embedding) = decomposition.grow(control)
+        && let Some(mapping) = solve_on(&embedding.tree)
     {
         let cost = verify::expected_cost(problem, &demand, &mapping);
         if best.as_ref().is_none_or(|(least, _)| cost < *least) {
             best = Some((cost, mapping));
         }
-        // Every mixture along the way has had all its trees solved, so the least of their loads holds.
+        // Every mixture along the way has had all its trees solved, so the least load holds.
         load = load.min(decomposition.load());
-        if decomposition.is_complete()
-            || decomposition.shares.len() == MOST_TREES
-            || budget.is_over()
-        {
+        let is_full = decomposition.multipliers.len() == MOST_TREES;
+        if decomposition.is_complete() || is_full || budget.is_over() {
             break;
         }
     }
-    let guarantee = Guarantee { ratio: TREE_RATIO * load, basis: Basis::Racke, load: Some(load) };
-    best.filter(|_| guarantee.ratio.is_finite()).map(|(_, mapping)| (mapping, guarantee))
+    let (_, mapping) = best?;
+    let ratio = TREE_RENT_OR_BUY.ratio * load;
+    let guarantee = Guarantee { ratio, basis: Basis::Racke, load: Some(load) };
+    ratio.is_finite().then_some((mapping, guarantee))
 }
 
 /// For each pair the network's edges, free ones too, that cross the cut of its tree edge.
 fn cuts(
     network: &Network,
     tree: &CutTree,
-    chosen: &IdVec<Request, usize>,
+    chosen: &IdVec<Request, TreeNode>,
     control: &Control,
 ) -> Option<Mapping> {
-    let mut users = vec![0; tree.parent.len()];
+    let mut users = IdVec::<TreeNode, usize>::filled(tree.parent.len(), 0);
     chosen.iter().for_each(|&tree_edge| users[tree_edge] += 1);
-    let mut crossing = vec![Vec::new(); users.len()];
+    let mut crossing = IdVec::<TreeNode, _>::filled(users.len(), Vec::new());
     let mut size = 0;
     for (edge, &ends) in network.ends.enumerate() {
         for tree_edge in tree.path(ends).filter(|&tree_edge| users[tree_edge] > 0) {
             crossing[tree_edge].push(edge);
             size += users[tree_edge];
         }
-        in_time(control).filter(|()| size <= MOST_CUT_EDGES)?;
+        in_time(control)?;
+        if size > MOST_CUT_EDGES {
+            return None;
+        }
     }
     Some(chosen.iter().map(|&tree_edge| crossing[tree_edge].iter().copied()).collect())
 }

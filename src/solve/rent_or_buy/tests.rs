@@ -5,13 +5,16 @@ use std::time::Instant;
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::graph::Graph;
+use super::cut_tree::{CutTree, ROOT, TreeNode};
+use super::links::{Link, LinkGraph};
 use super::racke::Decomposition;
-use super::tree::{CutTree, ROOT};
 use super::*;
-use crate::model::{Basis, Choice, Cover, Distribution, Id, Kind, Network, Resource, Rows, Vertex};
+use crate::model::{
+    Basis, Choice, Cover, Distribution, Goal, Id, Kind, Network, Resource, Rows, Vertex,
+};
+use crate::solve::baseline;
+use crate::solve::random::Random;
 use crate::solve::testing::optimum;
 use crate::verify::{check_mapping, expected_cost};
 
@@ -46,9 +49,9 @@ fn problem(
     cost: IdVec<Resource, f64>,
     structure: Structure,
 ) -> Problem {
-    let (requests, resources) =
-        ((0..requests).map(|u| u.to_string()), (0..cost.len()).map(|r| r.to_string()));
-    Problem { kind, requests: requests.collect(), resources: resources.collect(), cost, structure }
+    let requests = (0..requests).map(|u| u.to_string()).collect();
+    let resources = (0..cost.len()).map(|r| r.to_string()).collect();
+    Problem { kind, requests, resources, cost, structure }
 }
 
 fn cover(distances: &[Vec<Option<f64>>]) -> Cover {
@@ -64,7 +67,8 @@ fn grid_distances(clients: usize, facilities: usize, rng: &mut Random) -> Vec<Ve
     let mut sites = |count| {
         (0..count).map(|_| [0; 2].map(|_| f64::from(rng.random_range(0..4)))).collect::<Vec<_>>()
     };
-    let (clients, facilities) = (sites(clients), sites(facilities));
+    let clients = sites(clients);
+    let facilities = sites(facilities);
     clients
         .iter()
         .map(|c| facilities.iter().map(|f| Some((c[0] - f[0]).hypot(c[1] - f[1]))).collect())
@@ -78,7 +82,7 @@ fn network(vertices: u32, ends: Vec<[Vertex; 2]>, pairs: usize, rng: &mut Random
     };
     let names = (0..vertices).map(|v| v.to_string()).collect();
     Network {
-        goal: crate::model::Goal::Separate,
+        goal: Goal::Separate,
         vertices: names,
         ends: ends.into(),
         directed: false,
@@ -101,7 +105,8 @@ fn checked_run(problem: &Problem, seed: u64, rng: &mut Random) -> Option<Guarant
     let (mapping, guarantee) = run(problem, &chance, seed, &control(600.0)).unwrap();
     check_mapping(problem, &mapping).unwrap();
     let demand = Distribution::Independent(chance);
-    let (cost, best) = (expected_cost(problem, &demand, &mapping), optimum(problem, &demand));
+    let cost = expected_cost(problem, &demand, &mapping);
+    let best = optimum(problem, &demand);
     assert!(
         guarantee.is_none_or(|guarantee| cost <= guarantee.ratio * best),
         "seed {seed}: {cost} against {best}"
@@ -113,7 +118,8 @@ fn checked_run(problem: &Problem, seed: u64, rng: &mut Random) -> Option<Guarant
 fn facility_location_claims_its_ratio_exactly_where_distances_are_metric() {
     let mut claims = 0;
     for (seed, mut rng) in seeded(300) {
-        let (clients, facilities) = (rng.random_range(1..6), rng.random_range(1..5));
+        let clients = rng.random_range(1..6);
+        let facilities = rng.random_range(1..5);
         let mut distances = grid_distances(clients, facilities, &mut rng);
         for row in distances.iter_mut().filter(|_| seed % 2 == 1 && facilities > 1) {
             row[rng.random_range(0..facilities)] = rng.random_bool(0.5).then(|| price(&mut rng));
@@ -200,6 +206,46 @@ fn multicut_is_within_its_ratio_on_forests_and_on_general_graphs() {
     assert!(decomposed > 20);
 }
 
+/// Vertex 0 is to be cut from each leaf. Trunk edges among the first `inner` vertices lead to the
+/// last of them, on which each leaf hangs by an edge a little cheaper than the trunk's least cut.
+fn broom(trunk: &[[u32; 2]], inner: u32, trunk_cut: f64, leaves: u32, rng: &mut Random) -> Problem {
+    let leaves = inner..inner + leaves;
+    let twigs = leaves.clone().map(|leaf| [inner - 1, leaf]);
+    let ends = trunk.iter().copied().chain(twigs).map(|ends| ends.map(Vertex)).collect();
+    let twig_costs = leaves.clone().map(|_| trunk_cut * rng.random_range(0.9..0.99));
+    let cost = trunk.iter().map(|_| 1.0).chain(twig_costs).collect();
+    let pairs = leaves.clone().map(|leaf| [Vertex(0), Vertex(leaf)]).collect();
+    let network = Network { pairs, ..network(leaves.end, ends, 0, rng) };
+    problem(Kind::Multicut, leaves.len(), cost, Structure::Network(network))
+}
+
+#[test]
+fn multicut_keeps_its_ratio_where_each_pairs_own_cheapest_cut_would_break_it() {
+    const LEAVES: u32 = 40;
+    let path: &[[u32; 2]] = &[[0, 1], [1, 2], [2, 3]];
+    let cycle: &[[u32; 2]] = &[[0, 1], [1, 3], [0, 2], [2, 3]];
+    for (trunk, trunk_cut, basis) in [(path, 1.0, Basis::TreeRentOrBuy), (cycle, 2.0, Basis::Racke)]
+    {
+        for (seed, mut rng) in seeded(3) {
+            let problem = broom(trunk, 4, trunk_cut, LEAVES, &mut rng);
+            let chance: IdVec<Request, f64> =
+                (0..LEAVES).map(|_| rng.random_range(0.6..1.0)).collect();
+            let (mapping, guarantee) = run(&problem, &chance, seed, &control(600.0)).unwrap();
+            check_mapping(&problem, &mapping).unwrap();
+            let guarantee = guarantee.unwrap();
+            assert_eq!(guarantee.basis, basis);
+
+            // All pairs cut the trunk: one that left would pay more for its twig than it saved.
+            let best = trunk_cut * (1.0 - chance.iter().map(|p| 1.0 - p).product::<f64>());
+            let demand = Distribution::Independent(chance);
+            let ratio_of = |mapping| expected_cost(&problem, &demand, mapping) / best;
+            let alone = baseline(&problem, &|| false);
+            assert!(ratio_of(&alone) > guarantee.ratio, "seed {seed}: {guarantee:?} is too easy");
+            assert!(ratio_of(&mapping) <= guarantee.ratio, "seed {seed}: {guarantee:?} is broken");
+        }
+    }
+}
+
 #[test]
 fn pairs_on_a_tree_buy_a_common_edge_when_likely_and_rent_their_own_when_not() {
     // A trunk 0 – 1 of cost 2, and ten leaves on vertex 1 of cost 1, each to be cut from vertex 0.
@@ -223,28 +269,29 @@ fn pairs_on_a_tree_buy_a_common_edge_when_likely_and_rent_their_own_when_not() {
 fn the_tree_multicut_costs_at_most_twice_the_least() {
     for (seed, mut rng) in seeded(300) {
         let network = network(10, tree_edges(10, &mut rng), 7, &mut rng);
-        let graph = Graph::new(&network, &(0..9).map(|_| price(&mut rng) + 0.5).collect());
+        let graph = LinkGraph::new(&network, &(0..9).map(|_| price(&mut rng) + 0.5).collect());
         let tree = CutTree::of_forest(&graph).unwrap();
-        let paths: Rows<usize, usize> = network.pairs.iter().map(|&ends| tree.path(ends)).collect();
-        let cost = |is_cut: &dyn Fn(usize) -> bool| {
+        let paths: Rows<usize, TreeNode> =
+            network.pairs.iter().map(|&ends| tree.path(ends)).collect();
+        let cost = |is_cut: &dyn Fn(TreeNode) -> bool| {
             let separates = paths.iter().all(|path| path.iter().any(|&edge| is_cut(edge)));
             if separates {
-                (0..11).filter(|&edge| is_cut(edge)).map(|edge| tree.weight[edge]).sum()
+                tree.parent.ids().filter(|&edge| is_cut(edge)).map(|edge| tree.weight[edge]).sum()
             } else {
                 f64::INFINITY
             }
         };
         let least = (0..1 << 11)
             .step_by(4)
-            .map(|cut| cost(&|edge| cut >> edge & 1 == 1))
+            .map(|cut| cost(&|edge| cut >> edge.0 & 1 == 1))
             .fold(f64::INFINITY, f64::min);
         let is_cut = tree_rounding::multicut(&tree, &paths);
         assert!(cost(&|edge| is_cut[edge]) <= 2.0 * least, "seed {seed}");
     }
 }
 
-fn is_below(tree: &CutTree, vertex: Vertex, node: usize) -> bool {
-    let up = |&at: &usize| (at != ROOT).then(|| tree.parent[at]);
+fn is_below(tree: &CutTree, vertex: Vertex, node: TreeNode) -> bool {
+    let up = |&at: &TreeNode| (at != ROOT).then(|| tree.parent[at]);
     std::iter::successors(Some(tree.node_of[vertex]), up).any(|at| at == node)
 }
 
@@ -253,7 +300,7 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
     for (seed, mut rng) in seeded(20) {
         let network = network(16, random_edges(16, 10 + 2 * seed as usize, &mut rng), 0, &mut rng);
         let cost: IdVec<Resource, f64> = network.ends.iter().map(|_| price(&mut rng)).collect();
-        let graph = Graph::new(&network, &cost);
+        let graph = LinkGraph::new(&network, &cost);
         let cost_where = |counts: &dyn Fn([Vertex; 2]) -> bool| -> f64 {
             network
                 .ends
@@ -264,40 +311,36 @@ fn tree_edges_weigh_what_their_cuts_weigh_and_the_load_is_that_of_real_routes() 
                 .sum()
         };
         let mut decomposition = Decomposition::new(&graph, seed);
-        let mut carried = vec![0.0; graph.links.len()];
+        let mut carried = IdVec::<Link, f64>::filled(graph.links().len(), 0.0);
         while !decomposition.is_complete() {
             let frt::Embedding { tree, routes } = decomposition.grow(&control(600.0)).unwrap();
-            // Where each node stands, found by walking the routes up from the leaves.
-            let mut stand = vec![None; tree.parent.len()];
+            // Each node's representative, found by walking the routes up from the leaves.
+            let mut seat = IdVec::<TreeNode, _>::filled(tree.parent.len(), None);
             graph
                 .vertices()
-                .for_each(|vertex| assert!(stand[tree.node_of[vertex]].replace(vertex).is_none()));
-            for edge in (1..tree.parent.len()).rev() {
+                .for_each(|vertex| assert!(seat[tree.node_of[vertex]].replace(vertex).is_none()));
+            for edge in tree.parent.ids().skip(1).rev() {
                 let cut =
                     cost_where(&|[a, b]| is_below(&tree, a, edge) != is_below(&tree, b, edge));
                 assert!((tree.weight[edge] - cut).abs() <= 1e-12 * cut, "seed {seed}");
-                let mut at = stand[edge].unwrap();
+                let mut at = seat[edge].unwrap();
                 for &link in &routes[edge] {
-                    let [a, b] = graph.links[link].ends;
+                    let [a, b] = graph.ends[link];
                     assert!(at == a || at == b);
                     at = if at == a { b } else { a };
-                    carried[link] += decomposition.shares.last().unwrap() * cut;
+                    carried[link] += decomposition.multipliers.last().unwrap() * cut;
                 }
                 let parent = tree.parent[edge];
                 assert!(if parent == ROOT {
                     cut == 0.0
                 } else {
-                    *stand[parent].get_or_insert(at) == at
+                    *seat[parent].get_or_insert(at) == at
                 });
             }
             let capacity =
                 |[a, b]: [Vertex; 2]| cost_where(&|ends| ends == [a, b] || ends == [b, a]);
-            let loads = graph
-                .links
-                .iter()
-                .zip(&carried)
-                .map(|(link, carried)| carried / capacity(link.ends));
-            let load = loads.fold(0.0, f64::max) / decomposition.shares.iter().sum::<f64>();
+            let loads = graph.links().map(|link| carried[link] / capacity(graph.ends[link]));
+            let load = loads.fold(0.0, f64::max) / decomposition.multipliers.iter().sum::<f64>();
             assert!((decomposition.load() - load).abs() <= 1e-9 * load, "seed {seed}");
         }
     }
@@ -309,12 +352,12 @@ fn the_mixture_carries_a_grid_with_less_load_than_any_of_its_trees() {
     let ends: Vec<_> =
         across.chain((0..56).map(|v| [v, v + 8])).map(|ends| ends.map(Vertex)).collect();
     let cost = IdVec::filled(ends.len(), 1.0);
-    let graph = Graph::new(&network(64, ends, 0, &mut Random::seed_from_u64(0)), &cost);
+    let graph = LinkGraph::new(&network(64, ends, 0, &mut Random::seed_from_u64(0)), &cost);
     let mut decomposition = Decomposition::new(&graph, 0);
     while !decomposition.is_complete() {
         decomposition.grow(&control(600.0)).unwrap();
     }
-    let best_alone = 1.0 / decomposition.shares.iter().copied().fold(0.0, f64::max);
+    let best_alone = 1.0 / decomposition.multipliers.iter().copied().fold(0.0, f64::max);
     assert!(
         decomposition.load() < 0.6 * best_alone,
         "{} against {best_alone}",

@@ -1,0 +1,87 @@
+//! `g` straight from a distribution, for any block of requests.
+
+use crate::model::{Distribution, Id, IdVec, Mapping, Request, Resource, Scenario};
+
+impl Distribution {
+    /// `g({u})` for every request.
+    pub fn chances(&self) -> IdVec<Request, f64> {
+        if let Self::Scenarios(scenarios) = self {
+            let chance = |within: &[Scenario]| {
+                let sum: f64 = within.iter().map(|k| scenarios.probability()[k.index()]).sum();
+                // An empty sum is −0, which adding 0 turns into 0.
+                sum.min(1.0) + 0.0
+            };
+            return scenarios.containing().iter().map(chance).collect();
+        }
+        let components = self.components();
+        let mut chances = IdVec::filled(components[0].1.len(), 0.0);
+        for (weight, chance) in components {
+            chances.iter_mut().zip(chance.iter()).for_each(|(sum, p)| *sum += weight * p);
+        }
+        chances
+    }
+
+    /// `g(block)`.
+    pub fn hit(&self, block: &[Request]) -> f64 {
+        if let Self::Scenarios(scenarios) = self {
+            let mut within: Vec<Scenario> =
+                block.iter().flat_map(|&u| &scenarios.containing()[u]).copied().collect();
+            within.sort_unstable();
+            within.dedup();
+            return within.iter().fold(0.0, |sum, k| sum + scenarios.probability()[k.index()]);
+        }
+        let hit =
+            |chance: &IdVec<Request, f64>| block.iter().fold(0.0, |hit, &u| either(hit, chance[u]));
+        self.components().into_iter().map(|(weight, chance)| weight * hit(chance)).sum()
+    }
+
+    /// For each resource, the probability that `mapping` makes use of it.
+    pub fn usage(&self, mapping: &Mapping, resources: usize) -> IdVec<Resource, f64> {
+        let mut usage = IdVec::filled(resources, 0.0);
+        if let Self::Scenarios(scenarios) = self {
+            let mut last_seen = IdVec::<Resource, usize>::filled(resources, usize::MAX);
+            for ((k, members), &probability) in
+                scenarios.members().enumerate().zip(scenarios.probability())
+            {
+                for &r in members.iter().flat_map(|&u| &mapping[u]) {
+                    usage[r] += if last_seen[r] == k { 0.0 } else { probability };
+                    last_seen[r] = k;
+                }
+            }
+            return usage;
+        }
+        for (weight, chance) in self.components() {
+            let mut hit = IdVec::<Resource, f64>::filled(resources, 0.0);
+            mapping.pairs().for_each(|(u, &r)| hit[r] = either(hit[r], chance[u]));
+            usage.iter_mut().zip(hit.iter()).for_each(|(sum, hit)| *sum += weight * hit);
+        }
+        usage
+    }
+
+    /// Whether the same requests arrive every time, which makes the problem the classical one.
+    pub fn is_certain(&self) -> bool {
+        self.chances().iter().all(|&p| p == 0.0 || p == 1.0)
+    }
+
+    /// Each request's probability, if requests arrive independently of each other.
+    pub fn independent_chances(&self) -> Option<&IdVec<Request, f64>> {
+        if let Self::Independent(chance) = self { Some(chance) } else { None }
+    }
+
+    /// The weighted independent components; none for scenarios.
+    pub(super) fn components(&self) -> Vec<(f64, &IdVec<Request, f64>)> {
+        match self {
+            Self::Scenarios(_) => Vec::new(),
+            Self::Independent(chance) => vec![(1.0, chance)],
+            Self::Mixture(components) => {
+                components.iter().map(|part| (part.weight, &part.chance)).collect()
+            }
+        }
+    }
+}
+
+/// The probability of either of two independent events, in a form that keeps tiny probabilities.
+#[inline]
+fn either(a: f64, b: f64) -> f64 {
+    a + (1.0 - a) * b
+}

@@ -1,0 +1,269 @@
+//! What a solve writes: the best mapping and the best bounds so far.
+//!
+//! Invariant: a mapping is costed exactly as it comes in, and checked for feasibility before it
+//! goes out, in a snapshot or as the answer.
+
+use super::reporter::Reporter;
+use super::{Control, Instance, OutOfTime, guarantee};
+use crate::model::{
+    Algorithm, Certificate, Guarantee, IdVec, Mapping, Rows, Solution, StopReason, Structure,
+    relative_gap,
+};
+use crate::verify;
+
+/// A smaller gap than this is rounding.
+const CLOSED: f64 = 1e-9;
+/// The cutoff takes this share of the gap that it may, so that a tree closed at the cutoff is
+/// within the target despite rounding.
+const CUTOFF_MARGIN: f64 = 0.999;
+/// Whole costs round a bound up only if it passes a whole number by more than this.
+const WHOLE_TOLERANCE: f64 = 1e-4;
+/// Above this cost the rounding of a bound could exceed [`WHOLE_TOLERANCE`].
+const LARGEST_WHOLE_COST: f64 = 1e9;
+
+pub struct Incumbent<'a> {
+    instance: &'a Instance<'a>,
+    reporter: Reporter<'a>,
+    mapping: Mapping,
+    cost: f64,
+    /// The mapping that the run began with, which is feasible by construction.
+    first: Mapping,
+    certificate: Certificate,
+    /// The bounds as they were proved. Only what is reported is clipped to the cost.
+    certified: f64,
+    lower: f64,
+    /// The gap to work towards, which is never wider than the one asked for.
+    target: f64,
+    /// Every mapping costs a whole number, so bounds may be rounded up.
+    whole: bool,
+    pub baseline_cost: f64,
+    pub warnings: Vec<String>,
+    named: NamedRun,
+}
+
+/// How far one of the paper's algorithms got.
+#[derive(Clone, Copy)]
+enum NamedRun {
+    NotRun,
+    CutShort,
+    /// With the guarantee that its conditions earn.
+    Completed(Option<Guarantee>),
+}
+
+impl<'a> Incumbent<'a> {
+    /// `first` is feasible, and counts as the baseline until `baseline_cost` is set.
+    pub fn new(instance: &'a Instance<'a>, control: &Control<'a>, first: Mapping) -> Self {
+        let requests = instance.problem.requests.len();
+        let cost = instance.cost_of(&first);
+        let certificate = match instance.problem.structure {
+            Structure::Cover(_) => Certificate::Prices(IdVec::filled(requests, 0.0)),
+            Structure::Network(_) => {
+                Certificate::Shares(Rows::from_iter((0..requests).map(|_| [])))
+            }
+        };
+        Self {
+            instance,
+            reporter: Reporter::new(control),
+            mapping: first.clone(),
+            cost,
+            first,
+            certificate,
+            certified: 0.0,
+            lower: 0.0,
+            target: instance.options.gap.max(CLOSED),
+            whole: instance.has_whole_costs() && cost < LARGEST_WHOLE_COST,
+            baseline_cost: cost,
+            warnings: Vec::new(),
+            named: NamedRun::NotRun,
+        }
+    }
+
+    pub fn mapping(&self) -> &Mapping {
+        &self.mapping
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// What the certificate proves, not clipped to the cost.
+    pub fn certified(&self) -> f64 {
+        self.certified
+    }
+
+    pub fn lower(&self) -> f64 {
+        self.lower.min(self.cost)
+    }
+
+    /// The best bound as it was proved. A false one shows here, where [`Self::lower`] hides it.
+    #[cfg(test)]
+    pub fn raw_lower(&self) -> f64 {
+        self.lower
+    }
+
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// Works towards a gap of zero, or towards the gap that was asked for.
+    pub fn aim_at_optimum(&mut self, exactly: bool) {
+        self.target = if exactly { CLOSED } else { self.instance.options.gap.max(CLOSED) };
+    }
+
+    /// Mappings that cost this much or more need not be looked at.
+    pub fn cutoff(&self) -> f64 {
+        let near_enough = self.cost * (1.0 - CUTOFF_MARGIN * self.target);
+        match self.whole {
+            true => near_enough.min(self.cost.round() - CUTOFF_MARGIN),
+            false => near_enough,
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        relative_gap(self.cost, self.lower) <= self.target
+    }
+
+    /// Whether a named algorithm ran to its end.
+    pub fn is_completed(&self) -> bool {
+        matches!(self.named, NamedRun::Completed(_))
+    }
+
+    /// Whether the gap is closed or `control` ends the run. Loops call this, so it also gives a
+    /// snapshot that is due its turn.
+    pub fn is_final(&mut self, control: &Control) -> bool {
+        self.snapshot_if_due();
+        self.is_closed() || control.is_over()
+    }
+
+    pub fn enter(&mut self, phase: &'static str) {
+        self.reporter.phase = phase;
+        self.report();
+    }
+
+    /// Keeps a feasible mapping if it is the cheapest so far. Returns its cost.
+    pub fn offer(&mut self, mapping: Mapping) -> f64 {
+        debug_assert!(verify::check_mapping(self.instance.problem, &mapping).is_ok());
+        let cost = self.instance.cost_of(&mapping);
+        if cost < self.cost {
+            self.mapping = mapping;
+            self.cost = cost;
+            self.report_news();
+        }
+        cost
+    }
+
+    /// Swaps the mapping for one that differs only in requests that never arrive.
+    pub fn restate(&mut self, mapping: Mapping) {
+        self.mapping = mapping;
+    }
+
+    /// Takes the outcome of a named algorithm that ran to its end.
+    pub fn complete(&mut self, mapping: Mapping, guarantee: Option<Guarantee>) {
+        let algorithm = self.instance.options.algorithm;
+        let cost = self.offer(mapping);
+        if cost > self.cost * (1.0 + CLOSED) && algorithm != Algorithm::Auto {
+            self.warnings.push(format!(
+                "{} found a mapping of cost {cost}, so the cheaper starting mapping was kept",
+                algorithm.name()
+            ));
+        }
+        self.named = NamedRun::Completed(guarantee);
+    }
+
+    /// Notes that a named algorithm did not run to its end within `allowed`: for lack of time, or
+    /// else for its size.
+    pub fn give_up(&mut self, allowed: &Control) {
+        let name = self.instance.options.algorithm.name();
+        if allowed.is_over() {
+            self.named = NamedRun::CutShort;
+            self.warnings
+                .push(format!("{name} was cut short, so this mapping is not wholly its own"));
+        } else {
+            self.warnings.push(format!(
+                "{name} did not run, because its model of this job would be too large; use auto"
+            ));
+        }
+    }
+
+    /// Keeps a certificate if the bound that it proves is the best so far.
+    pub fn certify(&mut self, bound: f64, certificate: impl FnOnce() -> Certificate) {
+        if bound > self.certified && bound.is_finite() {
+            self.certified = bound;
+            self.certificate = certificate();
+            self.reporter.has_news = true;
+            self.prove(bound);
+        }
+    }
+
+    /// Records a lower bound that need not have a certificate.
+    pub fn prove(&mut self, bound: f64) {
+        let bound = if self.whole { (bound - WHOLE_TOLERANCE).ceil().max(bound) } else { bound };
+        if bound > self.lower {
+            self.lower = bound;
+            self.report_news();
+        }
+    }
+
+    fn report_news(&mut self) {
+        self.reporter.has_news = true;
+        self.report();
+    }
+
+    fn report(&mut self) {
+        self.reporter.progress(self.cost, self.lower());
+        self.snapshot_if_due();
+    }
+
+    fn snapshot_if_due(&mut self) {
+        let mut reporter = self.reporter;
+        reporter.snapshot_if_due(|| self.solution(StopReason::TimeLimit));
+        self.reporter = reporter;
+    }
+
+    /// The answer, given how the algorithms ended.
+    pub fn finish(self, ending: Result<(), OutOfTime>, control: &Control) -> Solution {
+        let options = self.instance.options;
+        let reached = relative_gap(self.cost, self.lower) <= options.gap.max(CLOSED);
+        let cut_short = ending.is_err() || matches!(self.named, NamedRun::CutShort);
+        let unfinished = if cut_short { StopReason::TimeLimit } else { StopReason::Stalled };
+        self.solution(match options.algorithm == Algorithm::Auto {
+            true if reached => StopReason::GapReached,
+            false if self.is_completed() => StopReason::Completed,
+            _ => control.interruption().unwrap_or(unfinished),
+        })
+    }
+
+    fn solution(&self, stop_reason: StopReason) -> Solution {
+        let instance = self.instance;
+        let mut warnings = self.warnings.clone();
+        let (mapping, cost, earned) = match verify::check_mapping(instance.problem, &self.mapping) {
+            Ok(()) => match self.named {
+                NamedRun::Completed(earned) => (&self.mapping, self.cost, earned),
+                NamedRun::NotRun | NamedRun::CutShort => (&self.mapping, self.cost, None),
+            },
+            Err(unserved) => {
+                warnings.push(format!(
+                    "the best mapping failed its last check at the request {:?} ({}), so the first \
+                     one is returned; this is a defect of premap, please report it",
+                    &instance.problem.requests[unserved.request], unserved.reason
+                ));
+                (&self.first, instance.cost_of(&self.first), None)
+            }
+        };
+        Solution {
+            mapping: mapping.clone(),
+            certificate: self.certificate.clone(),
+            expected_cost: cost,
+            lower_bound: self.lower(),
+            certified_bound: self.certified.min(self.cost),
+            baseline_cost: self.baseline_cost,
+            stop_reason,
+            guarantee: earned.or_else(|| guarantee::implied(instance, cost, self.certified)),
+            solve_seconds: self.reporter.seconds(),
+            warnings,
+            estimate: None,
+            solved: None,
+            moved: instance.warm.map(|warm| warm.count_moved(mapping)),
+        }
+    }
+}
