@@ -11,7 +11,7 @@ fn cases() -> impl Iterator<Item = (Problem, Distribution, Mapping)> {
         (0..30).map(move |seed| {
             let problem = random_problem(kind, seed);
             let distribution = random_distribution((seed % 3) as _, problem.requests.len(), seed);
-            let mapping = baseline(&problem, &|| false);
+            let mapping = baseline(&problem, &Default::default(), &|| false).unwrap();
             (problem, distribution, mapping)
         })
     })

@@ -114,8 +114,7 @@ impl OptionFlags {
         options.seed = self.seed.unwrap_or(options.seed);
         options.threads = self.threads.or(options.threads);
         options.algorithm = self.algorithm.unwrap_or(options.algorithm);
-        formats::check_fit(options.algorithm, job.problem.kind, &job.demand)
-            .map_err(Failure::BadInput)
+        formats::check_fit(options.algorithm, &job.problem, &job.demand).map_err(Failure::BadInput)
     }
 
     pub fn body(&self, warm_start: Option<String>) -> OptionsBody {

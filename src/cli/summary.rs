@@ -16,7 +16,8 @@ pub fn percent(share: f64) -> String {
     format!("{:.2}%", 100.0 * share)
 }
 
-fn against_baseline(cost: f64, baseline: f64) -> String {
+fn against_baseline(cost: f64, baseline: Option<f64>) -> String {
+    let Some(baseline) = baseline else { return "with no baseline to compare".to_owned() };
     match 1.0 - cost / baseline {
         saving if saving > 5e-5 => {
             format!("{} below the baseline's {}", percent(saving), figure(baseline))

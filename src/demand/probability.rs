@@ -1,22 +1,48 @@
 //! `g` straight from a distribution, for any block of requests.
 
-use crate::model::{Distribution, Id, IdVec, Mapping, Request, Resource, Scenario};
+use crate::model::{Distribution, Id, IdVec, Mapping, Request, Resource, Scenario, Scenarios};
+
+impl Scenarios {
+    /// `g({u})` for every request.
+    pub fn chances(&self) -> IdVec<Request, f64> {
+        let chance = |within: &[Scenario]| {
+            let sum: f64 = within.iter().map(|k| self.probability()[k.index()]).sum();
+            // An empty sum is −0, which adding 0 turns into 0.
+            sum.min(1.0) + 0.0
+        };
+        self.containing().iter().map(chance).collect()
+    }
+}
 
 impl Distribution {
     /// `g({u})` for every request.
     pub fn chances(&self) -> IdVec<Request, f64> {
         if let Self::Scenarios(scenarios) = self {
-            let chance = |within: &[Scenario]| {
-                let sum: f64 = within.iter().map(|k| scenarios.probability()[k.index()]).sum();
-                // An empty sum is −0, which adding 0 turns into 0.
-                sum.min(1.0) + 0.0
-            };
-            return scenarios.containing().iter().map(chance).collect();
+            return scenarios.chances();
         }
         let components = self.components();
         let mut chances = IdVec::filled(components[0].1.len(), 0.0);
         for (weight, chance) in components {
             chances.iter_mut().zip(chance.iter()).for_each(|(sum, p)| *sum += weight * p);
+        }
+        chances
+    }
+
+    /// For every request, the probability that it arrives and no earlier request does. These add up
+    /// to `g` of all requests, and over any block to no more than `g` of it.
+    pub fn first_arrival_chances(&self, requests: usize) -> IdVec<Request, f64> {
+        let mut chances = IdVec::filled(requests, 0.0);
+        if let Self::Scenarios(scenarios) = self {
+            for (members, probability) in scenarios.members().iter().zip(scenarios.probability()) {
+                members.first().into_iter().for_each(|&first| chances[first] += probability);
+            }
+        }
+        for (weight, chance) in self.components() {
+            let mut none_yet = weight;
+            for (u, p) in chance.enumerate() {
+                chances[u] += none_yet * p;
+                none_yet *= 1.0 - p;
+            }
         }
         chances
     }

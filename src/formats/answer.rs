@@ -199,7 +199,7 @@ impl AnswerReader<'_> {
     fn prices(&self, value: Unread<Map<Price>>) -> Option<Certificate> {
         let mut prices = IdVec::filled(self.problem.requests.len(), 0.0);
         self.by_request(value, |request, value| prices[request] = value.number().unwrap_or(0.0))?;
-        Some(Certificate::Prices(prices))
+        Some(Certificate::Prices(prices, Default::default()))
     }
 
     fn shares(&self, value: Unread<Map<Map<Price>>>) -> Option<Certificate> {

@@ -78,9 +78,11 @@ pub(super) fn read(
             Demand::Known(Distribution::Independent(chances))
         }
         DemandType::Mixture => Demand::Known(Distribution::Mixture(draft.components?)),
-        DemandType::Samples => {
-            Demand::Samples { log: draft.log?, holdout: draft.holdout.unwrap_or(defaults.holdout) }
-        }
+        DemandType::Samples => Demand::Samples {
+            log: draft.log?,
+            holdout: draft.holdout.unwrap_or(defaults.holdout),
+            chronological: false,
+        },
         DemandType::Oracle => Demand::Oracle {
             url: draft.url?,
             max_samples: draft

@@ -7,7 +7,7 @@ use super::schema::demand::DemandType;
 use super::schema::job::{JobField, JobRequest, OptionsBody, OptionsField};
 use super::wire::{Fields, Unread};
 use super::{demand, json, problem, text};
-use crate::model::{Algorithm, Demand, Job, Kind, Options, Problem};
+use crate::model::{Algorithm, Demand, Job, Options, Problem};
 
 #[derive(Debug)]
 pub struct Submission {
@@ -125,7 +125,7 @@ fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
     }
     let job =
         Job { problem: draft.problem?, demand: draft.demand?, options: draft.options.finish() };
-    if let Err(misfit) = check_fit(job.options.algorithm, job.problem.kind, &job.demand) {
+    if let Err(misfit) = check_fit(job.options.algorithm, &job.problem, &job.demand) {
         root.key("options").key("algorithm").fault(misfit);
     }
     let defaults = JobRequest::defaults();
@@ -140,19 +140,19 @@ fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
 }
 
 /// Refuses an algorithm that cannot run on this job, naming those that can.
-pub fn check_fit(algorithm: Algorithm, kind: Kind, demand: &Demand) -> Result<(), String> {
-    if algorithm.fits(kind, demand) {
+pub fn check_fit(algorithm: Algorithm, problem: &Problem, demand: &Demand) -> Result<(), String> {
+    if algorithm.fits(problem, demand) {
         return Ok(());
     }
     let fitting: Vec<_> = Algorithm::ALL
         .into_iter()
-        .filter(|one| one.fits(kind, demand))
+        .filter(|one| one.fits(problem, demand))
         .map(Algorithm::name)
         .collect();
     Err(format!(
         "{} does not fit {} with {} demand; use one of: {}",
         algorithm.name(),
-        kind.name(),
+        problem.kind.name(),
         DemandType::of(demand).name(),
         fitting.join(", ")
     ))

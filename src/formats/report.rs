@@ -15,7 +15,7 @@ pub struct Evaluation {
     /// Exact, for the mapping that was sent, or else for the job's.
     pub expected_cost: f64,
     /// The cost of giving each request the option that is cheapest for it alone.
-    pub baseline_cost: f64,
+    pub baseline_cost: Option<f64>,
     /// The cost of the job's mapping; present only beside a mapping of your own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub premap_cost: Option<f64>,
@@ -113,7 +113,9 @@ pub fn evaluate(
     });
     Evaluation {
         expected_cost: cost(mapping),
-        baseline_cost: cost(&solve::baseline(problem, &|| false)),
+        baseline_cost: solve::baseline(problem, &distribution.chances(), &|| false)
+            .as_ref()
+            .map(cost),
         premap_cost: own.map(|_| cost(job)),
         connection_cost: breakdown.connection_cost,
         quantiles: Quantiles { p05, p25, p50, p75, p95, p99 },

@@ -17,7 +17,7 @@ pub struct ResultBody {
     /// `(expected_cost - lower_bound) / expected_cost`, and 0 where the cost is 0.
     pub gap: f64,
     /// The cost of giving each request the option that is cheapest for it alone.
-    pub baseline_cost: f64,
+    pub baseline_cost: Option<f64>,
     /// `gap_reached`, `time_limit`, `stalled`, `stopped` or `completed`.
     pub stop_reason: String,
     pub algorithm: String,
@@ -56,7 +56,7 @@ pub struct EstimateBody {
     pub confidence: f64,
     pub samples: usize,
     /// The baseline's cost on the same samples.
-    pub baseline_mean: f64,
+    pub baseline_mean: Option<f64>,
     /// For `oracle`: an upper confidence limit on the relative distance from the best mapping.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimality_gap: Option<f64>,
@@ -95,8 +95,9 @@ impl ResultBody {
 
 impl From<&Estimate> for EstimateBody {
     fn from(estimate: &Estimate) -> Self {
-        let &Estimate { mean, low, high, confidence, samples, baseline_mean, optimality_gap } =
-            estimate;
+        let &Estimate {
+            mean, low, high, confidence, samples, baseline_mean, optimality_gap, ..
+        } = estimate;
         Self { mean, low, high, confidence, samples, baseline_mean, optimality_gap }
     }
 }

@@ -42,7 +42,7 @@ pub fn mapping_json(problem: &Problem, mapping: &Mapping) -> Vec<u8> {
 pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8> {
     let requests = problem.requests.iter();
     match certificate {
-        Certificate::Prices(prices) => wrapped("prices", &Object(requests.zip(prices.iter()))),
+        Certificate::Prices(prices, _) => wrapped("prices", &Object(requests.zip(prices.iter()))),
         Certificate::Shares(shares) => {
             let rows = shares.iter().map(|row| {
                 Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share)))

@@ -1,5 +1,7 @@
 //! Splitting a log of samples.
 
+use std::borrow::Cow;
+
 use foldhash::HashMap;
 
 use crate::model::{IdVec, Names, Request, Rows};
@@ -54,4 +56,30 @@ pub fn fold(log: &Log, fold: usize, folds: usize) -> (Log, Log) {
 
 pub fn append(log: &mut Log, more: &Log) {
     more.iter().for_each(|sample| log.push(sample.iter().copied()));
+}
+
+/// Cuts off the latest `share` of the log, leaving at least one sample before it.
+pub fn split_latest(log: &Log, share: f64) -> (Log, Log) {
+    let latest = ((share * log.len() as f64).round() as usize).min(log.len().saturating_sub(1));
+    (log.slice(0..log.len() - latest), log.slice(log.len() - latest..log.len()))
+}
+
+/// The last `samples` samples, or all.
+pub fn newest(log: &Log, samples: usize) -> Cow<'_, Log> {
+    match log.len().checked_sub(samples) {
+        None | Some(0) => Cow::Borrowed(log),
+        Some(first) => Cow::Owned(log.slice(first..log.len())),
+    }
+}
+
+/// The last samples, with about `requests` requests in all, or the whole log.
+pub fn latest(log: &Log, requests: usize) -> Cow<'_, Log> {
+    newest(log, (log.len() * requests).div_ceil(log.items().len().max(1)))
+}
+
+/// The share of the samples that hold each request.
+pub fn frequencies(requests: usize, log: &Log) -> IdVec<Request, f64> {
+    let mut counts = IdVec::<Request, u32>::filled(requests, 0);
+    log.items().iter().for_each(|&request| counts[request] += 1);
+    counts.iter().map(|&count| f64::from(count) / log.len().max(1) as f64).collect()
 }

@@ -4,32 +4,40 @@
 //! The costs and bounds of the solution refer to that list; its `estimate` comes from samples that
 //! played no part in finding the mapping.
 
+mod estimate;
 mod fit;
+mod forward;
 mod hosts;
 mod log;
+mod newcomers;
 mod oracle;
 #[cfg(test)]
 mod oracle_tests;
 mod prior;
+mod references;
 mod sampler;
+mod shuffled;
 mod statistics;
 mod task;
 #[cfg(test)]
 mod tests;
-mod validate;
+mod verdict;
 
 use std::borrow::Cow;
 
 pub use hosts::AllowedHosts;
+pub use log::frequencies;
 
-use crate::model::{Demand, Distribution, Job, Problem, Scenarios, Solution, WarmStart};
+use crate::model::{Demand, Distribution, Job, NoMapping, Problem, Scenarios, Solution, WarmStart};
 use crate::solve::{self, Control};
-use fit::Fitter;
+
 use prior::Prior;
+use references::References;
 use sampler::RemoteSampler;
+use shuffled::Shuffled;
 use task::Task;
 
-/// Why a sampler gave no usable samples. Other demand cannot fail.
+/// Why there is no solution: a sampler gave no usable samples, or the constraints were not met.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error("the sampler is not allowed: {0}")]
@@ -43,6 +51,8 @@ pub enum Failure {
          sampler faster"
     )]
     NoSamples,
+    #[error("{}", .0.detail)]
+    NoMapping(#[from] NoMapping),
 }
 
 pub fn run(
@@ -52,23 +62,37 @@ pub fn run(
     control: &Control,
 ) -> Result<Solution, Failure> {
     let task = Task { problem: &job.problem, options: &job.options, warm };
-    match &job.demand {
+    let solution = match &job.demand {
         Demand::Known(distribution) => {
-            Ok(solve::solve(&job.problem, distribution, &job.options, warm, control))
+            solve::solve(&job.problem, distribution, &job.options, warm, control)?
         }
-        Demand::Samples { log, holdout } => {
+        Demand::Samples { log, holdout, chronological: true } => {
+            forward::learn(task, log, *holdout, control)?
+        }
+        Demand::Samples { log, holdout, chronological: false } => {
             let (training, held_out) =
                 log::split(&job.problem.requests, log, *holdout, job.options.seed);
-            let fitter = Fitter::new(task, training, held_out, control);
-            fitter.announce(control);
-            Ok(fitter.fit(control))
+            let references = &References::new(task, &training, control);
+            let learner = Shuffled { task, training: &training, held_out: &held_out, references };
+            learner.announce(control);
+            learner.learn(control)?
         }
         Demand::Oracle { url, max_samples, tolerance } => {
             hosts.check(url).map_err(Failure::NotAllowed)?;
             let sampler =
                 RemoteSampler::new(url, &job.problem.requests, *max_samples, job.options.seed);
-            oracle::learn(task, sampler, *tolerance, control)
+            oracle::learn(task, sampler, *tolerance, control)?
         }
+    };
+    Ok(Solution { solve_seconds: control.started.elapsed().as_secs_f64(), ..solution })
+}
+
+/// The problem whose constraints an answer must obey. A sampler's capacities per arrival go by the
+/// distribution that was `solved`; all others were weighed when the job was read.
+pub fn problem_of<'a>(job: &'a Job, solved: &Distribution) -> Cow<'a, Problem> {
+    match job.demand {
+        Demand::Oracle { .. } => job.problem.weighed_by(&solved.chances()),
+        Demand::Known(_) | Demand::Samples { .. } => Cow::Borrowed(&job.problem),
     }
 }
 

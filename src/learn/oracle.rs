@@ -6,15 +6,16 @@
 //! distance from the optimum.
 
 use super::Failure;
-use super::fit::Fitter;
+
 use super::log::{self, Log};
 use super::prior::Prior;
+use super::references::References;
 use super::sampler::RemoteSampler;
+use super::shuffled::Shuffled;
 use super::statistics::Mean;
 use super::task::Task;
-use crate::model::{Distribution, Solution, StopReason, relative_gap};
+use crate::model::{NoMapping, Solution, StopReason, relative_gap};
 use crate::solve::{Control, Progress};
-use crate::verify;
 
 const FIRST_BATCH: usize = 200;
 const GROWTH: usize = 3;
@@ -37,12 +38,12 @@ pub fn learn(
 ) -> Result<Solution, Failure> {
     let reserve = LAST_FIT_TIME * control.seconds_left();
     let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
-    let mut fitter = Fitter::new(task, Log::default(), Log::default(), control);
-    add(&mut fitter, &sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
-    if fitter.training.is_empty() {
+    let mut drawn = Drawn::new(task, control);
+    drawn.add(&sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
+    if drawn.training.is_empty() {
         return Err(Failure::NoSamples);
     }
-    fitter.announce(control);
+    drawn.with_learner(control, |learner| learner.announce(control));
 
     let mut optimum = None;
     let mut last = None;
@@ -50,7 +51,11 @@ pub fn learn(
         && control.seconds_left() > reserve
         && !control.is_over()
     {
-        let mut candidate = refit(&fitter, last, &control.portion(STEP_TIME));
+        let mut candidate = match drawn.refit(last.take(), &control.portion(STEP_TIME)) {
+            Ok(candidate) => candidate,
+            // Meeting the constraints needs more time than a round has.
+            Err(_) => break,
+        };
         control.observer.progress(Progress {
             phase: "sampling",
             cost: candidate.expected_cost,
@@ -71,10 +76,10 @@ pub fn learn(
         }
         optimum = test.map(|test| test.optimum).or(optimum);
         last = Some(candidate);
-        add(&mut fitter, &fresh, 0);
+        drawn.add(&fresh, 0);
         batch *= GROWTH;
         let wanted = batch.min(sampler.left() / (REPLICATIONS + 1));
-        add(&mut fitter, &sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
+        drawn.add(&sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
     }
     if let Some(reason) = control.interruption()
         && let Some(candidate) = last
@@ -83,8 +88,8 @@ pub fn learn(
     }
 
     let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
-    add(&mut fitter, &rest, rest.len() / REPLICATIONS);
-    let mut solution = refit(&fitter, last, control);
+    drawn.add(&rest, rest.len() / REPLICATIONS);
+    let mut solution = drawn.refit(last, control)?;
     // The last test's samples are now in the fit, but its limit on the optimum holds for any
     // mapping.
     let gap = solution.estimate.as_mut().and_then(|estimate| {
@@ -96,7 +101,7 @@ pub fn learn(
         solution.warnings.push(format!(
             "the {spent} ran out before the optimality gap was shown to be within the tolerance of \
              {tolerance}; {} samples were drawn",
-            fitter.training.len() + fitter.held_out.len()
+            drawn.training.len() + drawn.held_out.len()
         ));
     }
     Ok(solution)
@@ -106,26 +111,64 @@ fn ended(solution: Solution, stop_reason: StopReason, control: &Control) -> Solu
     Solution { stop_reason, solve_seconds: control.started.elapsed().as_secs_f64(), ..solution }
 }
 
-/// A stop may cut a fit short while it is still worse than the one before.
-fn refit(fitter: &Fitter, last: Option<Solution>, control: &Control) -> Solution {
-    let solution = fitter.fit(control);
-    let stopped = control.interruption() == Some(StopReason::Stopped);
-    match last.filter(|last| {
-        stopped && fitter.training_cost(&last.mapping) < fitter.training_cost(&solution.mapping)
-    }) {
-        Some(last) => ended(last, StopReason::Stopped, control),
-        None => solution,
-    }
+/// The samples so far.
+struct Drawn<'a> {
+    task: Task<'a>,
+    training: Log,
+    held_out: Log,
+    /// Where they do not depend on the samples.
+    references: Option<References<'a>>,
 }
 
-/// Holds out up to `hold` of the samples, but never so many that they outnumber the training
-/// samples.
-fn add(fitter: &mut Fitter, drawn: &Log, hold: usize) {
-    let Fitter { training, held_out, .. } = fitter;
-    let most = ((training.len() + held_out.len() + drawn.len()) / 2).saturating_sub(held_out.len());
-    for (index, sample) in drawn.enumerate() {
-        let side = if index < hold.min(most) { &mut *held_out } else { &mut *training };
-        side.push(sample.iter().copied());
+impl<'a> Drawn<'a> {
+    fn new(task: Task<'a>, control: &Control) -> Self {
+        let references =
+            task.problem.is_plain().then(|| References::new(task, &Log::default(), control));
+        Self { task, training: Log::default(), held_out: Log::default(), references }
+    }
+
+    /// Holds out up to `hold` of the samples, but never so many that they outnumber the training
+    /// samples.
+    fn add(&mut self, samples: &Log, hold: usize) {
+        let all = self.training.len() + self.held_out.len() + samples.len();
+        let most = (all / 2).saturating_sub(self.held_out.len());
+        for (index, sample) in samples.enumerate() {
+            let side = if index < hold.min(most) { &mut self.held_out } else { &mut self.training };
+            side.push(sample.iter().copied());
+        }
+    }
+
+    /// Capacities per arrival go by the frequencies in the training samples.
+    fn with_learner<T>(&self, control: &Control, action: impl FnOnce(Shuffled) -> T) -> T {
+        let Self { training, held_out, .. } = self;
+        let problem = self.task.problem;
+        let weighed = problem.weighed_by(&log::frequencies(problem.requests.len(), training));
+        let task = Task { problem: &weighed, ..self.task };
+        let own = self.references.is_none().then(|| References::new(task, training, control));
+        let references = own.as_ref().or(self.references.as_ref()).expect("one of them is made");
+        action(Shuffled { task, training, held_out, references })
+    }
+
+    /// A stop may cut a fit short while it is still worse than the one before, and time may run out
+    /// before it meets the constraints.
+    fn refit(&self, last: Option<Solution>, control: &Control) -> Result<Solution, NoMapping> {
+        // The answer's distribution must then show those frequencies, for anyone to check the loads.
+        let needs_frequencies = self.task.problem.depends_on_demand();
+        let outcome = self.with_learner(control, |learner| match needs_frequencies {
+            true => learner.learn_without_prior(control),
+            false => learner.learn(control),
+        });
+        let is_stopped = control.interruption() == Some(StopReason::Stopped);
+        let cost = |solution: &Solution| self.task.mean_cost(&solution.mapping, &self.training);
+        match (outcome, last) {
+            (Ok(solution), Some(last)) if is_stopped && cost(&last) < cost(&solution) => {
+                Ok(ended(last, StopReason::Stopped, control))
+            }
+            (Err(failure), Some(last)) if !failure.is_proved => {
+                Ok(ended(last, control.interruption().unwrap_or(StopReason::TimeLimit), control))
+            }
+            (outcome, _) => outcome,
+        }
     }
 }
 
@@ -145,16 +188,16 @@ fn replicate(
     tolerance: f64,
     control: &Control,
 ) -> Option<Test> {
+    let chance = candidate.solved.as_ref()?.chances();
+    let task = Task { problem: &task.problem.weighed_by(&chance), ..task };
     let count = REPLICATIONS.min(fresh.len());
     let (mut bounds, mut excesses) = (Vec::new(), Vec::new());
     for replication in (0..count).take_while(|_| !control.is_over()) {
         let (_, batch) = log::fold(fresh, replication, count);
-        let demand =
-            Distribution::Scenarios(Prior::NONE.blend(task.problem.requests.len(), &batch));
         let time = control.portion(1.0 / (count - replication) as f64);
-        let bound =
-            task.trial(&demand, tolerance / TOLERANCE_PER_GAP, Some(candidate), &time).lower_bound;
-        excesses.push(verify::expected_cost(task.problem, &demand, &candidate.mapping) - bound);
+        let gap = tolerance / TOLERANCE_PER_GAP;
+        let bound = task.trial(Prior::NONE, &batch, gap, Some(candidate), &time).ok()?.lower_bound;
+        excesses.push(task.mean_cost(&candidate.mapping, &batch) - bound);
         bounds.push(bound);
     }
     let (bound, excess) = (Mean::of(&bounds)?, Mean::of(&excesses)?);

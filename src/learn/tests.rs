@@ -36,6 +36,7 @@ pub fn pairs_problem(requests: u32, pair_cost: f64) -> Problem {
     };
     let need = IdVec::filled(requests as usize, 1);
     Problem {
+        current: None,
         kind: Kind::SetCover,
         requests: (0..requests).map(|u| u.to_string()).collect(),
         resources: sets.iter().map(|set| format!("{set:?}")).collect(),
@@ -55,16 +56,19 @@ pub fn job(problem: &Problem, demand: Demand) -> Job {
 /// The figures of a solution are true of the distribution that it says it solved.
 pub fn assert_honest(problem: &Problem, solution: &Solution) {
     let solved = Distribution::Scenarios(solution.solved.clone().unwrap());
-    let slack = 1e-7 * solution.baseline_cost.max(solution.expected_cost);
+    let slack = 1e-7 * solution.baseline_cost.unwrap().max(solution.expected_cost);
     check_mapping(problem, &solution.mapping).unwrap();
     assert!(
         (expected_cost(problem, &solved, &solution.mapping) - solution.expected_cost).abs()
             <= slack
     );
     assert!(
-        (expected_cost(problem, &solved, &solve::baseline(problem, &|| false))
-            - solution.baseline_cost)
-            .abs()
+        (expected_cost(
+            problem,
+            &solved,
+            &solve::baseline(problem, &Default::default(), &|| false).unwrap()
+        ) - solution.baseline_cost.unwrap())
+        .abs()
             <= slack
     );
     assert!(
@@ -91,7 +95,12 @@ fn run_with(job: &Job, warm: Option<&WarmStart>, stop: bool, observer: &dyn Obse
 }
 
 fn learn(problem: &Problem, log: Log, holdout: f64) -> Solution {
-    run_with(&job(problem, Demand::Samples { log, holdout }), None, false, &())
+    run_with(
+        &job(problem, Demand::Samples { log, holdout, chronological: false }),
+        None,
+        false,
+        &(),
+    )
 }
 
 fn repeated(samples: &[&[u32]], times: usize) -> Log {
@@ -124,7 +133,11 @@ fn every_problem_learns_a_nearly_best_mapping_and_every_snapshot_is_honest() {
             let problem = random_problem(kind, seed);
             let truth = random_distribution(seed as _, problem.requests.len(), seed);
             let snapshots = Snapshots::default();
-            let demand = Demand::Samples { log: draw(&truth, 12_500, seed), holdout: 0.2 };
+            let demand = Demand::Samples {
+                log: draw(&truth, 12_500, seed),
+                holdout: 0.2,
+                chronological: false,
+            };
             let solution = run_with(&job(&problem, demand), None, false, &snapshots);
             let snapshots = snapshots.0.into_inner().unwrap();
             assert!(!snapshots.is_empty());
@@ -162,7 +175,10 @@ fn coincidences_in_a_small_log_are_not_learned() {
     let log = (0..10).map(|sample| [Request(2 * sample), Request(2 * sample + 1)]).collect();
     let solution = learn(&problem, log, 0.2);
     assert_honest(&problem, &solution);
-    assert_eq!(solution.mapping, solve::baseline(&problem, &|| false));
+    assert_eq!(
+        solution.mapping,
+        solve::baseline(&problem, &Default::default(), &|| false).unwrap()
+    );
     assert_eq!((solution.expected_cost, solution.stop_reason), (2.0, StopReason::Stalled));
     assert!(
         solution.lower_bound <= 1.5
@@ -180,13 +196,12 @@ fn the_held_out_samples_do_not_touch_the_mapping() {
     );
     let control = Control::new(Instant::now(), 600.0, &stop, &());
     let training = repeated(&[&[0, 1], &[2, 3]], 20);
-    let agreeing = Fitter::new(task, training.clone(), training.clone(), &control).fit(&control);
-    let opposing =
-        Fitter::new(task, training, repeated(&[&[0, 2], &[1, 3]], 500), &control).fit(&control);
+    let agreeing = fit(task, &training, &training, &control, &control);
+    let opposing = fit(task, &training, &repeated(&[&[0, 2], &[1, 3]], 500), &control, &control);
     assert_eq!(agreeing.mapping, opposing.mapping);
     assert!(agreeing.warnings.is_empty() && warns(&opposing, "costs more than the baseline"));
     let estimate = opposing.estimate.unwrap();
-    assert!((estimate.mean - 2.4).abs() < 1e-9 && estimate.baseline_mean == 2.0);
+    assert!((estimate.mean - 2.4).abs() < 1e-9 && estimate.baseline_mean.unwrap() == 2.0);
 }
 
 #[test]
@@ -219,7 +234,11 @@ fn the_smallest_logs_give_a_mapping_and_a_warning() {
 #[test]
 fn a_stopped_run_still_answers() {
     let problem = pairs_problem(4, 1.2);
-    let demand = Demand::Samples { log: repeated(&[&[0, 1], &[2, 3]], 50), holdout: 0.2 };
+    let demand = Demand::Samples {
+        log: repeated(&[&[0, 1], &[2, 3]], 50),
+        holdout: 0.2,
+        chronological: false,
+    };
     let solution = run_with(&job(&problem, demand), None, true, &());
     assert_honest(&problem, &solution);
     assert_eq!(solution.stop_reason, StopReason::Stopped);
@@ -235,7 +254,7 @@ fn a_baseline_that_was_cut_short_is_called_approximate_once() {
     let no_time = control.portion(0.0);
     let warnings = |for_baseline: &Control, for_fit: &Control| {
         let log = repeated(&[&[0]], 10);
-        let solution = Fitter::new(task, log.clone(), log, for_baseline).fit(for_fit);
+        let solution = fit(task, &log, &log, for_baseline, for_fit);
         solution.warnings.iter().filter(|warning| warning.contains("approximate")).count()
     };
     assert_eq!(warnings(&control, &control), 0);
@@ -253,7 +272,12 @@ fn a_warm_start_moves_with_the_demand_and_outlasts_a_log_too_small_to_learn_from
         certificate: Some(earlier.certificate),
     };
     let resolve = |log| {
-        run_with(&job(&problem, Demand::Samples { log, holdout: 0.2 }), Some(&warm), false, &())
+        run_with(
+            &job(&problem, Demand::Samples { log, holdout: 0.2, chronological: false }),
+            Some(&warm),
+            false,
+            &(),
+        )
     };
     for (log, cost, moved) in
         [(repeated(&[&[0, 2], &[1, 3]], 50), 1.2, 4), (repeated(&[&[0, 1, 2, 3]], 1), 2.4, 0)]
@@ -263,4 +287,16 @@ fn a_warm_start_moves_with_the_demand_and_outlasts_a_log_too_small_to_learn_from
         assert!((solution.expected_cost - cost).abs() < 1e-9);
         assert_eq!(solution.moved, Some(moved));
     }
+}
+
+/// Learns from a log that is already split, with a clock for the baseline and one for the rest.
+fn fit(
+    task: Task,
+    training: &Log,
+    held_out: &Log,
+    for_baseline: &Control,
+    for_fit: &Control,
+) -> Solution {
+    let references = &References::new(task, training, for_baseline);
+    Shuffled { task, training, held_out, references }.learn(for_fit).unwrap()
 }

@@ -121,7 +121,7 @@ impl Answer {
     /// The cost of giving each request the option that is cheapest for it alone. `None` is
     /// reserved for jobs in which that is no valid mapping.
     pub fn baseline_cost(&self) -> Option<f64> {
-        Some(self.result.baseline_cost)
+        self.result.baseline_cost
     }
 
     /// Why the solve ended.
@@ -142,7 +142,7 @@ impl Answer {
             high: estimate.high,
             confidence: estimate.confidence,
             samples: estimate.samples,
-            baseline_mean: Some(estimate.baseline_mean),
+            baseline_mean: estimate.baseline_mean,
             optimality_gap: estimate.optimality_gap,
         })
     }

@@ -18,6 +18,8 @@ struct Columns {
     cost: Vec<f64>,
     starts: Vec<HighsInt>,
     rows: Vec<HighsInt>,
+    coefficients: Vec<f64>,
+    upper: Vec<f64>,
 }
 
 pub struct Answer {
@@ -27,6 +29,13 @@ pub struct Answer {
     pub duals: Vec<f64>,
     /// Simplex iterations: a measure of work that does not depend on the clock.
     pub iterations: usize,
+}
+
+/// Whether a program has a whole-number solution.
+pub enum Verdict {
+    Feasible(Vec<f64>),
+    Infeasible,
+    Unknown,
 }
 
 /// The callback kinds `kHighsCallback{Simplex,Ipm,Mip}Interrupt`.
@@ -101,16 +110,27 @@ impl Program {
 
     /// Adds a column with a 1 in each of `rows`.
     pub fn add_column(&mut self, cost: f64, rows: impl Iterator<Item = usize>) {
+        self.add(cost, f64::INFINITY, rows.map(|row| (row, 1.0)));
+    }
+
+    /// Adds a free column between 0 and 1, with a coefficient for each of its rows.
+    pub fn add_binary(&mut self, entries: impl Iterator<Item = (usize, f64)>) {
+        self.add(0.0, 1.0, entries);
+    }
+
+    fn add(&mut self, cost: f64, upper: f64, entries: impl Iterator<Item = (usize, f64)>) {
         self.pending.cost.push(cost);
+        self.pending.upper.push(upper);
         self.pending.starts.push(self.pending.rows.len() as HighsInt);
-        self.pending.rows.extend(rows.map(|row| row as HighsInt));
+        for (row, coefficient) in entries {
+            self.pending.rows.push(row as HighsInt);
+            self.pending.coefficients.push(coefficient);
+        }
     }
 
     fn flush(&mut self) {
-        let Columns { cost, starts, rows } = std::mem::take(&mut self.pending);
+        let Columns { cost, starts, rows, coefficients, upper } = std::mem::take(&mut self.pending);
         let lower = vec![0.0; cost.len()];
-        let upper = vec![f64::INFINITY; cost.len()];
-        let ones = vec![1.0; rows.len()];
         let status = unsafe {
             Highs_addCols(
                 self.highs.as_ptr(),
@@ -121,7 +141,7 @@ impl Program {
                 rows.len() as HighsInt,
                 starts.as_ptr(),
                 rows.as_ptr(),
-                ones.as_ptr(),
+                coefficients.as_ptr(),
             )
         };
         assert_ne!(status, STATUS_ERROR, "HiGHS refused well-formed columns");
@@ -148,21 +168,31 @@ impl Program {
         nodes: usize,
         must_stop: &dyn Fn() -> bool,
     ) -> Option<Answer> {
-        self.flush();
+        self.make_whole(nodes);
         assert_eq!(start.len(), self.columns);
+        unsafe { Highs_setSolution(self.highs.as_ptr(), start.as_ptr(), null(), null(), null()) };
+        self.run(must_stop)
+    }
+
+    /// Searches at most `nodes` nodes for any whole-number solution.
+    pub fn find_whole(mut self, nodes: usize, must_stop: &dyn Fn() -> bool) -> Verdict {
+        self.make_whole(nodes);
+        if let Some(answer) = self.run(must_stop) {
+            return Verdict::Feasible(answer.values);
+        }
+        match unsafe { Highs_getModelStatus(self.highs.as_ptr()) } {
+            MODEL_STATUS_INFEASIBLE => Verdict::Infeasible,
+            _ => Verdict::Unknown,
+        }
+    }
+
+    fn make_whole(&mut self, nodes: usize) {
+        self.flush();
         self.set_integer(c"mip_max_nodes", nodes);
         self.set_real(c"mip_rel_gap", WHOLE_GAP);
         let whole = vec![VAR_TYPE_INTEGER; self.columns];
-        unsafe {
-            Highs_changeColsIntegralityByRange(
-                self.highs.as_ptr(),
-                0,
-                self.columns as HighsInt - 1,
-                whole.as_ptr(),
-            );
-            Highs_setSolution(self.highs.as_ptr(), start.as_ptr(), null(), null(), null());
-        }
-        self.run(must_stop)
+        let last = self.columns as HighsInt - 1;
+        unsafe { Highs_changeColsIntegralityByRange(self.highs.as_ptr(), 0, last, whole.as_ptr()) };
     }
 
     fn run(&mut self, mut must_stop: &dyn Fn() -> bool) -> Option<Answer> {

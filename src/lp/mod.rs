@@ -3,4 +3,4 @@
 mod highs;
 pub mod rent_or_buy;
 
-pub use highs::Program;
+pub use highs::{Program, Verdict};

@@ -11,6 +11,8 @@ pub enum Demand {
     Samples {
         log: Rows<usize, Request>,
         holdout: f64,
+        /// The log is oldest first, and the mapping is for what comes next.
+        chronological: bool,
     },
     /// A sampler behind `url`.
     Oracle {
@@ -28,6 +30,25 @@ pub enum Distribution {
     Independent(IdVec<Request, f64>),
     /// At least one component; the weights sum to 1.
     Mixture(Vec<Component>),
+}
+
+impl Distribution {
+    pub fn scenarios(&self) -> Option<&Scenarios> {
+        if let Self::Scenarios(scenarios) = self { Some(scenarios) } else { None }
+    }
+
+    pub fn into_scenarios(self) -> Option<Scenarios> {
+        if let Self::Scenarios(scenarios) = self { Some(scenarios) } else { None }
+    }
+
+    /// The numbers that describe it: the work of one pass.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Scenarios(scenarios) => scenarios.members.items().len(),
+            Self::Independent(chance) => chance.len(),
+            Self::Mixture(components) => components.iter().map(|part| part.chance.len()).sum(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

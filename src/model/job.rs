@@ -50,10 +50,13 @@ impl Algorithm {
         }
     }
 
-    pub fn fits(self, kind: Kind, demand: &Demand) -> bool {
+    /// The paper's algorithms know no constraints, fixed costs or placements.
+    pub fn fits(self, problem: &Problem, demand: &Demand) -> bool {
         use Kind::*;
+        let kind = problem.kind;
         match self {
             Self::Auto => true,
+            _ if !problem.is_plain() => false,
             Self::LpRounding => !matches!(kind, Multicut | SteinerTree),
             Self::Greedy => matches!(kind, SetCover | FacilityLocation | SteinerTree),
             Self::RentOrBuy => {

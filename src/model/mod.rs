@@ -2,6 +2,8 @@
 //!
 //! Nothing here can be deserialised: values come from `formats`, which checks them first.
 
+mod constraints;
+mod cover;
 mod distribution;
 mod ids;
 mod job;
@@ -11,14 +13,17 @@ mod rows;
 mod solution;
 mod union_find;
 
+pub use constraints::{Capacity, Constraints, Current, LOAD_TOLERANCE};
+pub use cover::{Choice, Cover, MOST_RESOURCES_WITH_COPIES};
 pub use distribution::{Component, Demand, Distribution, Scenarios};
 pub(crate) use ids::id_type;
 pub use ids::{Id, IdVec, Member, Request, Resource, Scenario, Slot, Vertex};
 pub use job::{Algorithm, Job, Options};
 pub use names::Names;
-pub use problem::{Choice, Cover, Goal, Kind, Network, Problem, Structure};
+pub use problem::{Goal, Kind, Network, Problem, Structure};
 pub use rows::Rows;
 pub use solution::{
-    Basis, Certificate, Estimate, Guarantee, Mapping, Solution, StopReason, WarmStart, relative_gap,
+    Basis, Certificate, Estimate, Guarantee, Mapping, NoMapping, Solution, StopReason, Tolls,
+    WarmStart, relative_gap,
 };
 pub use union_find::UnionFind;

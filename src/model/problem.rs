@@ -1,6 +1,9 @@
-//! The six problems, in two shapes: pick from a list, or pick edges of a graph.
+//! The problems, in two shapes: pick from a list, or pick edges of a graph.
 
-use super::{IdVec, Names, Request, Resource, Rows, Vertex};
+use std::borrow::Cow;
+
+use super::constraints::moved;
+use super::{Cover, Current, IdVec, Mapping, Names, Request, Resource, Vertex, WarmStart};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -8,6 +11,7 @@ pub enum Kind {
     VertexCover,
     EdgeCover,
     FacilityLocation,
+    Placement,
     Multicut,
     SteinerTree,
 }
@@ -19,6 +23,7 @@ impl Kind {
             Self::VertexCover => "vertex_cover",
             Self::EdgeCover => "edge_cover",
             Self::FacilityLocation => "facility_location",
+            Self::Placement => "placement",
             Self::Multicut => "multicut",
             Self::SteinerTree => "steiner_tree",
         }
@@ -34,51 +39,13 @@ pub struct Problem {
     /// Finite and not negative.
     pub cost: IdVec<Resource, f64>,
     pub structure: Structure,
+    pub current: Option<Current>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Structure {
     Cover(Cover),
     Network(Network),
-}
-
-/// Set cover, multicover, vertex cover, edge cover and facility location: a request takes `need` of
-/// its choices.
-#[derive(Clone, Debug)]
-pub struct Cover {
-    /// Each row is sorted by resource, without repeats, and has at least `need` entries.
-    pub choices: Rows<Request, Choice>,
-    /// At least 1.
-    pub need: IdVec<Request, u32>,
-    /// The distances were computed from coordinates, so they obey the triangle inequality.
-    pub from_coordinates: bool,
-    has_distances: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Choice {
-    pub resource: Resource,
-    /// Paid whenever the request arrives, with `cost_per_distance` applied.
-    pub distance: f64,
-}
-
-impl Cover {
-    pub fn new(
-        choices: Rows<Request, Choice>,
-        need: IdVec<Request, u32>,
-        from_coordinates: bool,
-    ) -> Self {
-        let has_distances = choices.items().iter().any(|choice| choice.distance != 0.0);
-        Self { choices, need, from_coordinates, has_distances }
-    }
-
-    /// `None` where the resource cannot serve the request.
-    pub fn distance(&self, request: Request, resource: Resource) -> Option<f64> {
-        let row = &self.choices[request];
-        row.binary_search_by_key(&resource, |choice| choice.resource)
-            .ok()
-            .map(|at| row[at].distance)
-    }
 }
 
 /// Multicut and Steiner tree: the resources are edges, and a request is a pair of vertices to
@@ -105,9 +72,74 @@ pub enum Goal {
 }
 
 impl Problem {
+    pub fn cover(&self) -> Option<&Cover> {
+        match &self.structure {
+            Structure::Cover(cover) => Some(cover),
+            Structure::Network(_) => None,
+        }
+    }
+
+    /// Whether this is one of the paper's problems as it stands.
+    pub fn is_plain(&self) -> bool {
+        self.cover().is_none_or(Cover::is_plain)
+    }
+
+    pub fn is_placement(&self) -> bool {
+        self.cover().is_some_and(Cover::is_placement)
+    }
+
+    pub fn has_capacities(&self) -> bool {
+        self.cover().is_some_and(|cover| !cover.constraints.capacities.is_empty())
+    }
+
+    /// Whether some load depends on how likely the requests are.
+    pub fn depends_on_demand(&self) -> bool {
+        self.cover().is_some_and(|cover| cover.constraints.capacities.iter().any(|c| c.per_arrival))
+    }
+
+    /// For each capacity, each resource's load.
+    pub fn loads(&self, mapping: &Mapping) -> Vec<IdVec<Resource, f64>> {
+        self.cover().map_or_else(Vec::new, |cover| cover.loads(mapping))
+    }
+
+    /// How many requests of `current`, or else of a warm start, have other resources in `mapping`.
+    pub fn count_moved(&self, warm: Option<&WarmStart>, mapping: &Mapping) -> Option<usize> {
+        let of_current = self.current.as_ref().map(|current| current.moved(mapping).count());
+        of_current.or_else(|| warm.map(|warm| moved(&warm.mapping, &warm.known, mapping).count()))
+    }
+
+    /// What it counts towards `max_moves`, at least, that a request without copies takes a resource.
+    /// A request that moves has at most all its resources outside its current row.
+    pub fn share_of_a_move(&self, request: Request, resource: Resource) -> f64 {
+        match (&self.current, self.cover()) {
+            (Some(current), Some(cover))
+                if current.listed[request] && !current.mapping[request].contains(&resource) =>
+            {
+                1.0 / f64::from(cover.need[request])
+            }
+            _ => 0.0,
+        }
+    }
+
+    pub fn has_copies(&self) -> bool {
+        self.cover().is_some_and(Cover::has_copies)
+    }
+
+    /// The problem with its capacities per arrival weighed by other probabilities.
+    pub fn weighed_by(&self, chance: &IdVec<Request, f64>) -> Cow<'_, Self> {
+        if !self.depends_on_demand() {
+            return Cow::Borrowed(self);
+        }
+        let mut problem = self.clone();
+        if let Structure::Cover(cover) = &mut problem.structure {
+            cover.weigh_capacities(chance);
+        }
+        Cow::Owned(problem)
+    }
+
     /// Whether any request pays a connection cost.
     pub fn has_distances(&self) -> bool {
-        matches!(&self.structure, Structure::Cover(cover) if cover.has_distances)
+        matches!(&self.structure, Structure::Cover(cover) if cover.has_distances())
     }
 
     /// Whether a request's resources are a path, whose order matters. Otherwise they are sorted.
@@ -118,7 +150,7 @@ impl Problem {
     /// The connection cost of serving `request` from `resource`; zero where the problem has none.
     pub fn distance(&self, request: Request, resource: Resource) -> f64 {
         match &self.structure {
-            Structure::Cover(cover) if cover.has_distances => {
+            Structure::Cover(cover) if cover.has_distances() => {
                 cover.distance(request, resource).unwrap_or(0.0)
             }
             _ => 0.0,

@@ -56,9 +56,28 @@ impl<I: Id, T> Rows<I, T> {
         self.len() == 0
     }
 
+    /// A copy of some rows, numbered from 0.
+    pub fn slice(&self, rows: Range<usize>) -> Self
+    where
+        T: Clone,
+    {
+        let starts = &self.starts[rows.start..=rows.end];
+        Self {
+            starts: starts.iter().map(|start| start - starts[0]).collect(),
+            items: self.items[starts[0] as usize..starts[rows.len()] as usize].to_vec(),
+            index: PhantomData,
+        }
+    }
+
     /// All rows, end to end.
     pub fn items(&self) -> &[T] {
         &self.items
+    }
+
+    /// For a table that may leave out its last rows, or all.
+    #[inline]
+    pub fn row_or_empty(&self, row: I) -> &[T] {
+        if row.index() < self.len() { &self[row] } else { &[] }
     }
 
     /// Where a row lies in [`Self::items`].

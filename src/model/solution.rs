@@ -8,9 +8,43 @@ pub type Mapping = Rows<Request, Resource>;
 /// Numbers from which anyone can recompute a lower bound.
 #[derive(Clone, Debug)]
 pub enum Certificate {
-    Prices(IdVec<Request, f64>),
+    Prices(IdVec<Request, f64>, Tolls),
     /// What each request offers each edge; positive, with zeros left out.
     Shares(Rows<Request, (Resource, f64)>),
+}
+
+impl Certificate {
+    pub fn prices(&self) -> Option<&IdVec<Request, f64>> {
+        if let Self::Prices(prices, _) = self { Some(prices) } else { None }
+    }
+}
+
+/// The prices of the limits. The default is none.
+#[derive(Clone, Debug, Default)]
+pub struct Tolls {
+    /// For each capacity, or for none, each resource's toll per unit of load: positive on its
+    /// maximum, and negative on its minimum.
+    pub capacities: Vec<IdVec<Resource, f64>>,
+    /// For each open resource, and for each request that moves.
+    pub max_open: f64,
+    pub max_moves: f64,
+}
+
+impl Tolls {
+    pub fn is_empty(&self) -> bool {
+        let mut on_loads = self.capacities.iter().flat_map(|tolls| tolls.iter());
+        self.max_open == 0.0 && self.max_moves == 0.0 && on_loads.all(|&toll| toll == 0.0)
+    }
+}
+
+/// Why a job under constraints has no solution.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{detail}")]
+pub struct NoMapping {
+    /// No mapping exists. Otherwise the run ended before it found one.
+    pub is_proved: bool,
+    /// It names the constraint that came nearest to blame, with the figures.
+    pub detail: String,
 }
 
 #[derive(Clone, Debug)]
@@ -20,7 +54,14 @@ pub struct Solution {
     pub expected_cost: f64,
     pub lower_bound: f64,
     pub certified_bound: f64,
-    pub baseline_cost: f64,
+    /// `None` if the simple rule breaks a constraint.
+    pub baseline_cost: Option<f64>,
+    /// The cost of the problem's `current`, if that serves every request.
+    pub current_cost: Option<f64>,
+    /// For each capacity, each resource's load.
+    pub loads: Vec<IdVec<Resource, f64>>,
+    /// For a chronological log whose samples fade: how many samples later one counts twice as much.
+    pub half_life: Option<f64>,
     pub stop_reason: StopReason,
     pub guarantee: Option<Guarantee>,
     pub solve_seconds: f64,
@@ -30,7 +71,7 @@ pub struct Solution {
     /// For a log or a sampler: the distribution that was finally solved, to which the costs and
     /// bounds refer.
     pub solved: Option<Scenarios>,
-    /// After a warm start: how many of the earlier job's requests now map elsewhere.
+    /// How many requests of `current`, or else of the warm start, now map elsewhere.
     pub moved: Option<usize>,
 }
 
@@ -96,7 +137,8 @@ pub struct Estimate {
     pub high: f64,
     pub confidence: f64,
     pub samples: usize,
-    pub baseline_mean: f64,
+    pub baseline_mean: Option<f64>,
+    pub current_mean: Option<f64>,
     /// For a sampler: an upper confidence limit on the relative distance from the best mapping.
     pub optimality_gap: Option<f64>,
 }
@@ -112,12 +154,15 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
-    /// How many of the earlier job's requests have other resources in `mapping`.
-    pub fn count_moved(&self, mapping: &Mapping) -> usize {
-        let same = |a: &[_], b: &[_]| a.len() == b.len() && a.iter().all(|r| b.contains(r));
-        mapping
-            .enumerate()
-            .filter(|&(u, row)| self.known[u] && !same(row, &self.mapping[u]))
-            .count()
+    /// From an earlier solve of the same problem.
+    pub fn resuming(mapping: &Mapping, certificate: &Certificate) -> Self {
+        Self { certificate: Some(certificate.clone()), ..Self::from(mapping) }
+    }
+}
+
+impl From<&Mapping> for WarmStart {
+    fn from(mapping: &Mapping) -> Self {
+        let known = IdVec::filled(mapping.len(), true);
+        Self { mapping: mapping.clone(), known, certificate: None }
     }
 }

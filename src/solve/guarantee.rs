@@ -48,6 +48,7 @@ pub fn implied(instance: &Instance, cost: f64, bound: f64) -> Option<Guarantee> 
     let algorithm = instance.options.algorithm;
     let independent = instance.distribution.independent_chances().is_some();
     let guarantee = match (&problem.structure, algorithm) {
+        _ if !problem.is_plain() => None,
         (_, Algorithm::RentOrBuy | Algorithm::Matching) => None,
         (Structure::Cover(_), _) if rounds_by_threshold(problem) => Some(of(Basis::Threshold, 2.0)),
         (Structure::Cover(cover), Algorithm::LpRounding) => {

@@ -1,15 +1,16 @@
 //! What a solve writes: the best mapping and the best bounds so far.
 //!
 //! Invariant: a mapping is costed exactly as it comes in, and checked for feasibility before it
-//! goes out, in a snapshot or as the answer.
+//! goes out, in a snapshot or as the answer. Until one obeys the constraints the cost is infinite,
+//! and the mapping held is the nearest miss, which searches start from and which never goes out.
 
 use super::reporter::Reporter;
 use super::{Control, Instance, OutOfTime, guarantee};
 use crate::model::{
-    Algorithm, Certificate, Guarantee, IdVec, Mapping, Rows, Solution, StopReason, Structure,
-    relative_gap,
+    Algorithm, Certificate, Guarantee, IdVec, Mapping, NoMapping, Rows, Solution, StopReason,
+    Structure, Tolls, relative_gap,
 };
-use crate::verify;
+use crate::verify::{self, Violation};
 
 /// A smaller gap than this is rounding.
 const CLOSED: f64 = 1e-9;
@@ -26,8 +27,12 @@ pub struct Incumbent<'a> {
     reporter: Reporter<'a>,
     mapping: Mapping,
     cost: f64,
-    /// The mapping that the run began with, which is feasible by construction.
-    first: Mapping,
+    /// The first feasible mapping, which no search has touched.
+    first: Option<Mapping>,
+    /// How far the mapping is from obeying the constraints.
+    miss: f64,
+    is_infeasible: bool,
+    current_cost: Option<f64>,
     certificate: Certificate,
     /// The bounds as they were proved. Only what is reported is clipped to the cost.
     certified: f64,
@@ -36,7 +41,7 @@ pub struct Incumbent<'a> {
     target: f64,
     /// Every mapping costs a whole number, so bounds may be rounded up.
     whole: bool,
-    pub baseline_cost: f64,
+    pub baseline_cost: Option<f64>,
     pub warnings: Vec<String>,
     named: NamedRun,
 }
@@ -51,31 +56,56 @@ enum NamedRun {
 }
 
 impl<'a> Incumbent<'a> {
-    /// `first` is feasible, and counts as the baseline until `baseline_cost` is set.
+    /// `first` counts as the baseline until `baseline_cost` is set. It may break constraints.
     pub fn new(instance: &'a Instance<'a>, control: &Control<'a>, first: Mapping) -> Self {
         let requests = instance.problem.requests.len();
-        let cost = instance.cost_of(&first);
+        let first_cost = instance.cost_of(&first);
+        let miss = miss(instance, &first);
+        let is_feasible = miss == 0.0;
+        let current = verify::complete_current(instance.problem);
         let certificate = match instance.problem.structure {
-            Structure::Cover(_) => Certificate::Prices(IdVec::filled(requests, 0.0)),
+            Structure::Cover(_) => {
+                Certificate::Prices(IdVec::filled(requests, 0.0), Tolls::default())
+            }
             Structure::Network(_) => {
                 Certificate::Shares(Rows::from_iter((0..requests).map(|_| [])))
             }
         };
-        Self {
+        let mut incumbent = Self {
             instance,
             reporter: Reporter::new(control),
-            mapping: first.clone(),
-            cost,
-            first,
+            first: is_feasible.then(|| first.clone()),
+            mapping: first,
+            cost: if is_feasible { first_cost } else { f64::INFINITY },
+            miss,
+            is_infeasible: false,
+            current_cost: current.map(|current| instance.cost_of(current)),
             certificate,
             certified: 0.0,
             lower: 0.0,
             target: instance.options.gap.max(CLOSED),
-            whole: instance.has_whole_costs() && cost < LARGEST_WHOLE_COST,
-            baseline_cost: cost,
+            whole: instance.has_whole_costs() && first_cost < LARGEST_WHOLE_COST,
+            baseline_cost: is_feasible.then_some(first_cost),
             warnings: Vec::new(),
             named: NamedRun::NotRun,
+        };
+        // Staying put is best among equals. A network's rows might not be minimal, so they wait.
+        if let Some(current) = current.filter(|_| instance.problem.cover().is_some())
+            && incumbent.current_cost <= Some(incumbent.cost)
+            && verify::obeys(instance.problem, current)
+        {
+            incumbent.accept(current.clone(), instance.cost_of(current));
         }
+        incumbent
+    }
+
+    /// Whether some mapping so far obeys the constraints.
+    pub fn has_mapping(&self) -> bool {
+        self.first.is_some()
+    }
+
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
     }
 
     pub fn mapping(&self) -> &Mapping {
@@ -120,7 +150,8 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn is_closed(&self) -> bool {
-        relative_gap(self.cost, self.lower) <= self.target
+        self.is_infeasible
+            || self.has_mapping() && relative_gap(self.cost, self.lower) <= self.target
     }
 
     /// Whether a named algorithm ran to its end.
@@ -140,16 +171,37 @@ impl<'a> Incumbent<'a> {
         self.report();
     }
 
-    /// Keeps a feasible mapping if it is the cheapest so far. Returns its cost.
+    /// Keeps a mapping that serves every request if it is the best so far. Returns its cost, which
+    /// is infinite if it breaks a constraint.
     pub fn offer(&mut self, mapping: Mapping) -> f64 {
         debug_assert!(verify::check_mapping(self.instance.problem, &mapping).is_ok());
+        let miss = miss(self.instance, &mapping);
+        if miss > 0.0 {
+            if miss <= self.miss {
+                self.mapping = mapping;
+                self.miss = miss;
+            }
+            return f64::INFINITY;
+        }
         let cost = self.instance.cost_of(&mapping);
         if cost < self.cost {
-            self.mapping = mapping;
-            self.cost = cost;
+            self.accept(mapping, cost);
             self.report_news();
         }
         cost
+    }
+
+    fn accept(&mut self, mapping: Mapping, cost: f64) {
+        self.first.get_or_insert_with(|| mapping.clone());
+        self.mapping = mapping;
+        self.cost = cost;
+        self.miss = 0.0;
+    }
+
+    /// Records that no mapping obeys the constraints.
+    pub fn prove_infeasible(&mut self) {
+        debug_assert!(!self.has_mapping());
+        self.is_infeasible = !self.has_mapping();
     }
 
     /// Swaps the mapping for one that differs only in requests that never arrive.
@@ -210,7 +262,9 @@ impl<'a> Incumbent<'a> {
     }
 
     fn report(&mut self) {
-        self.reporter.progress(self.cost, self.lower());
+        if self.has_mapping() {
+            self.reporter.progress(self.cost, self.lower());
+        }
         self.snapshot_if_due();
     }
 
@@ -221,49 +275,94 @@ impl<'a> Incumbent<'a> {
     }
 
     /// The answer, given how the algorithms ended.
-    pub fn finish(self, ending: Result<(), OutOfTime>, control: &Control) -> Solution {
+    pub fn finish(
+        self,
+        ending: Result<(), OutOfTime>,
+        control: &Control,
+    ) -> Result<Solution, NoMapping> {
         let options = self.instance.options;
         let reached = relative_gap(self.cost, self.lower) <= options.gap.max(CLOSED);
         let cut_short = ending.is_err() || matches!(self.named, NamedRun::CutShort);
         let unfinished = if cut_short { StopReason::TimeLimit } else { StopReason::Stalled };
-        self.solution(match options.algorithm == Algorithm::Auto {
+        let stop_reason = match options.algorithm == Algorithm::Auto {
             true if reached => StopReason::GapReached,
             false if self.is_completed() => StopReason::Completed,
             _ => control.interruption().unwrap_or(unfinished),
-        })
+        };
+        self.solution(stop_reason).ok_or_else(|| self.failure(control))
     }
 
-    fn solution(&self, stop_reason: StopReason) -> Solution {
+    /// Blames the constraint that the nearest miss is furthest from.
+    fn failure(&self, control: &Control) -> NoMapping {
+        let verdict = match control.interruption() {
+            _ if self.is_infeasible => "no mapping obeys the constraints",
+            Some(StopReason::Stopped) => {
+                "the run was stopped before a mapping obeyed the constraints"
+            }
+            _ => "no mapping that obeys the constraints was found in time, though one may exist",
+        };
+        let violations = verify::violations(self.instance.problem, &self.mapping, usize::MAX);
+        let worst = violations.iter().max_by(|a, b| a.severity.total_cmp(&b.severity));
+        let blame = worst.map(Violation::to_string).or_else(|| fault(self.instance, &self.mapping));
+        let detail = format!("{verdict}; the nearest breaks {}", blame.unwrap_or_default());
+        NoMapping { is_proved: self.is_infeasible, detail }
+    }
+
+    fn solution(&self, stop_reason: StopReason) -> Option<Solution> {
         let instance = self.instance;
+        let first = self.first.as_ref()?;
         let mut warnings = self.warnings.clone();
-        let (mapping, cost, earned) = match verify::check_mapping(instance.problem, &self.mapping) {
-            Ok(()) => match self.named {
-                NamedRun::Completed(earned) => (&self.mapping, self.cost, earned),
-                NamedRun::NotRun | NamedRun::CutShort => (&self.mapping, self.cost, None),
-            },
-            Err(unserved) => {
+        let (mapping, cost, earned) = match (fault(instance, &self.mapping), self.named) {
+            (None, NamedRun::Completed(earned)) => (&self.mapping, self.cost, earned),
+            (None, NamedRun::NotRun | NamedRun::CutShort) => (&self.mapping, self.cost, None),
+            (Some(fault), _) => {
                 warnings.push(format!(
-                    "the best mapping failed its last check at the request {:?} ({}), so the first \
-                     one is returned; this is a defect of premap, please report it",
-                    &instance.problem.requests[unserved.request], unserved.reason
+                    "the best mapping failed its last check at {fault}, so the first one is \
+                     returned; this is a defect of premap, please report it"
                 ));
-                (&self.first, instance.cost_of(&self.first), None)
+                (first, instance.cost_of(first), None)
             }
         };
-        Solution {
+        Some(Solution {
             mapping: mapping.clone(),
             certificate: self.certificate.clone(),
             expected_cost: cost,
             lower_bound: self.lower(),
             certified_bound: self.certified.min(self.cost),
             baseline_cost: self.baseline_cost,
+            current_cost: self.current_cost,
+            loads: instance.problem.loads(mapping),
+            half_life: None,
             stop_reason,
             guarantee: earned.or_else(|| guarantee::implied(instance, cost, self.certified)),
             solve_seconds: self.reporter.seconds(),
             warnings,
             estimate: None,
             solved: None,
-            moved: instance.warm.map(|warm| warm.count_moved(mapping)),
+            moved: instance.problem.count_moved(instance.warm, mapping),
+        })
+    }
+}
+
+/// Zero if the mapping obeys the constraints, and the greater the further it is from that.
+fn miss(instance: &Instance, mapping: &Mapping) -> f64 {
+    let problem = instance.problem;
+    if problem.is_plain() {
+        return 0.0;
+    }
+    let unserved = if verify::check_mapping(problem, mapping).is_ok() { 0.0 } else { 1.0 };
+    let violations = verify::violations(problem, mapping, usize::MAX);
+    violations.iter().fold(unserved, |sum, violation| sum + violation.severity)
+}
+
+/// The first thing wrong with a mapping.
+fn fault(instance: &Instance, mapping: &Mapping) -> Option<String> {
+    let problem = instance.problem;
+    match verify::check_mapping(problem, mapping) {
+        Ok(()) => verify::violations(problem, mapping, 1).first().map(Violation::to_string),
+        Err(unserved) => {
+            let request = &problem.requests[unserved.request];
+            Some(format!("the request {request:?} ({})", unserved.reason))
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What a solve reads. Nothing here changes while it runs.
 
-use crate::model::{Distribution, IdVec, Mapping, Options, Problem, Request, WarmStart};
+use crate::model::{Cover, Distribution, IdVec, Mapping, Options, Problem, Request, WarmStart};
 use crate::verify;
 
 pub struct Instance<'a> {
@@ -33,8 +33,19 @@ impl<'a> Instance<'a> {
 
     /// Whether every mapping costs a whole number.
     pub fn has_whole_costs(&self) -> bool {
+        let is_whole = |cost: &f64| cost.fract() == 0.0;
+        let has_whole_extras = |cover: &Cover| {
+            let mut distances = cover.choices.pairs().map(|(_, choice)| &choice.distance);
+            cover.fixed_cost.iter().all(is_whole)
+                && (!cover.has_distances() || distances.all(is_whole))
+        };
         self.is_certain
-            && !self.problem.has_distances()
-            && self.problem.cost.iter().all(|cost| cost.fract() == 0.0)
+            && self.problem.cost.iter().all(is_whole)
+            && self.problem.cover().is_none_or(has_whole_extras)
+    }
+
+    /// The work of costing a mapping.
+    pub fn size(&self) -> usize {
+        self.distribution.size() + self.problem.requests.len()
     }
 }

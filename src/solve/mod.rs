@@ -30,7 +30,11 @@ use instance::Instance;
 pub use network::APPROXIMATE_BASELINE;
 
 use crate::graph::Graph;
-use crate::model::{Distribution, Mapping, Options, Problem, Solution, Structure, WarmStart};
+use crate::model::{
+    Distribution, IdVec, Mapping, NoMapping, Options, Problem, Request, Solution, Structure,
+    WarmStart,
+};
+use crate::verify;
 
 /// The part of the time that a named algorithm may take. The rest is for a bound beside its mapping.
 const NAMED_SHARE: f64 = 0.9;
@@ -43,7 +47,7 @@ pub fn solve(
     options: &Options,
     warm: Option<&WarmStart>,
     control: &Control,
-) -> Solution {
+) -> Result<Solution, NoMapping> {
     on_threads(options.threads, || {
         let instance = Instance::new(problem, distribution, options, warm);
         let (incumbent, ending) = run(&instance, control);
@@ -58,7 +62,8 @@ fn run<'a>(
     let problem = instance.problem;
     match &problem.structure {
         Structure::Cover(cover) => {
-            let mut incumbent = Incumbent::new(instance, control, cover::baseline(problem, cover));
+            let baseline = cover::baseline(problem, cover, &instance.chance);
+            let mut incumbent = Incumbent::new(instance, control, baseline);
             let ending = cover::solve(instance, cover, &mut incumbent, control);
             (incumbent, ending)
         }
@@ -82,14 +87,25 @@ pub fn on_threads<T: Send>(threads: Option<usize>, task: impl Fn() -> T + Sync) 
         .unwrap_or_else(|_| task())
 }
 
-/// Gives each request the option that is cheapest for it alone. Once `must_stop` says so, the
-/// remaining pairs of a multicut keep a cut that was found without searching.
-pub fn baseline(problem: &Problem, must_stop: &(dyn Fn() -> bool + Sync)) -> Mapping {
+/// Gives each request the option that is cheapest for it alone. Under constraints the most probable
+/// requests choose first, by `chance`, and the result is `None` if that breaks a constraint. Once
+/// `must_stop` says so, the remaining pairs of a multicut keep a cut found without searching.
+pub fn baseline(
+    problem: &Problem,
+    chance: &IdVec<Request, f64>,
+    must_stop: &(dyn Fn() -> bool + Sync),
+) -> Option<Mapping> {
     match &problem.structure {
-        Structure::Cover(cover) => cover::baseline(problem, cover),
+        Structure::Cover(cover) => {
+            let mapping = cover::baseline(problem, cover, chance);
+            let is_feasible = verify::check_mapping(problem, &mapping).is_ok()
+                && verify::obeys(problem, &mapping);
+            is_feasible.then_some(mapping)
+        }
         Structure::Network(network) => {
             let graph = Graph::new(problem, network);
-            network::baseline(problem, &graph, &network::first_mapping(problem, &graph), must_stop)
+            let first = network::first_mapping(problem, &graph);
+            Some(network::baseline(problem, &graph, &first, must_stop))
         }
     }
 }

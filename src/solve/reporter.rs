@@ -41,10 +41,11 @@ impl<'a> Reporter<'a> {
     }
 
     /// Calls `solution` only if a snapshot is wanted and due.
-    pub fn snapshot_if_due(&mut self, solution: impl FnOnce() -> Solution) {
+    pub fn snapshot_if_due(&mut self, solution: impl FnOnce() -> Option<Solution>) {
         let began = Instant::now();
         if self.has_news && began >= self.next_snapshot && self.observer.wants_snapshots() {
-            self.observer.snapshot(&solution());
+            let Some(solution) = solution() else { return };
+            self.observer.snapshot(&solution);
             let pause = (PAUSE_PER_SNAPSHOT_TIME * began.elapsed()).max(SHORTEST_PAUSE);
             self.has_news = false;
             self.next_snapshot = Instant::now() + pause;

@@ -62,6 +62,11 @@ impl Schedule {
         }
     }
 
+    /// For searches that improve by rare jumps: waits `factor` times as long before it gives up.
+    pub fn patient(self, factor: usize) -> Self {
+        Self { patience: factor * self.patience, ..self }
+    }
+
     /// Starts the next round, half as long again as the last. False once the run has stalled.
     pub fn next_round(&mut self, incumbent: &Incumbent) -> bool {
         let gap = incumbent.cost() - incumbent.lower();
@@ -72,7 +77,8 @@ impl Schedule {
         self.round += 1;
         self.budget = (self.budget + self.budget / 2).min(self.largest_budget);
         self.spent += self.budget;
-        self.spent < self.patience.max(STALLED_AFTER * self.spent_at_last_progress)
+        !incumbent.has_mapping()
+            || self.spent < self.patience.max(STALLED_AFTER * self.spent_at_last_progress)
     }
 
     pub fn affords_exactness(&self) -> bool {

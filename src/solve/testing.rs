@@ -45,6 +45,7 @@ pub fn random_problem(kind: Kind, seed: u64) -> Problem {
     };
     let cost = (0..resources).map(&mut cost).collect();
     Problem {
+        current: None,
         kind,
         requests: names("u", requests),
         resources: names("r", resources),
@@ -136,6 +137,7 @@ pub fn network_problem(
 ) -> Problem {
     let vertices = edges.iter().flat_map(|&(ends, _)| ends).max().map_or(0, |last| last + 1);
     Problem {
+        current: None,
         kind: match goal {
             Goal::Connect => Kind::SteinerTree,
             Goal::Separate => Kind::Multicut,

@@ -16,7 +16,7 @@ pub fn run(
     options: &Options,
     warm: Option<&WarmStart>,
 ) -> Solution {
-    solve(problem, distribution, options, warm, &control(&AtomicBool::new(false)))
+    solve(problem, distribution, options, warm, &control(&AtomicBool::new(false))).unwrap()
 }
 
 fn control(stop: &AtomicBool) -> Control<'_> {
@@ -46,7 +46,7 @@ fn outcome(
         Outcome {
             raw_lower: incumbent.raw_lower(),
             raw_certified: incumbent.certified(),
-            solution: incumbent.finish(ending, &control),
+            solution: incumbent.finish(ending, &control).unwrap(),
         }
     })
 }
@@ -101,7 +101,7 @@ fn audit(
         raw_certified - slack <= proved && proved <= best + slack,
         "{case}: the certificate proves {proved}: {solution:?}"
     );
-    assert!(cost <= solution.baseline_cost + slack, "{case}");
+    assert!(cost <= solution.baseline_cost.unwrap() + slack, "{case}");
     if let Some(guarantee) = solution.guarantee {
         assert!(
             cost <= guarantee.ratio * best + slack,
@@ -115,7 +115,7 @@ fn check_every_algorithm(kind: Kind) {
     for (problem, distribution, case) in instances(kind, 60) {
         let demand = Demand::Known(distribution.clone());
         for algorithm in
-            Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(kind, &demand))
+            Algorithm::ALL.into_iter().filter(|algorithm| algorithm.fits(&problem, &demand))
         {
             let case = format!("{case}, {algorithm:?}");
             let outcome = outcome(&problem, &distribution, &on_one_thread(algorithm), None, false);
@@ -216,14 +216,14 @@ fn the_last_check_keeps_an_infeasible_mapping_from_going_out() {
     let control = control(&stop);
     let options = Options::default();
     for (problem, distribution, case) in KINDS.into_iter().flat_map(|kind| instances(kind, 6)) {
-        let first = baseline(&problem, &|| false);
+        let first = baseline(&problem, &Default::default(), &|| false).unwrap();
         // A request that needs nothing cannot be failed.
         let Some(victim) = first.ids().filter(|&u| !first[u].is_empty()).last() else { continue };
         let instance = Instance::new(&problem, &distribution, &options, None);
         let mut incumbent = Incumbent::new(&instance, &control, first.clone());
         let short = |(u, row): (Request, &[Resource])| row[usize::from(u == victim)..].to_vec();
         incumbent.restate(first.enumerate().map(short).collect());
-        let solution = incumbent.finish(Ok(()), &control);
+        let solution = incumbent.finish(Ok(()), &control).unwrap();
         assert_eq!(solution.mapping, first, "{case}");
         assert_eq!(solution.expected_cost, instance.cost_of(&first), "{case}");
         let warning =
@@ -250,7 +250,8 @@ fn a_warm_start_is_never_made_worse_and_counts_what_moved() {
             &Options::default(),
             Some(&warm),
             &Control::new(Instant::now(), 1.0, &stop, &()),
-        );
+        )
+        .unwrap();
         assert!(
             at_once.expected_cost
                 <= verify::expected_cost(&problem, &distribution, &warm.mapping) + 1e-9,

@@ -68,7 +68,9 @@ fn check_choices(
     let need = cover.need[request];
     if let Some(&r) = row.iter().find(|&&r| cover.distance(request, r).is_none()) {
         Err(format!("{:?} cannot serve it", &problem.resources[r]))
-    } else if row.len() != need as usize {
+    } else if cover.has_copies() && !(1..=cover.most_resources(request)).contains(&row.len()) {
+        Err(format!("it needs 1 to {} and has {}", cover.max_copies, row.len()))
+    } else if !cover.has_copies() && row.len() != need as usize {
         Err(format!("it needs exactly {need} and has {}", row.len()))
     } else {
         Ok(())

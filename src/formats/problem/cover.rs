@@ -109,7 +109,14 @@ pub fn set_cover(at: &Place, sets: Sets, coverage: &Coverage) -> Problem {
         };
         at.key("coverage").key(name).fault(fault);
     }
-    Problem { kind: Kind::SetCover, requests, resources, cost, structure: Structure::Cover(cover) }
+    Problem {
+        current: None,
+        kind: Kind::SetCover,
+        requests,
+        resources,
+        cost,
+        structure: Structure::Cover(cover),
+    }
 }
 
 /// The distinct ends of an edge, ascending.
@@ -143,6 +150,7 @@ pub fn vertex_cover(
         .flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
     let structure = Structure::Cover(choices(ends.len(), pairs));
     Problem {
+        current: None,
         kind: Kind::VertexCover,
         requests: edges.names.iter().collect(),
         resources,
@@ -158,5 +166,12 @@ pub fn edge_cover(edges: Links<Resource>) -> Problem {
     });
     let structure = Structure::Cover(choices(edges.vertices.len(), pairs));
     let requests = edges.vertices.iter().collect();
-    Problem { kind: Kind::EdgeCover, requests, resources: edges.names, cost: edges.cost, structure }
+    Problem {
+        current: None,
+        kind: Kind::EdgeCover,
+        requests,
+        resources: edges.names,
+        cost: edges.cost,
+        structure,
+    }
 }

@@ -176,6 +176,7 @@ pub fn facility_location(
     }
     let need = IdVec::filled(clients.names.len(), 1);
     Some(Problem {
+        current: None,
         kind: Kind::FacilityLocation,
         requests: clients.names,
         resources: facilities.names,

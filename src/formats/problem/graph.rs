@@ -202,5 +202,5 @@ fn network(
         directed,
         pairs,
     });
-    Problem { kind, requests, resources: edges.names, cost: edges.cost, structure }
+    Problem { current: None, kind, requests, resources: edges.names, cost: edges.cost, structure }
 }

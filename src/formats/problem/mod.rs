@@ -73,6 +73,7 @@ impl Draft {
     fn join(self, at: &Place, kind: Kind, limits: &Limits) -> Option<Problem> {
         let defaults = ProblemBody::defaults();
         Some(match kind {
+            Kind::Placement => return None,
             Kind::SetCover => cover::set_cover(at, self.sets?, &self.coverage),
             Kind::VertexCover => cover::vertex_cover(at, self.edges?, self.vertices),
             Kind::EdgeCover => cover::edge_cover(self.edges?),
@@ -103,7 +104,7 @@ impl Draft {
 /// The field to blame when a problem has no requests.
 fn request_field(kind: Kind) -> &'static str {
     match kind {
-        Kind::SetCover => "sets",
+        Kind::Placement | Kind::SetCover => "sets",
         Kind::VertexCover | Kind::EdgeCover => "edges",
         Kind::FacilityLocation => "clients",
         Kind::Multicut => "pairs",

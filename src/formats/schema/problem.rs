@@ -30,6 +30,7 @@ tagged! {
 
     match Kind as "problem type" {
         /// Each element maps to sets that hold it.
+        Placement => [required sets],
         SetCover => [required sets, optional coverage],
         /// Each edge maps to one of its ends. Without `vertices`, every end costs 1.
         VertexCover => [optional vertices, required edges],

@@ -109,7 +109,13 @@ fn assert_sound(job: &Job) {
             !log.is_empty() && log.items().iter().all(|request| request.index() < requests),
         Demand::Oracle { .. } => true,
     });
-    assert!(verify::check_mapping(problem, &solve::baseline(problem, &|| false)).is_ok());
+    assert!(
+        verify::check_mapping(
+            problem,
+            &solve::baseline(problem, &Default::default(), &|| false).unwrap()
+        )
+        .is_ok()
+    );
 }
 
 #[test]

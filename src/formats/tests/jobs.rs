@@ -135,7 +135,9 @@ fn a_warm_start_passes_over_what_has_gone_and_a_mapping_does_not() {
     let warm = read_warm_start(&problem, earlier, br#"{"prices": {"old": 1, "-7": 2}}"#).unwrap();
     assert_eq!(mapping_json(&problem, &warm.mapping), br#"{"a":["10"],"-7":[]}"#);
     assert_eq!(*warm.known, [true, false]);
-    assert!(matches!(warm.certificate, Some(Certificate::Prices(prices)) if *prices == [0.0, 2.0]));
+    assert!(
+        matches!(warm.certificate, Some(Certificate::Prices(prices, _)) if *prices == [0.0, 2.0])
+    );
     assert!(
         read_warm_start(&problem, earlier, br#"{"shares": {}}"#).unwrap().certificate.is_none()
     );

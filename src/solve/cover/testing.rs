@@ -46,7 +46,7 @@ pub fn with_case(
     let control = &Control::new(Instant::now(), 600.0, &stop, &());
     let instance = &Instance::new(problem, distribution, options, None);
     let cover = cover_of(problem);
-    let first = baseline(problem, cover);
+    let first = super::plain::baseline(problem, cover);
     let presolved = &Presolved::new(problem, cover, distribution, &first, control).unwrap();
     let case = Case { instance, presolved, whole: &presolved.subproblem, control };
     check(&case, &mut Incumbent::new(instance, control, first));
@@ -81,6 +81,7 @@ pub fn set_cover(holders: &Rows<Request, Resource>, cost: IdVec<Resource, f64>) 
     let choices = holders.iter().map(|row| row.iter().map(choice)).collect();
     let names = |count: usize| (0..count).map(|i| i.to_string());
     Problem {
+        current: None,
         kind: Kind::SetCover,
         requests: names(holders.len()).collect(),
         resources: names(cost.len()).collect(),

@@ -51,7 +51,7 @@ fn problem(
 ) -> Problem {
     let requests = (0..requests).map(|u| u.to_string()).collect();
     let resources = (0..cost.len()).map(|r| r.to_string()).collect();
-    Problem { kind, requests, resources, cost, structure }
+    Problem { current: None, kind, requests, resources, cost, structure }
 }
 
 fn cover(distances: &[Vec<Option<f64>>]) -> Cover {
@@ -239,7 +239,7 @@ fn multicut_keeps_its_ratio_where_each_pairs_own_cheapest_cut_would_break_it() {
             let best = trunk_cut * (1.0 - chance.iter().map(|p| 1.0 - p).product::<f64>());
             let demand = Distribution::Independent(chance);
             let ratio_of = |mapping| expected_cost(&problem, &demand, mapping) / best;
-            let alone = baseline(&problem, &|| false);
+            let alone = baseline(&problem, &Default::default(), &|| false).unwrap();
             assert!(ratio_of(&alone) > guarantee.ratio, "seed {seed}: {guarantee:?} is too easy");
             assert!(ratio_of(&mapping) <= guarantee.ratio, "seed {seed}: {guarantee:?} is broken");
         }

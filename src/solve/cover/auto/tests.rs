@@ -8,7 +8,8 @@ fn a_run_repeats_exactly_and_its_certificate_holds_for_the_whole_problem() {
     let distribution = Distribution::Independent((0..40).map(|u| 0.01 * f64::from(u)).collect());
     let options = Options { threads: Some(2), gap: 2e-3, ..Options::default() };
     with_case(&problem, &distribution, &options, |case, _| {
-        let run = || crate::solve::solve(&problem, &distribution, &options, None, case.control);
+        let run =
+            || crate::solve::solve(&problem, &distribution, &options, None, case.control).unwrap();
         let [first, second] = [run(), run()];
         assert_eq!(first.mapping, second.mapping);
         assert_eq!(first.lower_bound, second.lower_bound);
@@ -25,7 +26,7 @@ fn a_large_rounding_is_polished_beside_the_bound() {
     copies.check(1e-4, |case, incumbent| {
         let mut auto = Auto::start(case.instance, case.presolved, incumbent, case.control).unwrap();
         assert!(case.whole.size() >= LARGE && auto.ascent.relaxation.size() >= LARGE);
-        assert!(incumbent.cost() < incumbent.baseline_cost);
+        assert!(incumbent.cost() < incumbent.baseline_cost.unwrap());
         assert!(incumbent.cost() > 1.001 * optimum, "descent alone found the optimum");
         for _ in 0..3 {
             auto.advance_and_round(incumbent);

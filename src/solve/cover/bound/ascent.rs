@@ -48,7 +48,7 @@ impl<'a> Ascent<'a> {
     pub fn new(instance: &Instance, presolved: &'a Presolved, incumbent: &mut Incumbent) -> Self {
         let whole = &presolved.subproblem;
         let warm = match instance.warm.and_then(|warm| warm.certificate.as_ref()) {
-            Some(Certificate::Prices(prices)) => Some(presolved.prices(prices)),
+            Some(Certificate::Prices(prices, _)) => Some(presolved.prices(prices)),
             _ => None,
         };
         let active = first_active(whole, incumbent.mapping(), warm.as_ref(), &instance.chance);

@@ -36,7 +36,8 @@ fn the_integer_program_over_columns_combines_mappings() {
         let mut columns = Columns::new(case.whole);
         columns.add_picks(&case.whole.picks(incumbent.mapping()));
         let start = columns.len();
-        let solved = crate::solve::solve(problem, distribution, options, None, case.control);
+        let solved =
+            crate::solve::solve(problem, distribution, options, None, case.control).unwrap();
         columns.add_picks(&case.whole.picks(&solved.mapping));
         let picks = columns.best_cover(start, 100, case.control).unwrap();
         assert!(case.cost_of(&picks) <= optimum * (1.0 + 1e-4) + 1e-9);

@@ -4,6 +4,8 @@
 //! narrowed by its own reduced costs. A node splits on whether a resource's block is light or
 //! heavy, where the distribution can say that, and otherwise on one slot.
 
+mod enumeration;
+mod feasibility;
 mod node;
 mod split;
 #[cfg(test)]
@@ -11,6 +13,8 @@ mod tests;
 
 use std::sync::Arc;
 
+pub use enumeration::Enumeration;
+pub use feasibility::{Feasibility, decide as decide_feasibility};
 use node::CoverNode;
 
 use super::bound::Relaxation;

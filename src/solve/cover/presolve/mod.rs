@@ -70,7 +70,7 @@ impl Presolved {
         for (u, &request) in self.subproblem.requests.enumerate() {
             all[request] = prices[u].min(all[request]);
         }
-        Certificate::Prices(all)
+        Certificate::Prices(all, crate::model::Tolls::default())
     }
 
     /// The subproblem's part of prices for the whole problem.

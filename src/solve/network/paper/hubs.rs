@@ -55,6 +55,7 @@ fn facility_location(
     let opening = |hub| Some(graph.cost_from_root(hub)).filter(|cost| cost.is_finite());
     let need = IdVec::filled(problem.requests.len(), 1);
     Some(Problem {
+        current: None,
         kind: Kind::FacilityLocation,
         requests: problem.requests.clone(),
         resources: network.vertices.iter().collect(),

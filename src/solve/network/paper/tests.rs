@@ -40,7 +40,11 @@ fn the_guarantee_holds_where_the_baseline_breaks_it() {
         // The optimum lies between the proved bound and the cost.
         let cost = verify::expected_cost(&problem, &distribution, &solution.mapping);
         let bound = verify::proof(&problem, &distribution, &solution.certificate).bound;
-        assert!(solution.baseline_cost > ratio * cost, "seed {seed}: {}", solution.baseline_cost);
+        assert!(
+            solution.baseline_cost.unwrap() > ratio * cost,
+            "seed {seed}: {}",
+            solution.baseline_cost.unwrap()
+        );
         assert!(cost <= ratio * bound, "seed {seed}: {cost} against {bound}");
     }
 }

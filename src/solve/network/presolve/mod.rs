@@ -65,7 +65,7 @@ pub fn offer_starts(
             if allowed.is_over() {
                 incumbent.warnings.push(APPROXIMATE_BASELINE.into());
             }
-            incumbent.baseline_cost = incumbent.offer(baseline);
+            incumbent.baseline_cost = Some(incumbent.offer(baseline));
         }
     }
 }

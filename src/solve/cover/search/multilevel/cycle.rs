@@ -1,0 +1,224 @@
+//! One multilevel cycle: coarsen, anneal the coarsest level, and anneal again on the way back.
+
+use rand::seq::IteratorRandom;
+
+use super::coarsening::{Clustering, cluster};
+use super::copies::{CachedCovers, Copies, CoverTable};
+use super::hypergraph::Hypergraph;
+use super::partition::Partition;
+use super::recipe::Recipe;
+use super::terms::{Holders, Layout, Terms};
+use crate::model::{IdVec, Resource};
+use crate::solve::Control;
+use crate::solve::cover::constraints::{Item, Loads, Tariff};
+use crate::solve::cover::search::heat_bath::{self, Cooling};
+use crate::solve::random::Random;
+use crate::tune;
+
+/// A level that keeps more than this share of its items is not worth having.
+const LEAST_SHRINKING: f64 = 0.85;
+/// The work of contracting, per pin kept.
+const CONTRACTION_WORK: usize = 10;
+/// Of the time left, the most that coarsening and the first placement may take.
+const COARSENING_TIME: f64 = 0.4;
+const FIRST_PLACEMENT_TIME: f64 = 0.3;
+const MOST_TRIES: usize = 16;
+
+/// A placement of one level's items.
+#[derive(Clone)]
+pub struct Placement {
+    pub holders: IdVec<Item, Holders>,
+    /// The tolls at which its annealing ended.
+    pub tariff: Tariff,
+    /// With the fines, unless it is feasible.
+    pub cost: f64,
+    pub is_feasible: bool,
+}
+
+pub struct Cycle<'a> {
+    pub terms: &'a Terms<'a>,
+    /// Empty, and without fines.
+    pub limits: &'a Loads<'a>,
+    pub recipe: Recipe,
+    /// The work of all annealing together.
+    pub budget: usize,
+    pub random: &'a mut Random,
+    pub control: &'a Control<'a>,
+    pub work: usize,
+}
+
+/// A coarser level, and which of its items holds each item of the level above.
+struct Level {
+    graph: Hypergraph,
+    cluster: IdVec<Item, Item>,
+}
+
+impl Level {
+    /// For each cluster, the value that its members have.
+    fn lift<T: Copy + Default>(&self, values: &IdVec<Item, T>) -> IdVec<Item, T> {
+        let mut lifted = IdVec::filled(self.graph.len(), T::default());
+        self.cluster.enumerate().for_each(|(item, &cluster)| lifted[cluster] = values[item]);
+        lifted
+    }
+}
+
+/// The annealing of one level.
+#[derive(Clone, Copy)]
+struct Step {
+    heat: f64,
+    budget: usize,
+    /// The finest level cools furthest, and must end within the limits.
+    is_last: bool,
+    /// Of the time left.
+    time_share: f64,
+}
+
+impl Cycle<'_> {
+    /// Without `parents`, from scratch. Otherwise from the first, merging only items that every
+    /// parent keeps together, so that a few coarse moves can take over the best parts of each.
+    pub fn run(&mut self, finest: &Hypergraph, parents: &[&Placement]) -> Placement {
+        let levels = self.coarsen(finest, parents);
+        let graphs: Vec<&Hypergraph> =
+            std::iter::once(finest).chain(levels.iter().map(|level| &level.graph)).collect();
+        let mut efforts: Vec<f64> =
+            graphs.iter().map(|g| (g.size() as f64).powf(tune("EFF", 0.5))).collect();
+        efforts[0] *= tune("FINEST", 2.0);
+        let budget_per_effort = self.budget as f64 / efforts.iter().sum::<f64>();
+        let mut placement = match parents.first() {
+            Some(&parent) => {
+                let holders = parent.holders.clone();
+                let holders = levels.iter().fold(holders, |holders, level| level.lift(&holders));
+                Placement { holders, tariff: parent.tariff.clone(), ..*parent }
+            }
+            None => self.first_placement(graphs[levels.len()]),
+        };
+        for (depth, graph) in graphs.iter().enumerate().rev() {
+            if let Some(coarser) = levels.get(depth) {
+                placement.holders = coarser.cluster.iter().map(|&c| placement.holders[c]).collect();
+            }
+            let step = Step {
+                heat: self.recipe.heat,
+                budget: (budget_per_effort * efforts[depth]) as usize,
+                is_last: depth == 0,
+                time_share: efforts[depth] / efforts[..=depth].iter().sum::<f64>(),
+            };
+            if step.is_last || !self.control.is_over() {
+                placement = self.anneal(graph, &placement.holders, &placement.tariff, step);
+            }
+        }
+        placement
+    }
+
+    fn coarsen(&mut self, finest: &Hypergraph, parents: &[&Placement]) -> Vec<Level> {
+        let Some(per_resource) = self.recipe.coarsest else { return Vec::new() };
+        let fewest_items = per_resource * self.terms.usable.iter().filter(|&&is| is).count();
+        // The two halves of the key are the item's holders in up to two parents.
+        let group_of =
+            |item| parents.iter().fold(0, |key, p| key << 32 | u64::from(p.holders[item].0));
+        let mut group: IdVec<Item, u64> = finest.class.ids().map(group_of).collect();
+        let mut levels: Vec<Level> = Vec::new();
+        let control = self.control.portion(COARSENING_TIME);
+        loop {
+            let graph = levels.last().map_or(finest, |level| &level.graph);
+            if graph.len() <= fewest_items {
+                return levels;
+            }
+            let Recipe { modesty, by_density, .. } = self.recipe;
+            let clustering = Clustering { group: &group, fewest_items, modesty, by_density };
+            let (cluster, count) =
+                cluster(graph, &clustering, self.random, &control, &mut self.work);
+            if count as f64 > LEAST_SHRINKING * graph.len() as f64 || control.is_over() {
+                return levels;
+            }
+            let most_pins = (tune("PINS", 200.0) as usize * count)
+                .max(tune("MINPINS", 30000.0) as usize)
+                .max(self.budget / tune("PB", 1000.0) as usize);
+            let level =
+                Level { graph: graph.contracted(&cluster, count, most_pins, self.random), cluster };
+            self.work += CONTRACTION_WORK * graph.size().min(most_pins);
+            group = level.lift(&group);
+            levels.push(level);
+        }
+    }
+
+    /// The best of some short runs from random placements.
+    fn first_placement(&mut self, graph: &Hypergraph) -> Placement {
+        let budget = (self.budget as f64 * tune("INIT", 0.2)) as usize;
+        let tries = (budget / (tune("TRY", 200.0) as usize * graph.size())).clamp(1, MOST_TRIES);
+        let time_share = FIRST_PLACEMENT_TIME / tries as f64;
+        let step =
+            Step { heat: tune("MELT", 0.25), budget: budget / tries, is_last: false, time_share };
+        let attempt = |_| {
+            let start = graph.class.ids().map(|item| self.random_holders(graph, item)).collect();
+            self.anneal(graph, &start, &Tariff::default(), step)
+        };
+        let best = (0..tries).map(attempt).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        best.expect("there is at least one try")
+    }
+
+    /// Home or the pins if the item has them, and otherwise any resource that it may have.
+    fn random_holders(&mut self, graph: &Hypergraph, item: Item) -> Holders {
+        let class = graph.class[item];
+        let permits = |&resource: &Resource| self.terms.permits(class, resource);
+        let mut fixed = [&graph.items.homes[item], self.terms.pins(class)].into_iter();
+        if let Some(row) = fixed.find(|row| !row.is_empty() && row.iter().all(permits)) {
+            return self.terms.encode(row);
+        }
+        let resource = self.terms.rate.ids().filter(permits).choose(self.random);
+        self.terms.encode(&[resource.expect("every class has a usable resource")])
+    }
+
+    fn anneal(
+        &mut self,
+        graph: &Hypergraph,
+        holders: &IdVec<Item, Holders>,
+        tariff: &Tariff,
+        step: Step,
+    ) -> Placement {
+        let terms = self.terms;
+        let mut loads = self.limits.emptied(&graph.items);
+        loads.set_tariff(tariff);
+        if !terms.cover.has_copies() {
+            self.cool(Partition::new(graph, terms, loads, holders), graph, step)
+        } else if CoverTable::fits(terms.rate.len(), graph) && tune("CACHED", 0.0) == 0.0 {
+            self.cool(Copies::<CoverTable>::new(graph, terms, loads, holders), graph, step)
+        } else {
+            self.cool(Copies::<CachedCovers>::new(graph, terms, loads, holders), graph, step)
+        }
+    }
+
+    fn cool<'l>(
+        &mut self,
+        mut layout: impl Layout<'l>,
+        graph: &Hypergraph,
+        step: Step,
+    ) -> Placement {
+        let price = self.terms.typical_rate() * graph.typical_weight();
+        let last_heat = if step.is_last { tune("COLD", 0.003) } else { tune("MID", 0.02) };
+        let cooling = Cooling {
+            hot: step.heat * price,
+            cold: last_heat.min(tune("CR", 0.3) * step.heat) * price,
+            first_play: self.recipe.play * step.heat.sqrt(),
+            last_play: tune("PLAY1", 0.7),
+            budget: step.budget,
+        };
+        let allowed = self.control.portion(step.time_share);
+        heat_bath::anneal(&mut layout, cooling, self.random, &allowed);
+        let tariff = layout.loads().tariff();
+        let is_feasible =
+            step.is_last && heat_bath::settle(&mut layout, price, self.random, self.control);
+        self.work += layout.work();
+        let fines = if is_feasible { 0.0 } else { layout.loads().fines };
+        if tune("V", 0.0) > 1.0 {
+            eprintln!(
+                "   level {} pins {} cost {:.6} fines {:.6} work {}",
+                graph.len(),
+                graph.size(),
+                layout.cost(),
+                fines,
+                layout.work()
+            );
+        }
+        Placement { holders: layout.holders(), tariff, cost: layout.cost() + fines, is_feasible }
+    }
+}

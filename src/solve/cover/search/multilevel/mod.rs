@@ -1,0 +1,231 @@
+//! The search for a placement under scenarios, which is hypergraph partitioning by connectivity.
+//!
+//! A cycle merges items that arrive together, places the few that remain, and anneals on each level
+//! on the way back (Karypis and others' hMETIS). A small population keeps the results. Later cycles
+//! start from one member and coarsen only what two members agree on, which recombines them (Andre,
+//! Schlag and Schulz's memetic partitioning). Each thread runs cycles of its own.
+
+mod coarsening;
+mod copies;
+mod cycle;
+mod hypergraph;
+mod open_set;
+mod partition;
+mod recipe;
+mod terms;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use crate::model::{Cover, IdVec, Mapping, Problem, Resource, Scenarios};
+use crate::solve::Control;
+use crate::solve::cover::constraints::{Items, Loads, Tariff};
+use crate::solve::random::{self, Random};
+use crate::tune;
+use cycle::{Cycle, Placement};
+use hypergraph::Hypergraph;
+use recipe::Recipe;
+use terms::Terms;
+
+/// The threads' prices together take at most about this many entries, a gigabyte.
+const MOST_PRICES: usize = 1 << 28;
+
+#[derive(Clone)]
+struct Member {
+    placement: Placement,
+    recipe: Recipe,
+    usable: IdVec<Resource, bool>,
+}
+
+impl Member {
+    /// Feasible members come first.
+    fn rank(&self) -> (bool, f64) {
+        (!self.placement.is_feasible, self.placement.cost)
+    }
+}
+
+pub struct Multilevel<'a> {
+    finest: Hypergraph,
+    terms: Terms<'a>,
+    limits: Loads<'a>,
+    first_recipe: Recipe,
+    /// Best first.
+    population: Vec<Member>,
+    rounds: usize,
+}
+
+/// A cycle's result, and the place in the population of the member that it started from.
+struct Child {
+    member: Member,
+    parent: Option<usize>,
+}
+
+#[derive(Debug)]
+enum Operator {
+    Fresh,
+    Reheat,
+    Recycle,
+    Recombine,
+}
+
+impl<'a> Multilevel<'a> {
+    pub fn new(
+        problem: &Problem,
+        cover: &'a Cover,
+        scenarios: &Scenarios,
+        items: &'a Items,
+    ) -> Self {
+        let (terms, class) = Terms::new(problem, cover, items);
+        let finest = Hypergraph::new(scenarios, items.clone(), class);
+        Self {
+            first_recipe: Recipe::first(&finest),
+            finest,
+            terms,
+            limits: Loads::new(problem, cover, items),
+            population: Vec::new(),
+            rounds: 0,
+        }
+    }
+
+    /// The work of one pass.
+    pub fn size(&self) -> usize {
+        self.finest.size() + self.finest.len() * self.terms.rate.len()
+    }
+
+    /// Adds a feasible mapping from elsewhere, unless the population has one as good.
+    pub fn admit(&mut self, mapping: &Mapping, cost: f64) {
+        if self.population.first().is_some_and(|best| best.rank() <= (false, cost * (1.0 + 1e-4))) {
+            return;
+        }
+        let holders = mapping.iter().map(|row| self.terms.encode(row)).collect();
+        let placement = Placement { holders, tariff: Tariff::default(), cost, is_feasible: true };
+        let mut usable =
+            IdVec::filled(self.terms.rate.len(), !open_set::is_a_decision(&self.terms));
+        mapping.items().iter().for_each(|&resource| usable[resource] = true);
+        self.population.insert(0, Member { placement, recipe: self.first_recipe, usable });
+    }
+
+    /// Spends about `budget` work on each thread. Returns the best mapping if it is new.
+    pub fn round(&mut self, budget: usize, seed: u64, control: &Control) -> Option<Mapping> {
+        let longest = (tune("BMAX", 250.0) as usize * self.size()).max(tune("BMIN", 3e6) as usize);
+        let prices = self.finest.len() * self.terms.rate.len();
+        let threads = rayon::current_num_threads().min(1 + MOST_PRICES / prices);
+        let cycles = threads * (budget / longest).clamp(1, 4);
+        let breed = |index| {
+            let random = &mut random::for_chain(seed, self.rounds, index);
+            (!control.is_over()).then(|| self.breed(index, budget.min(longest), random, control))
+        };
+        let children: Vec<Child> =
+            (0..cycles).into_par_iter().with_max_len(1).filter_map(breed).collect();
+        self.rounds += 1;
+        let before = self.population.first().map(Member::rank);
+        self.select(children);
+        let best = self.population.first().filter(|best| best.placement.is_feasible)?;
+        let rows = best.placement.holders.iter().map(|&holders| self.terms.decode(holders));
+        (before != Some(best.rank())).then(|| rows.collect())
+    }
+
+    /// The better of two members drawn at random.
+    fn tournament(&self, random: &mut Random) -> usize {
+        (0..tune("TOUR", 2.0) as usize)
+            .map(|_| random.random_range(0..self.population.len()))
+            .min()
+            .unwrap_or(0)
+    }
+
+    fn operator(&self, index: usize, random: &mut Random) -> Operator {
+        if self.population.is_empty() || index % 2 == 0 && self.rounds < tune("FRESH", 8.0) as usize
+        {
+            return Operator::Fresh;
+        }
+        let draw = random.random::<f64>();
+        if self.rounds == 0 {
+            return Operator::Reheat;
+        }
+        if draw < tune("PF", 0.2) && self.rounds >= tune("FRESH", 8.0) as usize {
+            Operator::Fresh
+        } else if draw < tune("PH", 0.4) {
+            Operator::Reheat
+        } else if draw < tune("PV", 0.55) || self.population.len() < 2 {
+            Operator::Recycle
+        } else {
+            Operator::Recombine
+        }
+    }
+
+    fn breed(&self, index: usize, budget: usize, random: &mut Random, control: &Control) -> Child {
+        let operator = self.operator(index, random);
+        let is_young = self.rounds < tune("FRESH", 8.0) as usize;
+        let model = (!self.population.is_empty())
+            .then(|| if is_young { 0 } else { self.tournament(random) });
+        let member = model.map(|at| &self.population[at]);
+        let mut recipe = member.map_or(self.first_recipe, |member| member.recipe);
+        if self.rounds > 0 || index > 1 {
+            recipe = recipe.varied(random);
+        }
+        let mut terms = self.terms.clone();
+        let mut parents: Vec<&Placement> = Vec::new();
+        match (&operator, member) {
+            (Operator::Fresh, _) | (_, None) => {
+                if open_set::is_a_decision(&terms) {
+                    let earlier = member.filter(|_| self.rounds > 0).map(|member| &member.usable);
+                    terms.usable = open_set::near(earlier, &self.terms, &self.finest, random);
+                }
+            }
+            (_, Some(member)) => {
+                parents.push(&member.placement);
+                terms.usable = member.usable.clone();
+            }
+        }
+        match operator {
+            Operator::Reheat => recipe.coarsest = None,
+            Operator::Recombine => {
+                let offset = random.random_range(1..self.population.len());
+                let other = (model.unwrap_or(0) + offset) % self.population.len();
+                parents.push(&self.population[other].placement);
+            }
+            Operator::Fresh | Operator::Recycle => {}
+        }
+        let limits = &self.limits;
+        let t0 = std::time::Instant::now();
+        let mut cycle = Cycle { terms: &terms, limits, recipe, budget, random, control, work: 0 };
+        let placement = cycle.run(&self.finest, &parents);
+        if tune("V", 0.0) > 0.0 {
+            eprintln!(
+                "{} {:?} {:.5} -> {:.5} {} h{:.3} p{:.1} m{:.2} {:?} {}M/{}M {:?}",
+                self.rounds,
+                operator,
+                parents.first().map_or(0.0, |p| p.cost),
+                placement.cost,
+                placement.is_feasible,
+                recipe.heat,
+                recipe.play,
+                recipe.modesty,
+                recipe.coarsest,
+                cycle.work / 1000000,
+                budget / 1000000,
+                t0.elapsed()
+            );
+        }
+        let parent = model.filter(|_| !parents.is_empty());
+        Child { member: Member { placement, recipe, usable: terms.usable }, parent }
+    }
+
+    /// A child takes its parent's place if it is better, so that no one line takes over.
+    fn select(&mut self, children: Vec<Child>) {
+        for Child { member, parent } in children {
+            match parent {
+                Some(at) if member.rank() <= self.population[at].rank() => {
+                    self.population[at] = member;
+                }
+                Some(_) => {}
+                None => self.population.push(member),
+            }
+        }
+        self.population.sort_by(|a, b| {
+            a.rank().0.cmp(&b.rank().0).then(a.placement.cost.total_cmp(&b.placement.cost))
+        });
+        self.population.dedup_by(|a, b| a.rank() == b.rank());
+        self.population.truncate(tune("POP", 10.0) as usize);
+    }
+}
