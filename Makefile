@@ -42,12 +42,15 @@ lint:
 	tsc -p src/http/ui/jsconfig.json
 	shellcheck .ci/run $$(git ls-files '*.sh')
 
-# JOBS names a folder of JSON jobs to use instead of generated ones.
+# JOBS, PLACEMENTS and LOCATIONS name folders of JSON jobs to use instead of generated ones.
 bench: build
 	@scripts/setup.sh bench
 	python bench/compare.py $(PREMAP) $(if $(JOBS),--jobs $(JOBS)) --plot target/gap.png $(ARGS)
 	python bench/scaling.py $(PREMAP)
 	python bench/learning.py $(PREMAP)
+	python bench/placement.py $(PREMAP) $(if $(PLACEMENTS),--jobs $(PLACEMENTS))
+	python bench/location.py $(PREMAP) $(if $(LOCATIONS),--jobs $(LOCATIONS))
+	python bench/large_placement.py $(PREMAP)
 	python bench/lookups.py $(PREMAP)
 
 docker-check:

@@ -3,6 +3,7 @@
 
 Prints one line of JSON. `seconds` is the solver's alone, without reading the job or building the model.
 Independent demand has no linear model, so it is replaced by sampled scenarios and no bound is claimed.
+Of the constraints it knows maxima by size, and `max_open`.
 """
 
 import argparse
@@ -43,6 +44,12 @@ class Program:
         self.starts.append(len(self.columns))
         self.columns += plus + minus
         self.values += [1.0] * len(plus) + [-1.0] * len(minus)
+
+    def limit(self, terms: dict[int, float], most: float) -> None:
+        self.bounds.append((-math.inf, most))
+        self.starts.append(len(self.columns))
+        self.columns += terms.keys()
+        self.values += terms.values()
 
     def loaded(self, unit: float) -> highspy.Highs:
         highs, count = highspy.Highs(), len(self.costs)  # type: ignore[no-untyped-call]
@@ -130,6 +137,26 @@ def scenarios(demand: Json, requests: list[str]) -> list[tuple[float, set[str]]]
     return [(weight / total, members) for weight, members in listed]
 
 
+def is_certain(demand: Json) -> bool:
+    return demand["type"] == "independent" and {demand.get("default", 0), *demand["probabilities"].values()} == {1}
+
+
+def require_limits(program: Program, job: Json, uses: dict[str, dict[str, int]], cost: dict[str, float]) -> None:
+    """The strong model of capacitated location: a resource has room, and serves, only if it is open."""
+    certain, constraints = is_certain(job["distribution"]), job["constraints"]
+    opened = {resource: program.variable(price if certain else 0.0, whole=True) for resource, price in cost.items()}
+    for own in uses.values():
+        for resource, variable in own.items():
+            program.require([opened[resource]], [variable], 0)
+    if "max_open" in constraints:
+        program.require(list(opened.values()), [], 0, constraints["max_open"])
+    for capacity in constraints.get("capacities", []):
+        for resource, variable in opened.items():
+            room = capacity["max"][resource] if isinstance(capacity["max"], dict) else capacity["max"]
+            sizes = {own[resource]: capacity.get("sizes", {}).get(u, 1) for u, own in uses.items() if resource in own}
+            program.limit(sizes | {variable: -room}, 0)
+
+
 def build(job: Json) -> tuple[Program, dict[str, dict[str, int]]]:
     """The program, and for each request the variable of each resource that it may use."""
     problem, program = job["problem"], Program()
@@ -146,6 +173,13 @@ def build(job: Json) -> tuple[Program, dict[str, dict[str, int]]]:
             program.require(list(own.values()), [], need, need)
     listed = next(problem[key] for key in ("sets", "vertices", "facilities", "edges") if key in problem)
     cost = {name(resource): resource.get("cost", 1) for resource in listed}
+    if "constraints" in job:
+        require_limits(program, job, uses, cost)
+        if is_certain(job["distribution"]):
+            for request, own in uses.items():
+                for resource, variable in own.items():
+                    program.costs[variable] = allowed[request][resource]
+            return program, uses
     # Scenarios that ask the same of a resource share one variable, as a careful modeller would have it.
     paid: dict[tuple[int, ...], float] = defaultdict(float)
     for probability, members in scenarios(job["distribution"], list(uses)):
@@ -174,7 +208,8 @@ def main() -> None:
     job = json.loads(args.job.read_text())
     program, uses = build(job)
     unit = sum(program.costs) / len(program.costs) or 1.0
-    highs, exact = program.loaded(unit), job["distribution"]["type"] == "scenarios"
+    highs = program.loaded(unit)
+    exact = job["distribution"]["type"] == "scenarios" or is_certain(job["distribution"])
     highs.setOptionValue("time_limit", args.seconds)
     curve: list[tuple[float, float]] = []
     if exact:
@@ -188,6 +223,7 @@ def main() -> None:
     answer = {
         "seconds": seconds,
         "mapping": {u: [r for r, v in own.items() if values[v] > 0.5] for u, own in uses.items()} if found else None,
+        "objective": info.objective_function_value * unit if found else None,
         "bound": max(0.0, info.mip_dual_bound * unit) if exact else None,
         "proved": exact and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
         "curve": [*curve, (seconds, info.mip_gap)] if exact and found else [],

@@ -120,7 +120,7 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
         if failures == 2 || control.is_over() {
             break;
         }
-        let trial = attempt(Prior { half_life: Some(half_life), ..first }, Some(&best));
+        let trial = attempt(first.fading(Some(half_life)), Some(&best));
         match trial.filter(|trial| is_better(trial, &best)) {
             Some(trial) => {
                 best = trial;
@@ -130,7 +130,7 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
         }
     }
     for prior in priors.into_iter().rev().take_while(|_| !control.is_over()) {
-        let trial = attempt(Prior { half_life: best.prior.half_life, ..prior }, Some(&best));
+        let trial = attempt(prior.fading(best.prior.half_life), Some(&best));
         best = trial.filter(|trial| is_better(trial, &best)).unwrap_or(best);
     }
 

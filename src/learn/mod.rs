@@ -4,6 +4,8 @@
 //! The costs and bounds of the solution refer to that list; its `estimate` comes from samples that
 //! played no part in finding the mapping.
 
+#[cfg(test)]
+mod drift_tests;
 mod estimate;
 mod fit;
 mod forward;

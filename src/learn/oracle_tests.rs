@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, Receiver};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -156,6 +156,10 @@ fn a_silent_sampler_does_not_hold_the_run() {
     let server =
         Server { address: listener.local_addr().unwrap().to_string(), calls: mpsc::channel().1 };
     assert!(matches!(server.run(&server.job(500, 0.05), 0.2), Err(Failure::NoSamples)));
+    // The call has hung up, so what it sent has an end.
+    let (mut stream, _) = listener.accept().unwrap();
+    stream.set_read_timeout(Some(Duration::from_secs(10))).unwrap();
+    stream.read_to_end(&mut Vec::new()).unwrap();
 }
 
 #[test]

@@ -48,6 +48,10 @@ impl Prior {
         Self { lone, shuffled, half_life: None, expects_newcomers: false }
     }
 
+    pub fn fading(self, half_life: Option<f64>) -> Self {
+        Self { half_life, ..self }
+    }
+
     /// The priors worth trying on this log, strongest first. The last is none.
     pub fn ladder(problem: &Problem, log: &Log) -> Vec<Self> {
         let is_small = copies(log) >= FEWEST_COPIES;

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -19,6 +19,9 @@ const MOST_REPLY_BYTES: usize = 64 << 20;
 /// Over all samples; drawing ends there, as it does at `max_samples`.
 const MOST_REQUESTS_KEPT: usize = 50_000_000;
 const CALL_TIMEOUT: Duration = Duration::from_secs(30);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// Beyond the end of the run, so that the end is noticed before a time-out is.
+const GRACE: Duration = Duration::from_millis(100);
 const ATTEMPTS: u32 = 3;
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(10);
@@ -44,10 +47,8 @@ enum CallError {
 impl<'a> RemoteSampler<'a> {
     /// `url` has passed the check of the allowed hosts.
     pub fn new(url: &'a str, names: &'a Names<Request>, max_samples: usize, seed: u64) -> Self {
-        let config =
-            ureq::Agent::config_builder().max_redirects(0).proxy(None).http_status_as_error(false);
         Self {
-            agent: config.timeout_global(Some(CALL_TIMEOUT)).build().new_agent(),
+            agent: new_agent(),
             url,
             names,
             next_seed: Xoshiro256PlusPlus::seed_from_u64(seed).random_range(0..1 << 30),
@@ -83,26 +84,14 @@ impl<'a> RemoteSampler<'a> {
     }
 
     /// The body of a reply, or `None` if the run ended first.
-    fn fetch(&self, count: usize, control: &Control) -> Result<Option<Vec<u8>>, Failure> {
+    fn fetch(&mut self, count: usize, control: &Control) -> Result<Option<Vec<u8>>, Failure> {
         let mut attempts = 0;
         loop {
-            let (agent, url, seed) = (self.agent.clone(), self.url.to_owned(), self.next_seed);
-            let (sender, receiver) = mpsc::channel();
-            // A call cannot be interrupted, so it has a thread that can be left to its time-out.
-            std::thread::spawn(move || {
-                std::thread::sleep(FIRST_PAUSE * attempts * attempts);
-                sender.send(call(&agent, &url, count, seed)).ok();
-            });
-            let outcome = loop {
-                match receiver.recv_timeout(POLL) {
-                    Ok(outcome) => break outcome,
-                    Err(RecvTimeoutError::Timeout) if control.is_over() => return Ok(None),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => {
-                        break Err(CallError::Passing("the call broke off".into()));
-                    }
-                }
-            };
+            let resume_at = Instant::now() + FIRST_PAUSE * attempts * attempts;
+            while Instant::now() < resume_at && !control.is_over() {
+                std::thread::sleep(POLL);
+            }
+            let Some(outcome) = self.call_until_over(count, control) else { return Ok(None) };
             attempts += 1;
             match outcome {
                 Ok(reply) => return Ok(Some(reply)),
@@ -114,11 +103,58 @@ impl<'a> RemoteSampler<'a> {
             }
         }
     }
+
+    /// A call blocks, so it has a thread of its own, and this one hangs up if the run ends first.
+    fn call_until_over(
+        &mut self,
+        count: usize,
+        control: &Control,
+    ) -> Option<Result<Vec<u8>, CallError>> {
+        if control.is_over() {
+            return None;
+        }
+        let agent = self.agent.clone();
+        let url = self.url;
+        let seed = self.next_seed;
+        // Hanging up cannot interrupt a connection that is still being made.
+        let to_connect =
+            CONNECT_TIMEOUT.min(Duration::from_secs_f64(control.seconds_left()) + GRACE);
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            scope.spawn(move || sender.send(call(&agent, url, count, seed, to_connect)).ok());
+            loop {
+                match receiver.recv_timeout(POLL) {
+                    Ok(outcome) => return Some(outcome),
+                    Err(RecvTimeoutError::Timeout) if control.is_over() => {
+                        std::mem::replace(&mut self.agent, new_agent()).shutdown();
+                        return None;
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Some(Err(CallError::Passing("the call broke off".into())));
+                    }
+                }
+            }
+        })
+    }
 }
 
-fn call(agent: &ureq::Agent, url: &str, count: usize, seed: u32) -> Result<Vec<u8>, CallError> {
+fn new_agent() -> ureq::Agent {
+    let config = ureq::Agent::config_builder().max_redirects(0).proxy(None);
+    config.http_status_as_error(false).timeout_global(Some(CALL_TIMEOUT)).build().new_agent()
+}
+
+fn call(
+    agent: &ureq::Agent,
+    url: &str,
+    count: usize,
+    seed: u32,
+    to_connect: Duration,
+) -> Result<Vec<u8>, CallError> {
     let body = serde_json::json!({"count": count, "seed": seed}).to_string();
-    let request = agent.post(url).content_type("application/json");
+    let config = agent.post(url).config();
+    let config = config.timeout_resolve(Some(to_connect)).timeout_connect(Some(to_connect));
+    let request = config.build().content_type("application/json");
     let response = request.send(body).map_err(|error| CallError::Passing(error.to_string()))?;
     let status = response.status();
     match status.as_u16() {

@@ -204,7 +204,7 @@ impl<'a> Incumbent<'a> {
         self.is_infeasible = !self.has_mapping();
     }
 
-    /// Swaps the mapping for one that differs only in requests that never arrive.
+    /// Swaps the mapping for another feasible one of the same cost.
     pub fn restate(&mut self, mapping: Mapping) {
         self.mapping = mapping;
     }

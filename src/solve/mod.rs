@@ -25,6 +25,8 @@ mod trend;
 
 use control::OutOfTime;
 pub use control::{Control, Observer, Progress};
+#[cfg(test)]
+pub use cover::constrained_testing;
 use incumbent::Incumbent;
 use instance::Instance;
 pub use network::APPROXIMATE_BASELINE;

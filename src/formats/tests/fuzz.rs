@@ -84,9 +84,8 @@ fn assert_sound(job: &Job) {
             assert!(
                 cover
                     .choices
-                    .items()
-                    .iter()
-                    .all(|choice| choice.distance.is_finite() && choice.distance >= 0.0)
+                    .pairs()
+                    .all(|(_, choice)| choice.distance.is_finite() && choice.distance >= 0.0)
             );
         }
         Structure::Network(network) => {

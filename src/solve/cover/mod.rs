@@ -19,6 +19,8 @@ mod subproblem;
 #[cfg(test)]
 mod testing;
 
+#[cfg(test)]
+pub use constrained::testing as constrained_testing;
 pub use plain::greedy_mapping;
 
 use super::{Control, Incumbent, Instance, OutOfTime};

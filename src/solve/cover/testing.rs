@@ -5,7 +5,6 @@ use std::time::Instant;
 
 use rand::RngExt;
 
-use super::baseline;
 use super::presolve::Presolved;
 use super::subproblem::{Picks, Subproblem};
 use crate::lp::Program;

@@ -7,7 +7,10 @@ mod core;
 mod phases;
 mod relaxation;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
+mod tidy;
 
 use super::constraints::{Items, Loads, Rule};
 use crate::model::{Certificate, Cover, IdVec, Mapping, Problem, Request, Tolls, relative_gap};
@@ -51,6 +54,7 @@ pub fn solve(
     if !incumbent.is_final(control) {
         ending = phases::run(instance, cover, &limits, incumbent, control);
     }
+    tidy::run(instance, cover, &rule, incumbent);
     warn_of_a_weak_bound(floor, incumbent);
     ending
 }

@@ -172,10 +172,6 @@ impl<'a> Loads<'a> {
         self.open.is_broken()
     }
 
-    pub fn served(&self, resource: Resource) -> u32 {
-        self.served[resource]
-    }
-
     pub fn resources(&self) -> usize {
         self.served.len()
     }

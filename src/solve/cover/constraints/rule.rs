@@ -73,6 +73,37 @@ impl<'a> Rule<'a> {
         draft.into_mapping()
     }
 
+    /// Moves each request that never arrives to its row of `current`, or else to where it would add
+    /// least if it arrived rarely, as far as that breaks no limit and adds no fixed cost. `usage` is
+    /// how likely each resource is to be paid for anyway.
+    pub fn place_idle(&self, mapping: &Mapping, usage: &IdVec<Resource, f64>) -> Mapping {
+        let mut draft = self.with_pins();
+        for (u, row) in mapping.enumerate() {
+            draft.replace(u, row.to_vec());
+        }
+        let marginal = |choice: &Choice| {
+            let resource = choice.resource;
+            self.problem.cost[resource] * (1.0 - usage[resource]).max(0.0) + choice.distance
+        };
+        for u in self.problem.requests.ids().filter(|&u| self.chance[u] == 0.0) {
+            let today = self.problem.current.as_ref().map(|current| &current.mapping[u]);
+            if today.is_some_and(|row| self.cover.accepts(u, row) && draft.try_row(u, row.to_vec()))
+            {
+                continue;
+            }
+            let mut choices: Vec<&Choice> = self.cover.permitted(u).collect();
+            choices.sort_by(|a, b| marginal(a).total_cmp(&marginal(b)));
+            let (held, pins) = (&draft.rows[u], self.cover.pins(u));
+            let has_room =
+                |r: &Resource| held.contains(r) || draft.loads.crowding(u.into(), *r, 1) == 0.0;
+            let free = choices.iter().map(|choice| choice.resource).filter(|r| !pins.contains(r));
+            let wanted = pins.iter().copied().chain(free.filter(has_room));
+            let row = wanted.take(pins.len().max(self.cover.need[u] as usize)).collect();
+            draft.try_row(u, row);
+        }
+        draft.into_mapping()
+    }
+
     fn with_pins(&self) -> Draft<'a> {
         let mut draft = Draft {
             rows: IdVec::filled(self.order.len(), Vec::new()),
@@ -139,6 +170,17 @@ impl Draft<'_> {
         let old = std::mem::replace(&mut self.rows[request], row);
         self.loads.replace_row(request.into(), &old, &self.rows[request]);
         old
+    }
+
+    /// Takes the row unless that breaks a limit or raises the rent.
+    fn try_row(&mut self, request: Request, row: Vec<Resource>) -> bool {
+        let rent = self.loads.rent;
+        let old = self.replace(request, row);
+        let is_harmless = self.loads.is_feasible() && self.loads.rent <= rent;
+        if !is_harmless {
+            self.replace(request, old);
+        }
+        is_harmless
     }
 
     fn into_mapping(self) -> Mapping {

@@ -23,6 +23,8 @@ const CONTRACTION_WORK: usize = 10;
 const COARSENING_TIME: f64 = 0.4;
 const FIRST_PLACEMENT_TIME: f64 = 0.3;
 const MOST_TRIES: usize = 16;
+/// The share by which a running cost may differ from one that is added up afresh.
+const ROUNDING: f64 = 1e-6;
 
 /// A placement of one level's items.
 #[derive(Clone)]
@@ -73,7 +75,7 @@ struct Step {
     time_share: f64,
 }
 
-impl Cycle<'_> {
+impl<'a> Cycle<'a> {
     /// Without `parents`, from scratch. Otherwise from the first, merging only items that every
     /// parent keeps together, so that a few coarse moves can take over the best parts of each.
     pub fn run(&mut self, finest: &Hypergraph, parents: &[&Placement]) -> Placement {
@@ -187,12 +189,15 @@ impl Cycle<'_> {
         }
     }
 
-    fn cool<'l>(
+    fn cool<'l, L: Layout<'l>>(
         &mut self,
-        mut layout: impl Layout<'l>,
-        graph: &Hypergraph,
+        mut layout: L,
+        graph: &'l Hypergraph,
         step: Step,
-    ) -> Placement {
+    ) -> Placement
+    where
+        'a: 'l,
+    {
         let price = self.terms.typical_rate() * graph.typical_weight();
         let last_heat = if step.is_last { tune("COLD", 0.003) } else { tune("MID", 0.02) };
         let cooling = Cooling {
@@ -208,6 +213,12 @@ impl Cycle<'_> {
         let is_feasible =
             step.is_last && heat_bath::settle(&mut layout, price, self.random, self.control);
         self.work += layout.work();
+        if cfg!(debug_assertions) {
+            let loads = self.limits.emptied(&graph.items);
+            let afresh = L::new(graph, self.terms, loads, &layout.holders()).cost();
+            let drift = (layout.cost() - afresh) / (afresh + price);
+            assert!(drift >= -ROUNDING && (drift <= ROUNDING || !L::IS_EXACT), "{drift}");
+        }
         let fines = if is_feasible { 0.0 } else { layout.loads().fines };
         if tune("V", 0.0) > 1.0 {
             eprintln!(

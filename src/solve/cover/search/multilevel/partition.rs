@@ -72,6 +72,8 @@ pub struct Partition<'a> {
 }
 
 impl<'a> Layout<'a> for Partition<'a> {
+    const IS_EXACT: bool = true;
+
     fn new(
         graph: &'a Hypergraph,
         terms: &'a Terms<'a>,

@@ -17,6 +17,9 @@ pub struct Holders(pub u32);
 
 /// The state of a search on one level.
 pub trait Layout<'a>: Landscape<'a> {
+    /// Whether [`Self::cost`] stays exact as items move. Otherwise it may come to be too high.
+    const IS_EXACT: bool;
+
     /// `loads` is empty, and has the fines to start with.
     fn new(
         graph: &'a Hypergraph,

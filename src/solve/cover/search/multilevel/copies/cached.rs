@@ -54,6 +54,7 @@ impl CachedCovers {
 
 impl Covers for CachedCovers {
     const SETUP_WORK: usize = 10;
+    const ARE_CHEAPEST: bool = false;
 
     fn new(
         graph: &Hypergraph,

@@ -7,6 +7,7 @@
 //! can then price any set of holders.
 
 mod cached;
+mod steps;
 mod table;
 
 pub use cached::CachedCovers;
@@ -19,8 +20,6 @@ use crate::routing::{ResourceSet, Router};
 use crate::solve::cover::constraints::{Item, Loads};
 use crate::solve::cover::search::heat_bath::{Landscape, Noise, REACH, Visit};
 pub use steps::{Covers, Steps};
-
-mod steps;
 
 /// The work of a visit apart from its nets, and of pricing one set of holders.
 const VISIT_WORK: usize = 20;
@@ -41,6 +40,8 @@ pub struct Copies<'a, C> {
 }
 
 impl<'a, C: Covers> Layout<'a> for Copies<'a, C> {
+    const IS_EXACT: bool = C::ARE_CHEAPEST;
+
     fn new(
         graph: &'a Hypergraph,
         terms: &'a Terms<'a>,

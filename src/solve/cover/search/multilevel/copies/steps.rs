@@ -9,6 +9,8 @@ use crate::solve::cover::search::multilevel::hypergraph::{Hypergraph, Net};
 pub trait Covers {
     /// The work of [`Self::new`], per pin.
     const SETUP_WORK: usize;
+    /// Whether [`Self::best`] is always the cheapest cover there is.
+    const ARE_CHEAPEST: bool;
 
     fn new(
         graph: &Hypergraph,

@@ -70,6 +70,7 @@ impl CoverTable {
 
 impl Covers for CoverTable {
     const SETUP_WORK: usize = 4;
+    const ARE_CHEAPEST: bool = true;
 
     fn new(
         graph: &Hypergraph,

@@ -1,0 +1,39 @@
+#!/usr/bin/env python3
+"""Measures a placement of a million orders beside a tenth of that, and with many resources."""
+
+import argparse
+import json
+import random
+import tempfile
+from pathlib import Path
+
+import shops
+from measure import solve
+
+SHAPES = [(15_000, 100_000, 8), (150_000, 1_000_000, 8), (15_000, 100_000, 256)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("premap")
+    parser.add_argument("--seconds", type=float, default=10)
+    args = parser.parse_args()
+    print("| items | orders | resources | baseline | cost | first better, s | first round, s | whole run, s | MB |")
+    print("|--:" * 9 + "|")
+    with tempfile.TemporaryDirectory() as scratch:
+        job = Path(scratch, "job.json")
+        for items, orders, resources in SHAPES:
+            demand = shops.as_scenarios(shops.order_log(random.Random(0), items, orders))
+            job.write_text(json.dumps(shops.placement(items, resources, demand)))
+            run = solve(args.premap, job, args.seconds)
+            result = (run.answer or {})["result"]
+            # The first round of search makes the same number of sweeps at any size.
+            began = next(line["seconds"] for line in run.progress if line["phase"] == "search")
+            better = run.first("cost", result["baseline_cost"] * (1 - 1e-9))
+            times = f"{better:.2f} | {better - began:.2f}" if better else "never | -"
+            costs = f"{result['baseline_cost']:.4f} | {result['expected_cost']:.4f}"
+            print(f"| {items:,} | {orders:,} | {resources} | {costs} | {times} | {run.seconds:.1f} | {run.megabytes:.0f} |")
+
+
+if __name__ == "__main__":
+    main()
