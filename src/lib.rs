@@ -66,8 +66,8 @@ mod cli;
 #[cfg(feature = "server")]
 pub use cli::main;
 pub use library::{
-    Answer, Demand, Distances, Edge, Error, ErrorKind, Estimate, Fault, Job, Problem, Progress,
-    Set, Site, Solver, StopHandle, StopReason, Verified,
+    Answer, Capacity, Constraints, Demand, Distances, Edge, Error, ErrorKind, Estimate, Fault, Job,
+    JobBuilder, Problem, Progress, Set, Site, Solver, StopHandle, StopReason, Verified,
 };
 
 pub(crate) fn tune(k: &str, d: f64) -> f64 {

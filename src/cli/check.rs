@@ -9,7 +9,7 @@ use serde_json::json;
 use super::console::{Failure, json, print, say};
 use super::input::{Files, read_file, say_notes};
 use super::summary::figure;
-use crate::formats::{self, Answer, Limits};
+use crate::formats::{self, Answer, Converted, Limits};
 use crate::library::claims;
 
 #[derive(Args)]
@@ -40,8 +40,10 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
         "gap": verdict.recomputed.gap,
     })))?;
     let verified = verdict.accept()?;
+    let is_constrained = job.problem.cover().is_some_and(|cover| !cover.constraints.is_empty());
+    let within = if is_constrained { " within the constraints" } else { "" };
     say(format_args!(
-        "verified: every request is served, at {}; no mapping costs less than {}",
+        "verified: every request is served{within}, at {}; no mapping costs less than {}",
         figure(verified.expected_cost),
         figure(verified.certified_bound)
     ));
@@ -60,10 +62,13 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
 
 pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
     let Arguments { files, solution } = &arguments.answer;
-    let (job, notes) = files.load()?;
+    let Converted { json: job, notes } = files.convert(None)?;
     let solution = read_file(solution)?;
+    let answer = Answer::read(&solution.bytes).ok();
+    let mapped = answer.as_ref().map(Answer::requests).unwrap_or_default();
+    let job = formats::read_job_to_evaluate(&job, mapped, &Limits::default())?;
     say_notes(&notes);
-    let answer = Answer::read(&solution.bytes).ok().filter(|_| files.demand.is_none());
+    let answer = answer.filter(|_| files.demand.is_none());
     let distribution = claims::distribution(&job, answer.as_ref())?;
     let load =
         |file| formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());

@@ -214,6 +214,9 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
             meter.summarise(&result);
             Ok(())
         }
+        (_, Some(cause)) if job.error["code"] == "infeasible" => {
+            Err(Failure::BadInput(format!("the job {}: {cause}", job.status)))
+        }
         (_, Some(cause)) => Err(Failure::Failed(format!("the job {}: {cause}", job.status))),
         (_, None) => Err(Failure::Failed(format!("the job was {}", job.status))),
     }

@@ -11,6 +11,7 @@ use crate::library::{Error, ErrorKind};
 pub enum Failure {
     /// The work failed, or a claim is false.
     Failed(String),
+    /// The input is wrong, or no mapping can obey its constraints.
     BadInput(String),
 }
 
@@ -24,6 +25,8 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error.kind() {
             ErrorKind::Invalid | ErrorKind::TooLarge => Self::BadInput(error.to_string()),
+            ErrorKind::Infeasible => Self::BadInput(format!("infeasible: {error}")),
+            ErrorKind::NoFeasibleMapping => Self::Failed(format!("no_feasible_mapping: {error}")),
             ErrorKind::Sampler | ErrorKind::Refuted => Self::Failed(error.to_string()),
         }
     }

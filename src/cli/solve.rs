@@ -12,7 +12,7 @@ use super::input::{Files, OptionFlags, read_file};
 use super::progress::{Meter, Style};
 use crate::formats::ResultBody;
 use crate::learn::AllowedHosts;
-use crate::library::{document, run};
+use crate::library::{Error, document, run};
 use crate::model::Demand;
 use crate::solve::{Control, Observer, Progress};
 
@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     let meter = Meter::start(arguments.progress, started, &notes);
     let control = Control::new(started, job.options.time_limit_s, &STOP, &meter);
     let solution = run::solve(&job, warm_start.as_ref(), &hosts, &control);
-    let solution = solution.map_err(|failure| Failure::Failed(failure.to_string()))?;
+    let solution = solution.map_err(Error::unsolved)?;
     let result = ResultBody::new(&solution, job.options.algorithm);
     meter.close();
     print(&document::write(&job.problem, &solution, &result))?;

@@ -16,17 +16,31 @@ pub fn percent(share: f64) -> String {
     format!("{:.2}%", 100.0 * share)
 }
 
-fn against_baseline(cost: f64, baseline: Option<f64>) -> String {
-    let Some(baseline) = baseline else { return "with no baseline to compare".to_owned() };
-    match 1.0 - cost / baseline {
-        saving if saving > 5e-5 => {
-            format!("{} below the baseline's {}", percent(saving), figure(baseline))
+/// A smaller difference would show as 0.00%.
+const SAME: f64 = 5e-5;
+
+/// How `cost` compares with the cost of the mapping called `whose`.
+fn against(cost: f64, whose: &str, other: f64) -> String {
+    match 1.0 - cost / other {
+        _ if other == 0.0 && cost > 0.0 => format!("above the {whose}'s 0"),
+        saving if saving > SAME => {
+            format!("{} below the {whose}'s {}", percent(saving), figure(other))
         }
-        saving if saving < -5e-5 => {
-            format!("{} above the baseline's {}", percent(-saving), figure(baseline))
+        saving if saving < -SAME => {
+            format!("{} above the {whose}'s {}", percent(-saving), figure(other))
         }
-        _ => "the same as the baseline's".to_owned(),
+        _ => format!("the same as the {whose}'s"),
     }
+}
+
+/// A cost, beside those of the baseline and of the current mapping.
+fn compared(cost: f64, baseline: Option<f64>, current: Option<f64>) -> String {
+    let baseline = baseline.map_or_else(
+        || "with no baseline: its rule breaks a constraint".to_owned(),
+        |baseline| against(cost, "baseline", baseline),
+    );
+    let current = current.map(|current| format!("; {}", against(cost, "current mapping", current)));
+    format!("{}, {baseline}{}", figure(cost), current.unwrap_or_default())
 }
 
 pub fn summary(result: &ResultBody) -> String {
@@ -37,26 +51,26 @@ pub fn summary(result: &ResultBody) -> String {
     };
     let scope = if result.estimate.is_some() { " on the samples that were fitted" } else { "" };
     let mut lines = vec![
-        format!(
-            "expected cost  {}, {}",
-            figure(cost),
-            against_baseline(cost, result.baseline_cost)
-        ),
+        format!("expected cost  {}", compared(cost, result.baseline_cost, result.current_cost)),
         format!("lower bound    {}: {proof}{scope}", figure(result.lower_bound)),
     ];
     if let Some(estimate) = &result.estimate {
-        let mean = figure(estimate.mean);
-        let saving = against_baseline(estimate.mean, estimate.baseline_mean);
+        let mean = compared(estimate.mean, estimate.baseline_mean, estimate.current_mean);
         let low = figure(estimate.low);
         let high = figure(estimate.high);
         let level = figure(100.0 * estimate.confidence);
-        lines.push(format!("unseen demand  {mean}, {saving}"));
+        lines.push(format!("unseen demand  {mean}"));
         lines.push(format!(
             "               {level}% interval {low} to {high}, from {} samples",
             estimate.samples
         ));
     }
-    lines.extend(result.moved.map(|moved| format!("moved          {moved} requests")));
+    if let Some(samples) = result.half_life {
+        lines.push(format!("half-life      {samples:.0} samples: older ones count for less"));
+    }
+    if let Some(moved) = result.moved {
+        lines.push(format!("moved          {moved} request{}", if moved == 1 { "" } else { "s" }));
+    }
     lines
         .push(format!("ended          {} after {:.2} s", result.stop_reason, result.solve_seconds));
     lines.extend(result.warnings.iter().map(|warning| format!("warning: {warning}")));

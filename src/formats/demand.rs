@@ -1,52 +1,87 @@
 //! The five kinds of `distribution`.
 
-use super::error::{InputError, quoted, suggestion};
-use super::json::{self, repeated_key};
+use super::error::InputError;
+use super::json;
 use super::limits::Limits;
+use super::lookup::Lookup;
+use super::numbering::{ByRequest, Numbering};
 use super::place::Place;
 use super::schema::demand::{
     ComponentBody, ComponentField, DemandType, DistributionBody, DistributionField, ScenarioBody,
     ScenarioField,
 };
-use super::schema::values::Probability;
-use super::wire::{Id, List, Map, Unread};
-use crate::model::{
-    Component, Demand, Distribution, IdVec, Names, Problem, Request, Rows, Scenarios,
-};
+use super::wire::{Id, List, Unread};
+use crate::model::{Component, Demand, Distribution, IdVec, Problem, Request, Rows, Scenarios};
 
 /// How far from 1 probabilities may sum: 1e-6, and a little for the rounding of the sum itself.
 const SUM_TOLERANCE: f64 = 1.001e-6;
 
 /// Reads a `distribution` on its own.
 pub fn read_demand(problem: &Problem, bytes: &[u8], limits: &Limits) -> Result<Demand, InputError> {
-    json::document(bytes, |value| read(Unread::new(value), Some(problem), limits))
+    json::document(bytes, |value| read(Unread::new(value), problem, limits))
+}
+
+/// For a problem whose requests are all known.
+pub(super) fn read(
+    value: Unread<DistributionBody>,
+    problem: &Problem,
+    limits: &Limits,
+) -> Option<Demand> {
+    let at = value.at();
+    let draft = Draft::read(value, &mut Lookup::strict(Some(problem)), limits)?;
+    draft.finish(at, &Numbering::unchanged(problem.requests.len()), limits)
 }
 
 /// The fields of a distribution, as far as they have been read.
 #[derive(Default)]
-struct Draft {
+pub(super) struct Draft {
     kind: Option<DemandType>,
-    scenarios: Option<Scenarios>,
+    scenarios: Option<(Rows<usize, Request>, Vec<f64>)>,
     chances: Chances,
-    components: Option<Vec<Component>>,
+    /// Each with its weight. Those sum to 1.
+    components: Option<Vec<(f64, Chances)>>,
     log: Option<Rows<usize, Request>>,
     holdout: Option<f64>,
+    chronological: Option<bool>,
     url: Option<String>,
     max_samples: Option<usize>,
     tolerance: Option<f64>,
 }
 
 impl Draft {
+    pub fn read(
+        value: Unread<DistributionBody>,
+        lookup: &mut Lookup,
+        limits: &Limits,
+    ) -> Option<Self> {
+        let at = value.at();
+        let has_copies = lookup.problem.is_some_and(Problem::has_copies);
+        let mut reader = DemandReader { lookup, limits, row: Vec::new() };
+        let mut draft = Self::default();
+        let present = value.fields(|field| draft.take(field, &mut reader))?;
+        let kind = draft.kind?;
+        present.check_against(at, kind);
+        if has_copies && matches!(kind, DemandType::Independent | DemandType::Mixture) {
+            at.key("type").fault(format!(
+                "max_copies above 1 needs scenarios, samples or an oracle: under {} demand the \
+                 cost of copies cannot be computed exactly",
+                kind.name()
+            ));
+        }
+        Some(draft)
+    }
+
     fn take(&mut self, field: DistributionField, reader: &mut DemandReader) {
         use DistributionField as Field;
         match field {
             Field::Type(value) => self.kind = value.word(),
             Field::Scenarios(value) => self.scenarios = reader.scenarios(value),
-            Field::Probabilities(value) => self.chances.given = reader.probabilities(value),
+            Field::Probabilities(value) => self.chances.given = reader.lookup.numbers(value),
             Field::Default(value) => self.chances.default = value.number(),
             Field::Components(value) => self.components = reader.components(value),
             Field::Samples(value) => self.log = reader.samples(value),
             Field::Holdout(value) => self.holdout = value.number(),
+            Field::Chronological(value) => self.chronological = value.flag(),
             Field::Url(value) => self.url = value.url(),
             Field::MaxSamples(value) => {
                 self.max_samples = value.whole_up_to(reader.limits.scenarios().most);
@@ -54,64 +89,63 @@ impl Draft {
             Field::Tolerance(value) => self.tolerance = value.number(),
         }
     }
-}
 
-/// Without a `problem`, because that was unreadable, everything but the requests' names is still
-/// checked.
-pub(super) fn read(
-    value: Unread<DistributionBody>,
-    problem: Option<&Problem>,
-    limits: &Limits,
-) -> Option<Demand> {
-    let at = value.at();
-    let requests = problem.map(|problem| &problem.requests);
-    let mut reader = DemandReader { requests, limits, row: Vec::new() };
-    let mut draft = Draft::default();
-    let present = value.fields(|field| draft.take(field, &mut reader))?;
-    let kind = draft.kind?;
-    present.check_against(at, kind);
-    let defaults = DistributionBody::defaults();
-    Some(match kind {
-        DemandType::Scenarios => Demand::Known(Distribution::Scenarios(draft.scenarios?)),
-        DemandType::Independent => {
-            let chances = draft.chances.complete(reader.count(), defaults.default);
-            Demand::Known(Distribution::Independent(chances))
-        }
-        DemandType::Mixture => Demand::Known(Distribution::Mixture(draft.components?)),
-        DemandType::Samples => Demand::Samples {
-            log: draft.log?,
-            holdout: draft.holdout.unwrap_or(defaults.holdout),
-            chronological: false,
-        },
-        DemandType::Oracle => Demand::Oracle {
-            url: draft.url?,
-            max_samples: draft
-                .max_samples
-                .unwrap_or(defaults.max_samples.min(limits.max_scenarios)),
-            tolerance: draft.tolerance.unwrap_or(defaults.tolerance),
-        },
-    })
-}
+    pub fn is_sampler(&self) -> bool {
+        matches!(self.kind, Some(DemandType::Oracle))
+    }
 
-#[cold]
-pub(super) fn unknown_request(name: &str, requests: &Names<Request>) -> String {
-    let mend = suggestion(name, requests.iter()).unwrap_or_default();
-    format!("the problem has no request {}{mend}", quoted(name))
+    pub fn finish(self, at: &Place, numbering: &Numbering, limits: &Limits) -> Option<Demand> {
+        let defaults = DistributionBody::defaults();
+        Some(match self.kind? {
+            DemandType::Scenarios => {
+                let (members, weights) = self.scenarios?;
+                let members = numbering.scenarios(members);
+                let scenarios = Scenarios::new(numbering.requests, members, weights);
+                Demand::Known(Distribution::Scenarios(scenarios))
+            }
+            DemandType::Independent => {
+                let chances = self.chances.complete(numbering, defaults.default);
+                Demand::Known(Distribution::Independent(chances))
+            }
+            DemandType::Mixture => {
+                let components = self.components?;
+                let entries = components.len().saturating_mul(numbering.requests);
+                at.key("components").admits(entries, limits.demand_entries()).then_some(())?;
+                let default = ComponentBody::defaults().default;
+                let component = |(weight, chances): (f64, Chances)| Component {
+                    weight,
+                    chance: chances.complete(numbering, default),
+                };
+                Demand::Known(Distribution::Mixture(
+                    components.into_iter().map(component).collect(),
+                ))
+            }
+            DemandType::Samples => Demand::Samples {
+                log: numbering.scenarios(self.log?),
+                holdout: self.holdout.unwrap_or(defaults.holdout),
+                chronological: self.chronological.unwrap_or(defaults.chronological),
+            },
+            DemandType::Oracle => Demand::Oracle {
+                url: self.url?,
+                max_samples: self
+                    .max_samples
+                    .unwrap_or(defaults.max_samples.min(limits.max_scenarios)),
+                tolerance: self.tolerance.unwrap_or(defaults.tolerance),
+            },
+        })
+    }
 }
 
 /// `probabilities` and `default`, which may come in either order.
 #[derive(Default)]
 struct Chances {
-    given: IdVec<Request, Option<f64>>,
+    given: Option<ByRequest<f64>>,
     default: Option<f64>,
 }
 
 impl Chances {
-    fn complete(&self, requests: usize, declared_default: f64) -> IdVec<Request, f64> {
-        let default = self.default.unwrap_or(declared_default);
-        (0..requests)
-            .map(|index| self.given.get(index).copied().flatten().unwrap_or(default))
-            .collect()
+    fn complete(self, numbering: &Numbering, declared_default: f64) -> IdVec<Request, f64> {
+        numbering.numbers(&self.given.unwrap_or_default(), self.default.unwrap_or(declared_default))
     }
 }
 
@@ -123,27 +157,13 @@ struct Likelihood {
     has_weight: bool,
 }
 
-struct DemandReader<'a> {
-    requests: Option<&'a Names<Request>>,
+struct DemandReader<'a, 'p> {
+    lookup: &'a mut Lookup<'p>,
     limits: &'a Limits,
     row: Vec<Request>,
 }
 
-impl DemandReader<'_> {
-    fn count(&self) -> usize {
-        self.requests.map_or(0, Names::len)
-    }
-
-    #[inline]
-    fn find(&self, at: &Place, name: &str) -> Option<Request> {
-        let requests = self.requests?;
-        let found = requests.get(name);
-        if found.is_none() {
-            at.fault(unknown_request(name, requests));
-        }
-        found
-    }
-
+impl DemandReader<'_, '_> {
     /// Appends one list of requests to `rows`, sorted and without repeats.
     fn push_row(&mut self, value: Unread<List<Id>>, rows: &mut Rows<usize, Request>) {
         let earlier = rows.items().len();
@@ -151,7 +171,7 @@ impl DemandReader<'_> {
         value.at().admits(rows.len() + 1, self.limits.scenarios());
         self.row.clear();
         value.ids(|at, name| {
-            if let Some(request) = self.find(at, name) {
+            if let Some(request) = self.lookup.request(at, name) {
                 self.row.push(request);
                 at.admits(earlier + self.row.len(), cap);
             }
@@ -171,7 +191,11 @@ impl DemandReader<'_> {
         Some(log)
     }
 
-    fn scenarios(&mut self, value: Unread<List<ScenarioBody>>) -> Option<Scenarios> {
+    /// Their requests, and their weights.
+    fn scenarios(
+        &mut self,
+        value: Unread<List<ScenarioBody>>,
+    ) -> Option<(Rows<usize, Request>, Vec<f64>)> {
         let at = value.at();
         let mut members = Rows::default();
         let mut weights = Vec::new();
@@ -212,23 +236,10 @@ impl DemandReader<'_> {
                  give \"weight\" instead to have them normalised"
             ));
         }
-        Some(Scenarios::new(self.count(), members, weights))
+        Some((members, weights))
     }
 
-    fn probabilities(&self, value: Unread<Map<Probability>>) -> IdVec<Request, Option<f64>> {
-        let mut given = IdVec::filled(self.count(), None);
-        value.entries(|name, value| {
-            let at = value.at();
-            let request = self.find(at, name);
-            let chance = value.number().unwrap_or(0.0);
-            if request.is_some_and(|request| given[request].replace(chance).is_some()) {
-                at.fault(repeated_key(name));
-            }
-        });
-        given
-    }
-
-    fn components(&self, value: Unread<List<ComponentBody>>) -> Option<Vec<Component>> {
+    fn components(&mut self, value: Unread<List<ComponentBody>>) -> Option<Vec<(f64, Chances)>> {
         let at = value.at();
         let defaults = ComponentBody::defaults();
         let mut drafts = Vec::new();
@@ -237,12 +248,15 @@ impl DemandReader<'_> {
         let is_list = value.list(|component| {
             let count = weights.len() + 1;
             at.admits(count, self.limits.scenarios());
-            at.admits(count.saturating_mul(self.count()), self.limits.demand_entries());
+            at.admits(
+                count.saturating_mul(self.lookup.request_count()),
+                self.limits.demand_entries(),
+            );
             let mut weight = Some(defaults.weight);
             let mut chances = Chances::default();
             component.fields(|field| match field {
                 ComponentField::Weight(value) => weight = value.number(),
-                ComponentField::Probabilities(value) => chances.given = self.probabilities(value),
+                ComponentField::Probabilities(value) => chances.given = self.lookup.numbers(value),
                 ComponentField::Default(value) => chances.default = value.number(),
             });
             complete &= weight.is_some();
@@ -252,12 +266,7 @@ impl DemandReader<'_> {
         (is_list && complete).then_some(())?;
         let total = positive_total(at, &weights, "component")?;
         let weighted = weights.into_iter().map(|weight| weight / total).zip(drafts);
-        let possible = weighted.filter(|&(weight, _)| weight > 0.0);
-        let component = |(weight, draft): (f64, Chances)| Component {
-            weight,
-            chance: draft.complete(self.count(), defaults.default),
-        };
-        Some(possible.map(component).collect())
+        Some(weighted.filter(|&(weight, _)| weight > 0.0).collect())
     }
 }
 

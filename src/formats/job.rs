@@ -1,13 +1,17 @@
-//! A submitted job: its name, options, problem and demand.
+//! A submitted job: its name, options, problem, demand and constraints.
 
 use super::error::InputError;
 use super::limits::Limits;
+use super::lookup::Lookup;
+use super::numbering::{ListedRows, Numbering};
 use super::place::{Faults, Place};
+use super::problem::placement;
 use super::schema::demand::DemandType;
 use super::schema::job::{JobField, JobRequest, OptionsBody, OptionsField};
 use super::wire::{Fields, Unread};
-use super::{demand, json, problem, text};
-use crate::model::{Algorithm, Demand, Job, Options, Problem};
+use super::{constraints, counting, demand, json, problem, text};
+use crate::learn;
+use crate::model::{Algorithm, Demand, IdVec, Job, Names, Options, Problem, Request};
 
 #[derive(Debug)]
 pub struct Submission {
@@ -21,11 +25,30 @@ pub struct Submission {
 }
 
 pub fn read_job(bytes: &[u8], limits: &Limits) -> Result<Submission, InputError> {
+    let submission = read(bytes, Names::default(), limits)?;
+    let faults = Faults::default();
+    counting::check(&faults.root().key("constraints"), &submission.job);
+    faults.finish(Some(submission))
+}
+
+/// For costing a mapping under other demand than it was made for. No mapping need obey the
+/// constraints, and a placement that does not list its requests also has those that are `mapped`.
+pub fn read_job_to_evaluate(
+    bytes: &[u8],
+    mapped: Names<Request>,
+    limits: &Limits,
+) -> Result<Job, InputError> {
+    Ok(read(bytes, mapped, limits)?.job)
+}
+
+fn read(bytes: &[u8], inferred: Names<Request>, limits: &Limits) -> Result<Submission, InputError> {
     let faults = Faults::default();
     let root = faults.root();
-    let submission =
-        root.admits(bytes.len(), limits.file_bytes()).then(|| text::unicode(bytes)).transpose()?;
-    faults.finish(submission.and_then(|text| read(&text, &root, limits)))
+    let mut draft = Draft { inferred, ..Draft::default() };
+    if root.admits(bytes.len(), limits.file_bytes()) {
+        draft.read(&text::unicode(bytes)?, &root, limits);
+    }
+    faults.finish(draft.finish(&root, limits))
 }
 
 /// The fields of a job, as far as they have been read.
@@ -34,9 +57,13 @@ struct Draft {
     problem: Option<Problem>,
     /// The problem has been passed, even if it could not be read.
     past_problem: bool,
-    demand: Option<Demand>,
-    /// The demand names the problem's requests, so where it comes first it takes a second pass.
-    demand_came_first: bool,
+    /// Some fields name the problem's ids. Where they come before it, they take a second pass.
+    postponed: usize,
+    /// The requests that have been named so far, where the problem does not list them.
+    inferred: Names<Request>,
+    demand: Option<demand::Draft>,
+    constraints: constraints::Draft,
+    current: Option<ListedRows>,
     options: OptionsDraft,
     name: Option<String>,
     publish: Option<bool>,
@@ -44,17 +71,31 @@ struct Draft {
     webhook: Option<String>,
 }
 
+fn names_ids(field: &JobField) -> bool {
+    matches!(field, JobField::Distribution(_) | JobField::Constraints(_) | JobField::Current(_))
+}
+
 impl Draft {
     fn take(&mut self, field: JobField, limits: &Limits) {
+        let lookup = &mut match &self.problem {
+            Some(problem) if placement::infers_requests(problem) => {
+                Lookup::inferring(problem, &mut self.inferred, limits.requests())
+            }
+            problem => Lookup::strict(problem.as_ref()),
+        };
         match field {
             JobField::Problem(value) => {
                 self.problem = problem::read(value, limits);
                 self.past_problem = true;
             }
-            JobField::Distribution(value) if self.past_problem => {
-                self.demand = demand::read(value, self.problem.as_ref(), limits);
+            _ if names_ids(&field) && !self.past_problem => self.postponed += 1,
+            JobField::Distribution(value) => {
+                self.demand = demand::Draft::read(value, lookup, limits);
             }
-            JobField::Distribution(_) => self.demand_came_first = true,
+            JobField::Constraints(value) => {
+                self.constraints = constraints::Draft::read(value, lookup, limits);
+            }
+            JobField::Current(value) => self.current = lookup.rows(value),
             JobField::Name(value) => self.name = value.label(),
             JobField::Options(value) => {
                 value.fields(|field| self.options.take(field, limits));
@@ -63,6 +104,92 @@ impl Draft {
             JobField::Priority(value) => self.priority = value.whole(),
             JobField::Webhook(value) => self.webhook = value.url(),
         }
+    }
+
+    fn read(&mut self, text: &str, root: &Place, limits: &Limits) {
+        json::pass(text, root, |value| {
+            Unread::<JobRequest>::new(value).fields(|field| self.take(field, limits));
+        });
+        if self.postponed > 0 && !root.halted() {
+            self.past_problem = true;
+            json::pass(text, root, |value| {
+                value.entries(|key, value| {
+                    if let Some((_, field)) = JobRequest::field(key, value)
+                        && names_ids(&field)
+                        && self.postponed > 0
+                    {
+                        self.postponed -= 1;
+                        self.take(field, limits);
+                    }
+                });
+            });
+        }
+    }
+
+    fn finish(self, root: &Place, limits: &Limits) -> Option<Submission> {
+        let (mut problem, demand) = (self.problem?, self.demand?);
+        let numbering = match placement::infers_requests(&problem) {
+            true => adopt(&root.key("problem"), &mut problem, &self.inferred, demand.is_sampler())?,
+            false => Numbering::unchanged(problem.requests.len()),
+        };
+        problem.current = self.current.map(|rows| numbering.partial_mapping(&rows));
+        self.constraints.apply(&root.key("constraints"), &mut problem, &numbering, limits);
+        let demand = demand.finish(&root.key("distribution"), &numbering, limits)?;
+        let options = self.options.finish();
+        if let Err(misfit) = check_fit(options.algorithm, &problem, &demand) {
+            root.key("options").key("algorithm").fault(misfit);
+        }
+        if root.any_fault() {
+            return None;
+        }
+        weigh_capacities(&mut problem, &demand);
+        let defaults = JobRequest::defaults();
+        Some(Submission {
+            name: self.name.unwrap_or(defaults.name),
+            publish: self.publish.unwrap_or(defaults.publish),
+            priority: self.priority.unwrap_or(defaults.priority),
+            webhook: self.webhook,
+            warm_start: self.options.warm_start,
+            job: Job { problem, demand, options },
+        })
+    }
+}
+
+/// Gives a placement the requests that the rest of the job names.
+fn adopt(
+    at: &Place,
+    problem: &mut Problem,
+    inferred: &Names<Request>,
+    is_sampler: bool,
+) -> Option<Numbering> {
+    if is_sampler || inferred.is_empty() {
+        // After a fault, the names may simply not have been read.
+        if is_sampler || !at.any_fault() {
+            let cause = match is_sampler {
+                true => "a sampler names its requests too late",
+                false => "the job names no request",
+            };
+            at.key("requests").fault(format!("{cause}; list them in \"requests\""));
+        }
+        return None;
+    }
+    let (numbering, requests) = Numbering::sorting(inferred);
+    placement::set_requests(at, problem, requests)?;
+    Some(numbering)
+}
+
+/// A sampler's probabilities are not known yet, so its capacities per arrival are weighed again for
+/// each solve.
+fn weigh_capacities(problem: &mut Problem, demand: &Demand) {
+    let requests = problem.requests.len();
+    let chance = match demand {
+        _ if !problem.depends_on_demand() => IdVec::default(),
+        Demand::Known(distribution) => distribution.chances(),
+        Demand::Samples { log, .. } => learn::frequencies(requests, log),
+        Demand::Oracle { .. } => IdVec::filled(requests, 0.0),
+    };
+    if let Some(cover) = problem.cover_mut() {
+        cover.weigh_capacities(&chance);
     }
 }
 
@@ -107,42 +234,18 @@ impl OptionsDraft {
     }
 }
 
-fn read(text: &str, root: &Place, limits: &Limits) -> Option<Submission> {
-    let mut draft = Draft::default();
-    json::pass(text, root, |value| {
-        Unread::<JobRequest>::new(value).fields(|field| draft.take(field, limits));
-    });
-    if draft.demand_came_first && !root.halted() {
-        json::pass(text, root, |value| {
-            value.entries(|key, value| {
-                if let Some((_, JobField::Distribution(value))) = JobRequest::field(key, value)
-                    && std::mem::take(&mut draft.demand_came_first)
-                {
-                    draft.demand = demand::read(value, draft.problem.as_ref(), limits);
-                }
-            });
-        });
-    }
-    let job =
-        Job { problem: draft.problem?, demand: draft.demand?, options: draft.options.finish() };
-    if let Err(misfit) = check_fit(job.options.algorithm, &job.problem, &job.demand) {
-        root.key("options").key("algorithm").fault(misfit);
-    }
-    let defaults = JobRequest::defaults();
-    Some(Submission {
-        name: draft.name.unwrap_or(defaults.name),
-        publish: draft.publish.unwrap_or(defaults.publish),
-        priority: draft.priority.unwrap_or(defaults.priority),
-        webhook: draft.webhook,
-        warm_start: draft.options.warm_start,
-        job,
-    })
-}
-
 /// Refuses an algorithm that cannot run on this job, naming those that can.
 pub fn check_fit(algorithm: Algorithm, problem: &Problem, demand: &Demand) -> Result<(), String> {
     if algorithm.fits(problem, demand) {
         return Ok(());
+    }
+    if let Some(cover) = problem.cover().filter(|cover| !cover.is_plain()) {
+        let obstacle = match cover {
+            _ if cover.is_placement() => "solve a placement",
+            _ if cover.has_fixed_costs() => "count a fixed_cost",
+            _ => "obey constraints",
+        };
+        return Err(format!("{} cannot {obstacle}; use auto", algorithm.name()));
     }
     let fitting: Vec<_> = Algorithm::ALL
         .into_iter()

@@ -8,6 +8,13 @@ pub(super) const MAX_AMOUNT: f64 = 1e100;
 /// An id is repeated in the answer once for each use, so its length is bounded too.
 pub(super) const MAX_ID_BYTES: usize = 1024;
 
+/// The searches keep a figure for each pair of a placement's resources, and for each pair of a
+/// request and a resource. No setting lifts these limits.
+pub(super) const PLACEMENT_RESOURCES: Cap = Cap::fixed(4096, "resources in a placement");
+pub(super) const PLACEMENT_PAIRS: Cap =
+    Cap::fixed(100_000_000, "pairs of a request and a resource in a placement");
+pub(super) const CAPACITIES: Cap = Cap::fixed(1024, "capacities");
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -48,17 +55,22 @@ impl Default for Limits {
 pub(super) struct Cap {
     pub most: usize,
     what: &'static str,
-    setting: &'static str,
+    setting: Option<&'static str>,
 }
 
 impl Cap {
     fn new(most: usize, what: &'static str, setting: &'static str) -> Self {
         // The model's indices have 32 bits, whatever the operator sets.
-        Self { most: most.min(i32::MAX as usize), what, setting }
+        Self { most: most.min(i32::MAX as usize), what, setting: Some(setting) }
+    }
+
+    const fn fixed(most: usize, what: &'static str) -> Self {
+        Self { most, what, setting: None }
     }
 
     pub fn refusal(self) -> String {
-        format!("more than {} {}, which is the limit ({})", self.most, self.what, self.setting)
+        let setting = self.setting.map(|name| format!(" ({name})")).unwrap_or_default();
+        format!("more than {} {}, which is the limit{setting}", self.most, self.what)
     }
 }
 
@@ -81,6 +93,10 @@ impl Limits {
             "pairs of a request and a resource that may serve it",
             "max_choices",
         )
+    }
+
+    pub(super) fn capacity_entries(&self) -> Cap {
+        Cap::new(self.max_choices, "pairs of a capacity and a request or resource", "max_choices")
     }
 
     pub(super) fn network_size(&self) -> Cap {

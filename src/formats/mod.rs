@@ -2,6 +2,9 @@
 //! here.
 
 mod answer;
+mod certificate;
+mod constraints;
+mod counting;
 mod demand;
 mod error;
 #[cfg(feature = "server")]
@@ -9,6 +12,8 @@ mod files;
 mod job;
 mod json;
 mod limits;
+mod lookup;
+mod numbering;
 mod place;
 mod problem;
 #[cfg(feature = "server")]
@@ -19,7 +24,9 @@ mod text;
 mod wire;
 mod write;
 
-pub use answer::{Answer, read_certificate, read_evaluation, read_mapping, read_warm_start};
+pub use answer::{
+    Answer, read_certificate, read_evaluation, read_loads, read_mapping, read_warm_start,
+};
 pub use demand::read_demand;
 pub use error::{Fault, InputError, InputErrorKind};
 #[cfg(feature = "server")]
@@ -27,11 +34,11 @@ pub use files::{
     ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping,
     mapping_csv,
 };
-pub use job::{Submission, check_fit, read_job};
+pub use job::{Submission, check_fit, read_job, read_job_to_evaluate};
 pub use limits::Limits;
 pub use result::ResultBody;
 pub use schema::values::is_name;
-pub use write::{certificate_json, mapping_json, scenarios_json};
+pub use write::{certificate_json, loads_json, mapping_json, scenarios_json};
 
 #[cfg(all(test, feature = "server"))]
 mod tests;

@@ -16,8 +16,13 @@ pub struct ResultBody {
     pub certified_bound: f64,
     /// `(expected_cost - lower_bound) / expected_cost`, and 0 where the cost is 0.
     pub gap: f64,
-    /// The cost of giving each request the option that is cheapest for it alone.
+    /// The cost of giving each request the option that is cheapest for it alone. Under constraints
+    /// the most probable requests choose first, and this is `null` if that breaks a constraint.
+    #[cfg_attr(feature = "server", schema(required))]
     pub baseline_cost: Option<f64>,
+    /// The cost of the job's `current`, if that serves every request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current_cost: Option<f64>,
     /// `gap_reached`, `time_limit`, `stalled`, `stopped` or `completed`.
     pub stop_reason: String,
     pub algorithm: String,
@@ -27,9 +32,13 @@ pub struct ResultBody {
     pub warnings: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate: Option<EstimateBody>,
-    /// After a warm start: how many of the earlier job's requests now map elsewhere.
+    /// How many requests of `current`, or else of the warm start, now map elsewhere.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moved: Option<usize>,
+    /// For a chronological log whose samples fade: a sample counts half as much as the one this
+    /// many samples later.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub half_life: Option<f64>,
 }
 
 /// The a-priori ratio that holds for this run.
@@ -56,7 +65,11 @@ pub struct EstimateBody {
     pub confidence: f64,
     pub samples: usize,
     /// The baseline's cost on the same samples.
+    #[cfg_attr(feature = "server", schema(required))]
     pub baseline_mean: Option<f64>,
+    /// The cost of the job's `current` on the same samples.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current_mean: Option<f64>,
     /// For `oracle`: an upper confidence limit on the relative distance from the best mapping.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimality_gap: Option<f64>,
@@ -78,6 +91,7 @@ impl ResultBody {
             certified_bound: solution.certified_bound,
             gap: solution.gap(),
             baseline_cost: solution.baseline_cost,
+            current_cost: solution.current_cost,
             stop_reason: stop_reason.to_owned(),
             algorithm: algorithm.name().to_owned(),
             guarantee: solution.guarantee.map(|guarantee| GuaranteeBody {
@@ -89,6 +103,7 @@ impl ResultBody {
             warnings: solution.warnings.clone(),
             estimate: solution.estimate.as_ref().map(EstimateBody::from),
             moved: solution.moved,
+            half_life: solution.half_life,
         }
     }
 }
@@ -96,8 +111,15 @@ impl ResultBody {
 impl From<&Estimate> for EstimateBody {
     fn from(estimate: &Estimate) -> Self {
         let &Estimate {
-            mean, low, high, confidence, samples, baseline_mean, optimality_gap, ..
+            mean,
+            low,
+            high,
+            confidence,
+            samples,
+            baseline_mean,
+            current_mean,
+            optimality_gap,
         } = estimate;
-        Self { mean, low, high, confidence, samples, baseline_mean, optimality_gap }
+        Self { mean, low, high, confidence, samples, baseline_mean, current_mean, optimality_gap }
     }
 }

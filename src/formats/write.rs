@@ -1,10 +1,10 @@
-//! Writes answers: mappings, certificates and solved distributions.
+//! Writes answers: mappings, loads, certificates and solved distributions.
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::schema::demand::{DemandType, DistributionBody};
 use super::wire::{TAG, Tagged};
-use crate::model::{Certificate, Mapping, Problem, Scenarios};
+use crate::model::{Certificate, IdVec, Mapping, Problem, Resource, Scenarios, Tolls};
 
 /// An iterator written as a JSON list.
 pub(super) struct List<I>(pub I);
@@ -39,15 +39,64 @@ pub fn mapping_json(problem: &Problem, mapping: &Mapping) -> Vec<u8> {
     to_json(&Object(problem.requests.iter().zip(rows)))
 }
 
+/// `{capacity: {resource: load}}`, or `None` if the problem has no capacities.
+pub fn loads_json(problem: &Problem, loads: &[IdVec<Resource, f64>]) -> Option<Vec<u8>> {
+    problem.has_capacities().then(|| to_json(&by_capacity(problem, loads, |_| true)))
+}
+
+/// `{capacity: {resource: number}}`, with the numbers that are `kept`.
+fn by_capacity(
+    problem: &Problem,
+    numbers: &[IdVec<Resource, f64>],
+    kept: fn(f64) -> bool,
+) -> impl Serialize {
+    let capacities = problem.capacities().iter();
+    let rows = numbers.iter().map(move |row| {
+        Object(problem.resources.iter().zip(row.iter()).filter(move |&(_, &number)| kept(number)))
+    });
+    Object(capacities.map(|capacity| capacity.name.as_str()).zip(rows))
+}
+
+/// A toll of 0 is left out, and so is `tolls` if it has no other.
+fn prices_json(problem: &Problem, prices: &[f64], tolls: &Tolls) -> Vec<u8> {
+    #[derive(serde::Serialize)]
+    struct Body<P, C> {
+        prices: P,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tolls: Option<TollsBody<C>>,
+    }
+
+    #[derive(serde::Serialize)]
+    struct TollsBody<C> {
+        capacities: C,
+        #[serde(skip_serializing_if = "is_zero")]
+        max_open: f64,
+        #[serde(skip_serializing_if = "is_zero")]
+        max_moves: f64,
+    }
+
+    fn is_zero(toll: &f64) -> bool {
+        *toll == 0.0
+    }
+
+    to_json(&Body {
+        prices: Object(problem.requests.iter().zip(prices)),
+        tolls: (!tolls.is_empty()).then(|| TollsBody {
+            capacities: by_capacity(problem, &tolls.capacities, |toll| !is_zero(&toll)),
+            max_open: tolls.max_open,
+            max_moves: tolls.max_moves,
+        }),
+    })
+}
+
 pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8> {
-    let requests = problem.requests.iter();
     match certificate {
-        Certificate::Prices(prices, _) => wrapped("prices", &Object(requests.zip(prices.iter()))),
+        Certificate::Prices(prices, tolls) => prices_json(problem, prices, tolls),
         Certificate::Shares(shares) => {
             let rows = shares.iter().map(|row| {
                 Object(row.iter().map(|&(edge, share)| (&problem.resources[edge], share)))
             });
-            wrapped("shares", &Object(requests.zip(rows)))
+            wrapped("shares", &Object(problem.requests.iter().zip(rows)))
         }
     }
 }

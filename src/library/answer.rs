@@ -18,7 +18,11 @@ pub struct Answer {
     result: ResultBody,
     stop_reason: StopReason,
     mapping: Rows,
+    loads: Loads,
 }
+
+/// By capacity, and then by resource.
+type Loads = IndexMap<String, IndexMap<String, f64>>;
 
 /// Why a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +56,8 @@ pub struct Estimate {
     pub samples: usize,
     /// The baseline's mean cost on the same samples, where there is a baseline.
     pub baseline_mean: Option<f64>,
+    /// That of the job's current mapping, if it serves every request.
+    pub current_mean: Option<f64>,
     /// For a sampler: an upper confidence limit on the relative distance from the best mapping.
     pub optimality_gap: Option<f64>,
 }
@@ -64,13 +70,15 @@ impl Answer {
         struct Parts {
             result: ResultBody,
             mapping: Rows,
+            #[serde(default)]
+            loads: Loads,
         }
 
         let unreadable = |cause: &dyn fmt::Display| {
             Error::invalid("", format!("not an answer as `premap solve` prints it: {cause}"))
         };
         let json = str::from_utf8(json.as_ref()).map_err(|error| unreadable(&error))?.trim();
-        let Parts { result, mapping } =
+        let Parts { result, mapping, loads } =
             serde_json::from_str(json).map_err(|error| unreadable(&error))?;
         let stop_reason = match result.stop_reason.as_str() {
             "gap_reached" => StopReason::GapReached,
@@ -80,10 +88,10 @@ impl Answer {
             "completed" => StopReason::Completed,
             _ => return Err(Error::invalid("/result/stop_reason", "unknown reason")),
         };
-        Ok(Self { json: json.to_owned(), result, stop_reason, mapping })
+        Ok(Self { json: json.to_owned(), result, stop_reason, mapping, loads })
     }
 
-    /// The result, the mapping and the certificate, as `premap solve` prints them.
+    /// The result, the mapping, the loads and the certificate, as `premap solve` prints them.
     pub fn to_json(&self) -> String {
         self.json.clone()
     }
@@ -118,10 +126,26 @@ impl Answer {
         self.result.gap
     }
 
-    /// The cost of giving each request the option that is cheapest for it alone. `None` is
-    /// reserved for jobs in which that is no valid mapping.
+    /// The cost of giving each request the option that is cheapest for it alone. Under constraints
+    /// the most probable requests choose first, and this is `None` if that breaks a constraint.
     pub fn baseline_cost(&self) -> Option<f64> {
         self.result.baseline_cost
+    }
+
+    /// The cost of the job's current mapping, if that serves every request.
+    pub fn current_cost(&self) -> Option<f64> {
+        self.result.current_cost
+    }
+
+    /// The resource's load in a capacity, or `None` if the job had no such capacity or resource.
+    pub fn load(&self, capacity: &str, resource: &str) -> Option<f64> {
+        self.loads.get(capacity)?.get(resource).copied()
+    }
+
+    /// For a chronological log whose samples fade: a sample counts half as much as the one this
+    /// many samples later.
+    pub fn half_life(&self) -> Option<f64> {
+        self.result.half_life
     }
 
     /// Why the solve ended.
@@ -143,11 +167,12 @@ impl Answer {
             confidence: estimate.confidence,
             samples: estimate.samples,
             baseline_mean: estimate.baseline_mean,
+            current_mean: estimate.current_mean,
             optimality_gap: estimate.optimality_gap,
         })
     }
 
-    /// After a warm start: how many of the earlier answer's requests now map elsewhere.
+    /// How many requests of the current mapping, or else of the warm start, now map elsewhere.
     pub fn moved(&self) -> Option<usize> {
         self.result.moved
     }

@@ -56,6 +56,12 @@ impl Demand {
         Self(self.0.with("holdout", json::number(share)))
     }
 
+    /// For a log: whether it is oldest first, and the mapping is for what comes next. Old samples
+    /// may then count for less. The default is false.
+    pub fn chronological(self, chronological: bool) -> Self {
+        Self(self.0.with("chronological", chronological.to_string()))
+    }
+
     fn listed(
         scenarios: impl IntoIterator<Item = (impl IntoIterator<Item: AsRef<str>>, f64)>,
         measure: &'static str,
@@ -72,6 +78,7 @@ fn with_probabilities(
     probabilities: impl IntoIterator<Item = (impl AsRef<str>, f64)>,
     default: f64,
 ) -> Fields {
-    let entries = probabilities.into_iter().map(|(request, p)| (request, json::number(p)));
-    fields.with("probabilities", json::object(entries)).with("default", json::number(default))
+    fields
+        .with("probabilities", json::numbers(probabilities))
+        .with("default", json::number(default))
 }

@@ -8,6 +8,10 @@ pub fn write(problem: &Problem, solution: &Solution, result: &ResultBody) -> Vec
     serde_json::to_writer(&mut json, result).expect("writing to memory does not fail");
     json.extend(b",\"mapping\":");
     json.extend(formats::mapping_json(problem, &solution.mapping));
+    if let Some(loads) = formats::loads_json(problem, &solution.loads) {
+        json.extend(b",\"loads\":");
+        json.extend(loads);
+    }
     json.extend(b",\"certificate\":");
     json.extend(formats::certificate_json(problem, &solution.certificate));
     if let Some(solved) = &solution.solved {

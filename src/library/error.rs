@@ -23,8 +23,13 @@ pub enum ErrorKind {
     TooLarge,
     /// The job's sampler gave no usable samples.
     Sampler,
-    /// An answer does not fit the job, or one of its claims is false.
+    /// An answer does not fit the job or breaks a constraint, or one of its claims is false.
     Refuted,
+    /// The solver proved that no mapping obeys the constraints. Where counting shows as much, the
+    /// job is [`Invalid`](Self::Invalid) to begin with.
+    Infeasible,
+    /// The solve ended before a mapping obeyed the constraints. With more time, one may.
+    NoFeasibleMapping,
 }
 
 /// One thing that is wrong with an input.
@@ -66,15 +71,21 @@ impl Error {
         Self { kind, message, faults: faults.collect() }
     }
 
-    pub(super) fn sampler(failure: learn::Failure) -> Self {
-        Self { kind: ErrorKind::Sampler, message: failure.to_string(), faults: Vec::new() }
+    pub(crate) fn unsolved(failure: learn::Failure) -> Self {
+        let kind = match &failure {
+            learn::Failure::NoMapping(none) if none.is_proved => ErrorKind::Infeasible,
+            learn::Failure::NoMapping(_) => ErrorKind::NoFeasibleMapping,
+            _ => ErrorKind::Sampler,
+        };
+        Self { kind, message: failure.to_string(), faults: Vec::new() }
     }
 
     /// The `part` of an answer was not made for this job.
     pub(super) fn misfit(part: &str, error: InputError) -> Self {
         let Self { message, mut faults, .. } = Self::input(error);
         faults.iter_mut().for_each(|fault| fault.pointer.insert_str(0, &format!("/{part}")));
-        let message = format!("the {part} does not fit the job: {message}");
+        let verb = if part.ends_with('s') { "do" } else { "does" };
+        let message = format!("the {part} {verb} not fit the job: {message}");
         Self { kind: ErrorKind::Refuted, message, faults }
     }
 

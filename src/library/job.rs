@@ -2,13 +2,19 @@
 
 use std::fmt;
 
-use super::{Answer, Demand, Error, Problem, claims, json};
+use super::json::{self, Fields};
+use super::{Answer, Constraints, Demand, Error, Problem, claims};
 use crate::formats::{self, Limits};
 use crate::model;
 
 /// A problem and its demand, validated. Any number of solves may share one.
 #[derive(Clone)]
 pub struct Job(pub(super) model::Job);
+
+/// A job that is not validated yet. [`Job::builder`] starts one.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct JobBuilder(Fields);
 
 /// What [`Job::verify`] recomputed.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +39,29 @@ impl Job {
     /// assert_eq!(error.faults()[0].pointer, "/problem/edges/0/cost");
     /// ```
     pub fn new(problem: Problem, demand: Demand) -> Result<Self, Error> {
-        let fields = [("problem", problem.0.finish()), ("distribution", demand.0.finish())];
-        Self::from_json(json::object(fields))
+        Self::builder(problem, demand).build()
+    }
+
+    /// For a job with constraints or a current mapping.
+    ///
+    /// ```
+    /// use premap::{Capacity, Constraints, Demand, Job, Problem, Site, Solver};
+    ///
+    /// let problem = Problem::placement([Site::new("Leeds"), Site::new("Derby")]);
+    /// let orders = Demand::scenarios([(["tent", "stove"], 0.6), (["mug", "tea"], 0.4)]);
+    /// let job = Job::builder(problem, orders)
+    ///     .constraints(Constraints::new().capacities([Capacity::new("slots").max(2.0)]))
+    ///     .current([("tent", ["Derby"]), ("stove", ["Leeds"])])
+    ///     .build()?;
+    /// let answer = Solver::new(&job).solve()?;
+    /// assert_eq!(answer.resources("tent"), answer.resources("stove"));
+    /// assert_eq!(answer.load("slots", "Leeds"), Some(2.0));
+    /// assert_eq!(answer.moved(), Some(1));
+    /// # Ok::<(), premap::Error>(())
+    /// ```
+    pub fn builder(problem: Problem, demand: Demand) -> JobBuilder {
+        let fields = Fields::default().with("problem", problem.0.finish());
+        JobBuilder(fields.with("distribution", demand.0.finish()))
     }
 
     /// Reads a job as `premap solve` and `POST /jobs` take it. Its `options` become the defaults of
@@ -45,8 +72,8 @@ impl Job {
         Ok(Self(submission.map_err(Error::input)?.job))
     }
 
-    /// Recomputes, without the solver, that `answer` serves every request, what it costs and what
-    /// its certificate proves. A false claim is an error of kind
+    /// Recomputes, without the solver, that `answer` serves every request and obeys every
+    /// constraint, what it costs and what its certificate proves. A false claim is an error of kind
     /// [`Refuted`](crate::ErrorKind::Refuted).
     ///
     /// Two things cannot be checked: an [`Estimate`](crate::Estimate), and the part of a lower
@@ -54,6 +81,27 @@ impl Job {
     /// fitted distribution that the answer holds.
     pub fn verify(&self, answer: &Answer) -> Result<Verified, Error> {
         claims::check(&self.0, answer.json())?.accept()
+    }
+}
+
+impl JobBuilder {
+    /// What the mapping must obey.
+    pub fn constraints(self, constraints: Constraints) -> Self {
+        Self(self.0.with("constraints", constraints.0.finish()))
+    }
+
+    /// The mapping in use today: requests, each with its resources. It may be partial, and may
+    /// break the constraints.
+    pub fn current(
+        self,
+        mapping: impl IntoIterator<Item = (impl AsRef<str>, impl IntoIterator<Item: AsRef<str>>)>,
+    ) -> Self {
+        Self(self.0.with("current", json::rows(mapping)))
+    }
+
+    /// Validates the job, as [`Job::new`] does.
+    pub fn build(self) -> Result<Job, Error> {
+        Job::from_json(self.0.finish())
     }
 }
 

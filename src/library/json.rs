@@ -26,6 +26,18 @@ pub fn object(entries: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str
     format!("{{{}}}", Vec::from_iter(entries).join(","))
 }
 
+/// `{id: number}`.
+pub fn numbers(entries: impl IntoIterator<Item = (impl AsRef<str>, f64)>) -> String {
+    object(entries.into_iter().map(|(id, amount)| (id, number(amount))))
+}
+
+/// `{request: [resource]}`.
+pub fn rows(
+    rows: impl IntoIterator<Item = (impl AsRef<str>, impl IntoIterator<Item: AsRef<str>>)>,
+) -> String {
+    object(rows.into_iter().map(|(request, resources)| (request, ids(resources))))
+}
+
 /// An object under construction, with each value as JSON.
 #[derive(Clone, Debug, Default)]
 pub struct Fields(Vec<(&'static str, String)>);

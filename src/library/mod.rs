@@ -5,6 +5,7 @@
 
 mod answer;
 pub(crate) mod claims;
+mod constraints;
 mod demand;
 pub(crate) mod document;
 mod error;
@@ -17,8 +18,9 @@ mod solver;
 mod tests;
 
 pub use answer::{Answer, Estimate, StopReason};
+pub use constraints::{Capacity, Constraints};
 pub use demand::Demand;
 pub use error::{Error, ErrorKind, Fault};
-pub use job::{Job, Verified};
+pub use job::{Job, JobBuilder, Verified};
 pub use problem::{Distances, Edge, Problem, Set, Site};
 pub use solver::{Progress, Solver, StopHandle};

@@ -51,6 +51,12 @@ impl Problem {
         })
     }
 
+    /// Each request is kept in one of `resources`, any of which can hold any request. It takes
+    /// [`Constraints`](crate::Constraints) to keep them from all going to the cheapest.
+    pub fn placement(resources: impl IntoIterator<Item = Site>) -> Self {
+        Self(Fields::of_type("placement").with("resources", site_list(resources)))
+    }
+
     /// Each pair maps to edges that separate its ends. Edges are undirected; pairs have no cost.
     pub fn multicut(
         edges: impl IntoIterator<Item = Edge>,
@@ -79,6 +85,23 @@ impl Problem {
     /// For facility location: what a unit of distance costs. The default is 1.
     pub fn cost_per_distance(self, cost: f64) -> Self {
         Self(self.0.with("cost_per_distance", json::number(cost)))
+    }
+
+    /// For facility location: a client may not use a facility that is further away.
+    pub fn max_distance(self, distance: f64) -> Self {
+        Self(self.0.with("max_distance", json::number(distance)))
+    }
+
+    /// For a placement: its requests. By default they are all that the rest of the job names.
+    pub fn requests(self, requests: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        Self(self.0.with("requests", json::ids(requests)))
+    }
+
+    /// For a placement: in how many resources a request may be kept. The default is 1. A scenario
+    /// pays for the cheapest set of resources that holds all its requests. Copies need scenarios or
+    /// a log, and at most 16 resources.
+    pub fn max_copies(self, copies: u32) -> Self {
+        Self(self.0.with("max_copies", copies.to_string()))
     }
 
     /// For a Steiner tree: whether an edge leads one way only. The default is true.
@@ -122,9 +145,15 @@ impl Set {
     pub fn cost(self, cost: f64) -> Self {
         Self(self.0.with("cost", json::number(cost)))
     }
+
+    /// What the set costs in every scenario, if it serves anything. The default is 0.
+    pub fn fixed_cost(self, cost: f64) -> Self {
+        Self(self.0.with("fixed_cost", json::number(cost)))
+    }
 }
 
-/// A facility, a client (which has no cost) or a vertex (which has no coordinates).
+/// A facility, a client, a vertex or a placement's resource. A client has no costs, and only
+/// facilities and clients have coordinates.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Site(Fields);
@@ -135,9 +164,19 @@ impl Site {
         Self(Fields::default().with("id", json::text(id)))
     }
 
-    /// What the facility or vertex costs in a scenario that uses it.
+    /// What the resource costs in a scenario that uses it.
     pub fn cost(self, cost: f64) -> Self {
         Self(self.0.with("cost", json::number(cost)))
+    }
+
+    /// What the resource costs in every scenario, if it serves anything. The default is 0.
+    pub fn fixed_cost(self, cost: f64) -> Self {
+        Self(self.0.with("fixed_cost", json::number(cost)))
+    }
+
+    /// For a client: what its distance is multiplied by. The default is 1.
+    pub fn weight(self, weight: f64) -> Self {
+        Self(self.0.with("weight", json::number(weight)))
     }
 
     /// Its place in the plane.
@@ -170,5 +209,10 @@ impl Edge {
     /// What the edge costs in a scenario that uses it.
     pub fn cost(self, cost: f64) -> Self {
         Self(self.0.with("cost", json::number(cost)))
+    }
+
+    /// What an edge of an edge cover costs in every scenario, if it serves anything. The default is 0.
+    pub fn fixed_cost(self, cost: f64) -> Self {
+        Self(self.0.with("fixed_cost", json::number(cost)))
     }
 }

@@ -57,8 +57,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// How long to search for. The default is 10 seconds. A first mapping is found however short
-    /// the limit is.
+    /// How long to search for. The default is 10 seconds. Without constraints, a first mapping is
+    /// found however short the limit is.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit_s: limit.as_secs_f64(), ..self }
     }
@@ -107,7 +107,8 @@ impl<'a> Solver<'a> {
     }
 
     /// Solves, and blocks until the gap is reached, progress ends, time is up or it is stopped.
-    /// Each of those gives an answer. The threads that it starts have finished when it returns.
+    /// Each of those gives an answer, unless no mapping has obeyed the constraints by then. The
+    /// threads that it starts have finished when it returns.
     pub fn solve(self) -> Result<Answer, Error> {
         let started = Instant::now();
         check(&self.options)?;
@@ -126,7 +127,7 @@ impl<'a> Solver<'a> {
         let observer = Callback(Mutex::new(self.observer));
         let control = Control::new(started, self.time_limit_s, &self.stop.0, &observer);
         let solution =
-            run::solve(&job, warm_start.as_ref(), &hosts, &control).map_err(Error::sampler)?;
+            run::solve(&job, warm_start.as_ref(), &hosts, &control).map_err(Error::unsolved)?;
         let result = ResultBody::new(&solution, job.options.algorithm);
         Answer::from_json(document::write(&job.problem, &solution, &result))
     }

@@ -7,8 +7,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::{
-    Answer, Demand, Distances, Edge, Error, ErrorKind, Job, Problem, Set, Site, Solver, StopHandle,
-    StopReason,
+    Answer, Capacity, Constraints, Demand, Distances, Edge, Error, ErrorKind, Job, Problem, Set,
+    Site, Solver, StopHandle, StopReason,
 };
 
 fn panels() -> Problem {
@@ -208,3 +208,73 @@ const _: () = {
     shared::<(Job, Answer, Error, StopHandle)>();
     sent::<Solver<'_>>();
 };
+
+#[test]
+fn the_builders_reach_every_constraint() {
+    let cost = |constraints| {
+        let resources = [Site::new("cheap").fixed_cost(0.5), Site::new("dear").cost(4.0)];
+        let problem = Problem::placement(resources).requests(["a", "b"]);
+        let demand = Demand::independent([("a", 0.5), ("b", 0.25)], 0.0);
+        let job = Job::builder(problem, demand).constraints(constraints);
+        let job = job.current([("a", ["dear"]), ("b", ["dear"])]).build().unwrap();
+        let answer = Solver::new(&job).gap(0.0).solve().unwrap();
+        assert_eq!(answer.current_cost(), Some(2.5));
+        job.verify(&answer).unwrap().expected_cost
+    };
+    let (none, room) = (Constraints::new, || Capacity::new("room"));
+    let within = |capacity| none().capacities([capacity]);
+    // The cost for each choice of the requests that go to the dear resource.
+    let (neither, only_b, both, only_a) = (1.125, 2.0, 2.5, 2.75);
+    for (constraints, expected) in [
+        (none(), neither),
+        (within(room().max(1.0)), only_b),
+        (within(room().per_arrival().max(0.75)), neither),
+        (within(room().imbalance(0.0)), only_b),
+        (within(room().min(1.0)), only_b),
+        (within(room().min_each([("dear", 2.0)])), both),
+        (within(room().sizes([("a", 3.0)], 1.0).max_each([("cheap", 1.0)]).min(1.0)), only_a),
+        (none().pinned([("b", ["dear"])]).max_open(1), both),
+        (none().forbidden([("b", ["cheap"])]), only_b),
+        (none().max_moves(1), only_b),
+    ] {
+        assert_near(cost(constraints), expected);
+    }
+}
+
+#[test]
+fn copies_weights_and_drift_are_built() {
+    let problem = Problem::placement([Site::new("r"), Site::new("s")]).max_copies(2);
+    let log = Demand::samples([["a", "b"], ["a", "c"]].repeat(50)).chronological(true);
+    let slots = Constraints::new().capacities([Capacity::new("slots").max(2.0)]);
+    let job = Job::builder(problem, log).constraints(slots).build().unwrap();
+    assert!(matches!(job.0.demand, crate::model::Demand::Samples { chronological: true, .. }));
+    let answer = Solver::new(&job).solve().unwrap();
+    assert_eq!(answer.resources("a").unwrap(), ["r", "s"]);
+    assert_eq!([answer.load("slots", "r"), answer.load("slots", "t")], [Some(2.0), None]);
+
+    let facilities = [Site::new("near").cost(50.0), Site::new("far")];
+    let distances = Distances::Matrix(vec![vec![Some(2.0), Some(5.0)]]);
+    let problem = Problem::facility_location(facilities, [Site::new("u").weight(3.0)], distances);
+    assert_near(solve(problem.clone(), always()).1.expected_cost(), 16.0);
+    assert_near(solve(problem.max_distance(4.0), always()).1.expected_cost(), 56.0);
+}
+
+#[test]
+fn a_job_without_a_mapping_says_how_that_is_known() {
+    let packing = |requests: usize, room: f64| {
+        let problem = Problem::placement([Site::new("r"), Site::new("s")]);
+        let sizes = (0..requests).map(|request| (request.to_string(), 2.0));
+        let capacity = Capacity::new("volume").sizes(sizes, 0.0).max(room);
+        Job::builder(problem, always())
+            .constraints(Constraints::new().capacities([capacity]))
+            .build()
+    };
+    assert_fault(packing(3, 2.0).unwrap_err(), ErrorKind::Invalid, "/constraints/capacities/0");
+    let proved = Solver::new(&packing(3, 3.0).unwrap()).solve().unwrap_err();
+    assert_eq!(proved.kind(), ErrorKind::Infeasible, "{proved}");
+    let stop = StopHandle::new();
+    stop.stop();
+    let stopped =
+        Solver::new(&packing(301, 301.0).unwrap()).stop_handle(&stop).solve().unwrap_err();
+    assert_eq!(stopped.kind(), ErrorKind::NoFeasibleMapping, "{stopped}");
+}

@@ -95,10 +95,16 @@ impl Cover {
     /// Any resource can hold any request.
     pub fn placement(requests: usize, resources: usize) -> Self {
         let row = (0..resources).map(|r| Choice { resource: Resource::new(r), distance: 0.0 });
-        let mut cover = Self::new(Rows::from_iter([row]), IdVec::filled(requests, 1), false);
-        cover.choices.requests = requests;
+        let mut cover = Self::new(Rows::from_iter([row]), IdVec::default(), false);
         cover.choices.shared = true;
+        cover.set_placed_requests(requests);
         cover
+    }
+
+    /// For a placement that has no constraints yet.
+    pub fn set_placed_requests(&mut self, requests: usize) {
+        self.choices.requests = requests;
+        self.need = IdVec::filled(requests, 1);
     }
 
     pub fn is_placement(&self) -> bool {

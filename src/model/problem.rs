@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use super::constraints::moved;
-use super::{Cover, Current, IdVec, Mapping, Names, Request, Resource, Vertex, WarmStart};
+use super::{
+    Capacity, Cover, Current, IdVec, Mapping, Names, Request, Resource, Vertex, WarmStart,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -79,6 +81,13 @@ impl Problem {
         }
     }
 
+    pub fn cover_mut(&mut self) -> Option<&mut Cover> {
+        match &mut self.structure {
+            Structure::Cover(cover) => Some(cover),
+            Structure::Network(_) => None,
+        }
+    }
+
     /// Whether this is one of the paper's problems as it stands.
     pub fn is_plain(&self) -> bool {
         self.cover().is_none_or(Cover::is_plain)
@@ -88,13 +97,17 @@ impl Problem {
         self.cover().is_some_and(Cover::is_placement)
     }
 
+    pub fn capacities(&self) -> &[Capacity] {
+        self.cover().map_or(&[], |cover| &cover.constraints.capacities)
+    }
+
     pub fn has_capacities(&self) -> bool {
-        self.cover().is_some_and(|cover| !cover.constraints.capacities.is_empty())
+        !self.capacities().is_empty()
     }
 
     /// Whether some load depends on how likely the requests are.
     pub fn depends_on_demand(&self) -> bool {
-        self.cover().is_some_and(|cover| cover.constraints.capacities.iter().any(|c| c.per_arrival))
+        self.capacities().iter().any(|capacity| capacity.per_arrival)
     }
 
     /// For each capacity, each resource's load.
@@ -131,7 +144,7 @@ impl Problem {
             return Cow::Borrowed(self);
         }
         let mut problem = self.clone();
-        if let Structure::Cover(cover) = &mut problem.structure {
+        if let Some(cover) = problem.cover_mut() {
             cover.weigh_capacities(chance);
         }
         Cow::Owned(problem)

@@ -74,6 +74,8 @@ pub struct JobError {
 #[serde(rename_all = "snake_case")]
 pub enum FailureCode {
     SolveFailed,
+    Infeasible,
+    NoFeasibleMapping,
     OutOfMemory,
     TimedOut,
     SolverCrashed,

@@ -17,7 +17,7 @@ use crate::formats::{self, ResultBody};
 use crate::learn::{self, AllowedHosts};
 use crate::model::{Job, Solution, WarmStart, relative_gap};
 use crate::solve::{self, Control, Observer};
-use crate::store::{LookupTable, Packed, Progress};
+use crate::store::{FailureCode, JobError, LookupTable, Packed, Progress};
 
 static WORKER: LazyLock<UnixStream> = LazyLock::new(|| {
     io::stdin().as_fd().try_clone_to_owned().expect("standard input is open").into()
@@ -25,7 +25,13 @@ static WORKER: LazyLock<UnixStream> = LazyLock::new(|| {
 static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run() -> io::Result<()> {
-    solve_one().or_else(|error| report(&Report::Failed(error.to_string())))
+    let Err(error) = solve_one() else { return Ok(()) };
+    let code = match error.downcast_ref() {
+        Some(learn::Failure::NoMapping(none)) if none.is_proved => FailureCode::Infeasible,
+        Some(learn::Failure::NoMapping(_)) => FailureCode::NoFeasibleMapping,
+        _ => FailureCode::SolveFailed,
+    };
+    report(&Report::Failed(JobError { code, detail: error.to_string() }))
 }
 
 fn solve_one() -> Result<(), Box<dyn Error>> {
@@ -41,8 +47,7 @@ fn solve_one() -> Result<(), Box<dyn Error>> {
         let observer = Relay(events);
         let control = Control::new(started, setup.time_limit.as_secs_f64(), &STOP, &observer);
         learn::run(&job, warm_start.as_ref(), &AllowedHosts::new(setup.allowed_hosts), &control)
-    });
-    let solution = solution.map_err(|failure| failure.to_string())?;
+    })?;
     report_progress(
         "done",
         solution.expected_cost,

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
 use crate::formats::ResultBody;
-use crate::store::{Packed, Progress};
+use crate::store::{JobError, Packed, Progress};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Setup {
@@ -32,7 +32,7 @@ pub(super) enum Report {
         result: Box<ResultBody>,
         is_final: bool,
     },
-    Failed(String),
+    Failed(JobError),
 }
 
 pub(super) fn optional(frame: Vec<u8>) -> Option<Packed> {

@@ -126,9 +126,7 @@ async fn listen(
     loop {
         match serde_json::from_slice(&protocol::receive(output).await?)? {
             Report::Progress(progress) => history.add(progress),
-            Report::Failed(detail) => {
-                return Ok(Err(JobError { code: FailureCode::SolveFailed, detail }));
-            }
+            Report::Failed(error) => return Ok(Err(error)),
             Report::Answer { result, is_final } => {
                 let answer = Box::new(Answer {
                     result: *result,

@@ -3,6 +3,7 @@
 mod answers;
 mod bad_input;
 mod clients;
+mod constraints;
 mod docs;
 mod solving;
 mod support;

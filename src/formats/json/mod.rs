@@ -67,6 +67,12 @@ impl Value<'_> {
     pub fn entries(self, mut each: impl FnMut(&str, Value)) -> bool {
         self.read(Want::Object(&mut each))
     }
+
+    pub fn number_or_entries(self, mut each: impl FnMut(&str, Value)) -> Option<f64> {
+        let mut number = None;
+        self.read(Want::NumberOrObject(&mut number, &mut each));
+        Some(number? + 0.0)
+    }
 }
 
 pub fn repeated_key(key: &str) -> String {

@@ -65,6 +65,7 @@ pub(super) enum Want<'a> {
     Flag(&'a mut Option<bool>),
     List(&'a mut dyn FnMut(Value)),
     Object(&'a mut dyn FnMut(&str, Value)),
+    NumberOrObject(&'a mut Option<f64>, &'a mut dyn FnMut(&str, Value)),
 }
 
 /// Hides the deserializer's type, so that callers can be plain closures.
@@ -133,6 +134,7 @@ impl Reader<'_, '_> {
             Want::Flag(_) => "true or false",
             Want::List(_) => "a list",
             Want::Object(_) => "an object",
+            Want::NumberOrObject(..) => "a number or an object",
         };
         self.at.fault(format!("expected {wanted}, found {found}"));
         Ok(false)
@@ -142,7 +144,9 @@ impl Reader<'_, '_> {
     fn integer<E>(self, negative: bool, size: u64) -> Result<bool, E> {
         match self.want {
             Want::Id(take) => take(self.at, decimal(negative, size, &mut [0; INTEGER_BYTES])),
-            Want::Number(slot) => *slot = Some(if negative { -(size as f64) } else { size as f64 }),
+            Want::Number(slot) | Want::NumberOrObject(slot, _) => {
+                *slot = Some(if negative { -(size as f64) } else { size as f64 })
+            }
             Want::Whole(slot) => {
                 *slot = Some(if negative { -i128::from(size) } else { size.into() })
             }
@@ -190,7 +194,7 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
 
     fn visit_f64<E>(self, number: f64) -> Result<bool, E> {
         match self.want {
-            Want::Number(slot) => *slot = Some(number),
+            Want::Number(slot) | Want::NumberOrObject(slot, _) => *slot = Some(number),
             Want::Whole(slot) if number.fract() == 0.0 && number.abs() < MAX_WHOLE_FLOAT => {
                 *slot = Some(number as i128)
             }
@@ -230,7 +234,7 @@ impl<'de> Visitor<'de> for Reader<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<bool, A::Error> {
-        let Want::Object(each) = self.want else {
+        let (Want::Object(each) | Want::NumberOrObject(_, each)) = self.want else {
             return IgnoredAny.visit_map(entries).and_then(|_| self.mismatch("an object"));
         };
         while !self.at.halted()

@@ -1,13 +1,13 @@
 //! Set cover, vertex cover and edge cover.
 
-use super::facility::Sites;
 use super::graph::Links;
 use super::ids::{define, intern, pad};
+use super::sites::{FixedCosts, Sites};
 use crate::formats::error::{quoted, suggestion};
 use crate::formats::json::repeated_key;
 use crate::formats::limits::Limits;
 use crate::formats::place::Place;
-use crate::formats::schema::problem::{SetBody, SetField, SiteBody};
+use crate::formats::schema::problem::{EdgeBody, SetBody, SetField, SiteBody};
 use crate::formats::schema::values::Need;
 use crate::formats::wire::{List, Map, Unread};
 use crate::model::{
@@ -18,6 +18,7 @@ use crate::model::{
 pub struct Sets {
     names: Names<Resource>,
     cost: IdVec<Resource, f64>,
+    fixed_cost: FixedCosts,
     elements: Names<Request>,
     members: Rows<Resource, Request>,
 }
@@ -37,6 +38,7 @@ impl Sets {
             set.fields(|field| match field {
                 SetField::Id(value) => value.id(|at, name| define(at, &mut sets.names, name)),
                 SetField::Cost(value) => cost = value.number(),
+                SetField::FixedCost(value) => sets.fixed_cost.read(count - 1, value),
                 SetField::Elements(value) => {
                     value.ids(|at, name| {
                         let (element, is_new) = intern(at, &mut sets.elements, name);
@@ -89,8 +91,9 @@ fn choices(requests: usize, pairs: impl Iterator<Item = (Request, Resource)> + C
 }
 
 pub fn set_cover(at: &Place, sets: Sets, coverage: &Coverage) -> Problem {
-    let Sets { names: resources, cost, elements: requests, members } = sets;
+    let Sets { names: resources, cost, fixed_cost, elements: requests, members } = sets;
     let mut cover = choices(requests.len(), members.pairs().map(|(set, &element)| (element, set)));
+    cover.fixed_cost = fixed_cost.of_all(cost.len(), SetBody::defaults().fixed_cost);
     for (name, &need) in coverage.elements.iter().zip(&coverage.need).take_while(|_| !at.halted()) {
         let fault = match requests.get(name).map(|element| (element, cover.choices[element].len()))
         {
@@ -131,16 +134,20 @@ pub fn vertex_cover(
     vertices: Option<Sites<Resource>>,
 ) -> Problem {
     let list = at.key("edges");
-    if let Some(index) = edges.first_with_cost {
-        list.index(index)
-            .key("cost")
-            .fault("in vertex_cover the vertices have costs, not the edges");
+    for (key, first) in [("cost", edges.first_with_cost), ("fixed_cost", edges.fixed_cost.first())]
+    {
+        if let Some(index) = first {
+            list.index(index)
+                .key(key)
+                .fault("in vertex_cover the vertices have costs, not the edges");
+        }
     }
-    let (resources, cost) = match vertices {
-        Some(sites) => (sites.names, sites.cost),
+    let (resources, cost, fixed_cost) = match vertices {
+        Some(sites) => (sites.names, sites.cost, sites.fixed_cost),
         None => (
             edges.vertices.iter().collect(),
             IdVec::filled(edges.vertices.len(), SiteBody::defaults().cost),
+            FixedCosts::default(),
         ),
     };
     let ends = edges.resolve(&list, &resources, "is not among the vertices");
@@ -148,7 +155,9 @@ pub fn vertex_cover(
         .iter()
         .enumerate()
         .flat_map(|(edge, &ends)| distinct(ends).map(move |end| (Request::new(edge), end)));
-    let structure = Structure::Cover(choices(ends.len(), pairs));
+    let mut cover = choices(ends.len(), pairs);
+    cover.fixed_cost = fixed_cost.of_all(cost.len(), SiteBody::defaults().fixed_cost);
+    let structure = Structure::Cover(cover);
     Problem {
         current: None,
         kind: Kind::VertexCover,
@@ -164,7 +173,9 @@ pub fn edge_cover(edges: Links<Resource>) -> Problem {
     let pairs = pairs.flat_map(|(edge, &ends)| {
         distinct(ends).map(move |end| (Request(end.0), Resource::new(edge)))
     });
-    let structure = Structure::Cover(choices(edges.vertices.len(), pairs));
+    let mut cover = choices(edges.vertices.len(), pairs);
+    cover.fixed_cost = edges.fixed_cost.of_all(edges.cost.len(), EdgeBody::defaults().fixed_cost);
+    let structure = Structure::Cover(cover);
     let requests = edges.vertices.iter().collect();
     Problem {
         current: None,

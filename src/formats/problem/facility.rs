@@ -1,12 +1,12 @@
-//! Facility location: sites, and the distances between them.
+//! Facility location: the distances between sites, and what they cost.
 
-use super::ids::{define, pad};
+use super::sites::{Coordinates, Sites};
 use crate::formats::error::quoted;
-use crate::formats::limits::{Cap, Limits, MAX_AMOUNT};
+use crate::formats::limits::{Limits, MAX_AMOUNT};
 use crate::formats::place::Place;
-use crate::formats::schema::problem::{Metric, SiteBody, SiteField};
+use crate::formats::schema::problem::{Metric, SiteBody};
 use crate::formats::schema::values::Amount;
-use crate::formats::wire::{List, Only, OrNull, Unread, Word};
+use crate::formats::wire::{List, OrNull, Unread, Word};
 use crate::model::{
     Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
 };
@@ -14,47 +14,7 @@ use crate::model::{
 /// The mean radius, as the IUGG defines it.
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 
-/// Facilities, clients or vertices.
-pub struct Sites<I> {
-    pub names: Names<I>,
-    pub cost: IdVec<I, f64>,
-    coordinates: Vec<Coordinates>,
-}
-
-/// NaN where not given, and 0 where given but faulty, so that it is not also reported as missing.
-struct Coordinates {
-    x: f64,
-    y: f64,
-    lat: f64,
-    lon: f64,
-}
-
-impl<I: Id> Sites<I> {
-    pub fn read<const KEYS: u32>(
-        value: Unread<List<Only<SiteBody, KEYS>>>,
-        cap: Cap,
-    ) -> Option<Self> {
-        let mut sites =
-            Self { names: Names::default(), cost: IdVec::default(), coordinates: Vec::new() };
-        let is_list = value.list(|site| {
-            let at = site.at();
-            let mut cost = None;
-            let mut place = Coordinates { x: f64::NAN, y: f64::NAN, lat: f64::NAN, lon: f64::NAN };
-            site.fields(|field| match field {
-                SiteField::Id(value) => value.id(|at, name| define(at, &mut sites.names, name)),
-                SiteField::Cost(value) => cost = value.number(),
-                SiteField::X(value) => place.x = value.number().unwrap_or(0.0),
-                SiteField::Y(value) => place.y = value.number().unwrap_or(0.0),
-                SiteField::Lat(value) => place.lat = value.number().unwrap_or(0.0),
-                SiteField::Lon(value) => place.lon = value.number().unwrap_or(0.0),
-            });
-            sites.cost.push(cost.unwrap_or(SiteBody::defaults().cost));
-            sites.coordinates.push(place);
-            pad(at, &mut sites.names, sites.cost.len(), cap);
-        });
-        is_list.then_some(sites)
-    }
-
+impl<I> Sites<I> {
     fn points(&self, list: &Place, metric: Metric) -> Vec<Point> {
         let point = |(index, place): (usize, &Coordinates)| {
             let axes = match metric {
@@ -129,26 +89,33 @@ impl Matrix {
     }
 }
 
+/// How far each client is from each facility, and what that costs.
+pub struct Travel {
+    pub distances: Distances,
+    pub cost_per_distance: f64,
+    /// Infinite where there is no limit.
+    pub max_distance: f64,
+}
+
 pub fn facility_location(
     at: &Place,
     facilities: Sites<Resource>,
     clients: Sites<Request>,
-    distances: Distances,
-    cost_per_distance: f64,
+    Travel { distances, cost_per_distance, max_distance }: Travel,
     limits: &Limits,
 ) -> Option<Problem> {
     if facilities.names.is_empty() {
         at.key("facilities").fault("there are no facilities, so no client can be served");
         return None;
     }
-    let from_coordinates = matches!(distances, Distances::Metric(_));
+    let has_coordinates = matches!(distances, Distances::Metric(_));
+    let all_pairs = clients.names.len().saturating_mul(facilities.names.len());
     let mut choices = match distances {
         Distances::Matrix(matrix) => {
-            check_shape(&at.key("distances"), matrix, &clients.names, facilities.names.len())
+            check_shape(&at.key("distances"), matrix, &clients.names, facilities.names.len())?
         }
         Distances::Metric(metric) => {
-            at.admits(clients.names.len().saturating_mul(facilities.names.len()), limits.choices())
-                .then_some(())?;
+            at.admits(all_pairs, limits.choices()).then_some(())?;
             let sources = facilities.points(&at.key("facilities"), metric);
             let targets = clients.points(&at.key("clients"), metric);
             let choice = |index, from, to| Choice {
@@ -161,43 +128,78 @@ pub fn facility_location(
             rows.collect()
         }
     };
-    let mut largest = 0.0_f64;
-    for client in (0..choices.len()).map(Request::new) {
-        for choice in &mut choices[client] {
-            choice.distance *= cost_per_distance;
-            largest = largest.max(choice.distance);
-        }
+    if max_distance.is_finite() {
+        choices = within_reach(&at.key("clients"), &choices, &clients.names, max_distance);
     }
-    if largest > MAX_AMOUNT {
-        at.fault(format!(
-            "a distance times cost_per_distance comes to {largest:e}; \
-             it must be at most {MAX_AMOUNT:e}"
-        ));
-    }
-    let need = IdVec::filled(clients.names.len(), 1);
+    price(at, &mut choices, &clients.weight, cost_per_distance);
+    // Unequal weights and missing pairs both break the triangle inequality.
+    let from_coordinates = has_coordinates
+        && choices.items().len() == all_pairs
+        && clients.weight.windows(2).all(|pair| pair[0] == pair[1]);
+    let mut cover = Cover::new(choices, IdVec::filled(clients.weight.len(), 1), from_coordinates);
+    cover.fixed_cost =
+        facilities.fixed_cost.of_all(facilities.cost.len(), SiteBody::defaults().fixed_cost);
     Some(Problem {
         current: None,
         kind: Kind::FacilityLocation,
         requests: clients.names,
         resources: facilities.names,
         cost: facilities.cost,
-        structure: Structure::Cover(Cover::new(choices, need, from_coordinates)),
+        structure: Structure::Cover(cover),
     })
 }
 
+fn within_reach(
+    list: &Place,
+    choices: &Rows<Request, Choice>,
+    clients: &Names<Request>,
+    max_distance: f64,
+) -> Rows<Request, Choice> {
+    for (client, row) in choices.enumerate().take_while(|_| !list.halted()) {
+        let nearest = row.iter().map(|choice| choice.distance).reduce(f64::min);
+        if let Some(nearest) = nearest.filter(|&nearest| nearest > max_distance) {
+            list.index(client.index()).fault(format!(
+                "the client {} has no facility within max_distance, {max_distance}; \
+                 the nearest is {nearest} away",
+                quoted(&clients[client])
+            ));
+        }
+    }
+    let is_near = |choice: &Choice| choice.distance <= max_distance;
+    choices.iter().map(|row| row.iter().copied().filter(is_near)).collect()
+}
+
+/// Turns each distance into what it costs.
+fn price(at: &Place, choices: &mut Rows<Request, Choice>, weight: &IdVec<Request, f64>, rate: f64) {
+    let mut largest = 0.0_f64;
+    for client in choices.ids() {
+        for choice in &mut choices[client] {
+            choice.distance *= rate * weight[client];
+            largest = largest.max(choice.distance);
+        }
+    }
+    if largest > MAX_AMOUNT {
+        at.fault(format!(
+            "a distance times cost_per_distance and its client's weight comes to {largest:e}; \
+             it must be at most {MAX_AMOUNT:e}"
+        ));
+    }
+}
+
+/// `None` unless there is a row for each client.
 fn check_shape(
     at: &Place,
     matrix: Matrix,
     clients: &Names<Request>,
     facilities: usize,
-) -> Rows<Request, Choice> {
+) -> Option<Rows<Request, Choice>> {
     if matrix.widths.len() != clients.len() {
         at.fault(format!(
             "there are {} rows for {} clients; give a row per client",
             matrix.widths.len(),
             clients.len()
         ));
-        return matrix.choices;
+        return None;
     }
     for ((client, row), &width) in
         matrix.choices.enumerate().zip(&matrix.widths).take_while(|_| !at.halted())
@@ -212,5 +214,5 @@ fn check_shape(
             at.fault(format!("no facility may serve the client {}", quoted(&clients[client])));
         }
     }
-    matrix.choices
+    Some(matrix.choices)
 }

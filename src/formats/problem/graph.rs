@@ -1,6 +1,7 @@
 //! Edges and pairs, and the two network problems.
 
 use super::ids::{FILLER, define, intern, pad, unread_vertex};
+use super::sites::FixedCosts;
 use crate::formats::error::{quoted, suggestion};
 use crate::formats::limits::{Cap, Limits};
 use crate::formats::place::Place;
@@ -20,6 +21,7 @@ pub struct Links<I> {
     pub ends: IdVec<I, [Vertex; 2]>,
     pub cost: IdVec<I, f64>,
     pub first_with_cost: Option<usize>,
+    pub fixed_cost: FixedCosts,
 }
 
 /// One edge or pair, as far as it has been read.
@@ -50,6 +52,7 @@ impl<I: Id + Default> Links<I> {
                 EdgeField::From(value) => link.from = links.read_end(value),
                 EdgeField::To(value) => link.to = links.read_end(value),
                 EdgeField::Cost(value) => link.cost = value.number(),
+                EdgeField::FixedCost(value) => links.fixed_cost.read(index, value),
             });
             if let Link { has_id: false, from: Some(from), to: Some(to), .. } = link {
                 default_id.clear();
@@ -99,12 +102,20 @@ fn find<V: Id>(at: &Place, known: &Names<V>, name: &str, complaint: &str) -> Opt
     found
 }
 
+fn refuse_fixed_costs(at: &Place, kind: Kind, edges: &Links<Resource>) {
+    if let Some(index) = edges.fixed_cost.first() {
+        let detail = format!("{} takes no fixed_cost; only covers do", kind.name());
+        at.key("edges").index(index).key("fixed_cost").fault(detail);
+    }
+}
+
 pub fn multicut(
     at: &Place,
     edges: Links<Resource>,
     pairs: Links<Request>,
     limits: &Limits,
 ) -> Problem {
+    refuse_fixed_costs(at, Kind::Multicut, &edges);
     let list = at.key("pairs");
     at.admits(edges.ends.len().saturating_mul(pairs.ends.len()), limits.network_size());
     for (pair, &[from, to]) in pairs.ends.enumerate() {
@@ -125,18 +136,6 @@ pub struct Terminals {
     pub directed: bool,
 }
 
-pub fn read_terminals(value: Unread<List<wire::Id>>, limits: &Limits) -> Option<Names<Request>> {
-    let mut names = Names::default();
-    let mut count = 0;
-    let is_list = value.list(|terminal| {
-        let at = terminal.at();
-        terminal.id(|at, name| define(at, &mut names, name));
-        count += 1;
-        pad(at, &mut names, count, limits.requests());
-    });
-    is_list.then_some(names)
-}
-
 pub fn steiner_tree(
     at: &Place,
     edges: Links<Resource>,
@@ -144,6 +143,7 @@ pub fn steiner_tree(
     limits: &Limits,
 ) -> Problem {
     let Terminals { root, names, directed } = terminals;
+    refuse_fixed_costs(at, Kind::SteinerTree, &edges);
     at.admits(edges.ends.len().saturating_mul(names.len()), limits.network_size());
     if root.is_empty() {
         at.key("root").fault("the root must name a vertex");

@@ -3,6 +3,7 @@
 use crate::formats::error::quoted;
 use crate::formats::limits::{Cap, MAX_ID_BYTES};
 use crate::formats::place::Place;
+use crate::formats::wire::{self, List, Unread};
 use crate::model::{Id, Names, Vertex};
 
 /// Opens the stand-in for an id that is missing or a duplicate.
@@ -37,6 +38,19 @@ pub fn pad<I: Id>(at: &Place, names: &mut Names<I>, entries: usize, cap: Cap) {
         filler = format!("{filler}{FILLER}{entries}");
         names.insert(&filler);
     }
+}
+
+/// A list of ids that must all differ.
+pub fn read_list<I: Id>(value: Unread<List<wire::Id>>, cap: Cap) -> Option<Names<I>> {
+    let mut names = Names::default();
+    let mut count = 0;
+    let is_list = value.list(|entry| {
+        let at = entry.at();
+        entry.id(|at, name| define(at, &mut names, name));
+        count += 1;
+        pad(at, &mut names, count, cap);
+    });
+    is_list.then_some(names)
 }
 
 /// Stands for an end of an edge or pair that could not be read; no valid id is empty.

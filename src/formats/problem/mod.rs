@@ -1,4 +1,4 @@
-//! The six kinds of `problem`.
+//! The seven kinds of `problem`.
 //!
 //! `type` may come last, so each field is read into its own draft first, and the drafts are joined
 //! afterwards.
@@ -6,11 +6,14 @@
 mod cover;
 mod facility;
 mod graph;
-mod ids;
+pub(super) mod ids;
+pub(super) mod placement;
+mod sites;
 
 use self::cover::{Coverage, Sets};
-use self::facility::{Distances, Matrix, Sites};
+use self::facility::{Distances, Matrix, Travel};
 use self::graph::{Links, Terminals};
+use self::sites::Sites;
 use super::limits::Limits;
 use super::place::Place;
 use super::schema::problem::{Metric, ProblemBody, ProblemField};
@@ -32,6 +35,10 @@ struct Draft {
     /// How many of `distances` and `metric` were given, readable or not.
     distance_sources: usize,
     cost_per_distance: Option<f64>,
+    max_distance: Option<f64>,
+    resources: Option<Sites<Resource>>,
+    requests: Option<Names<Request>>,
+    max_copies: Option<u32>,
     pairs: Option<Links<Request>>,
     root: Option<String>,
     terminals: Option<Names<Request>>,
@@ -63,9 +70,13 @@ impl Draft {
                 self.distance_sources += 1;
             }
             Field::CostPerDistance(value) => self.cost_per_distance = value.number(),
+            Field::MaxDistance(value) => self.max_distance = value.number(),
+            Field::Resources(value) => self.resources = Sites::read(value, limits.resources()),
+            Field::Requests(value) => self.requests = ids::read_list(value, limits.requests()),
+            Field::MaxCopies(value) => self.max_copies = value.whole(),
             Field::Pairs(value) => self.pairs = Links::read(value, limits.requests()),
             Field::Root(value) => self.root = value.text(),
-            Field::Terminals(value) => self.terminals = graph::read_terminals(value, limits),
+            Field::Terminals(value) => self.terminals = ids::read_list(value, limits.requests()),
             Field::Directed(value) => self.directed = value.flag(),
         }
     }
@@ -73,7 +84,6 @@ impl Draft {
     fn join(self, at: &Place, kind: Kind, limits: &Limits) -> Option<Problem> {
         let defaults = ProblemBody::defaults();
         Some(match kind {
-            Kind::Placement => return None,
             Kind::SetCover => cover::set_cover(at, self.sets?, &self.coverage),
             Kind::VertexCover => cover::vertex_cover(at, self.edges?, self.vertices),
             Kind::EdgeCover => cover::edge_cover(self.edges?),
@@ -82,14 +92,17 @@ impl Draft {
                     at.fault("give either \"distances\" or \"metric\", and not both");
                 }
                 let matrix = self.matrix.map(Distances::Matrix);
-                facility::facility_location(
-                    at,
-                    self.facilities?,
-                    self.clients?,
-                    matrix.or(self.metric.map(Distances::Metric))?,
-                    self.cost_per_distance.unwrap_or(defaults.cost_per_distance),
-                    limits,
-                )?
+                let travel = Travel {
+                    distances: matrix.or(self.metric.map(Distances::Metric))?,
+                    cost_per_distance: self.cost_per_distance.unwrap_or(defaults.cost_per_distance),
+                    max_distance: self.max_distance.unwrap_or(f64::INFINITY),
+                };
+                facility::facility_location(at, self.facilities?, self.clients?, travel, limits)?
+            }
+            Kind::Placement => {
+                let max_copies = self.max_copies.unwrap_or(defaults.max_copies);
+                let requests = self.requests.unwrap_or_default();
+                placement::placement(at, self.resources?, requests, max_copies)?
             }
             Kind::Multicut => graph::multicut(at, self.edges?, self.pairs?, limits),
             Kind::SteinerTree => {
@@ -104,7 +117,8 @@ impl Draft {
 /// The field to blame when a problem has no requests.
 fn request_field(kind: Kind) -> &'static str {
     match kind {
-        Kind::Placement | Kind::SetCover => "sets",
+        Kind::SetCover => "sets",
+        Kind::Placement => "requests",
         Kind::VertexCover | Kind::EdgeCover => "edges",
         Kind::FacilityLocation => "clients",
         Kind::Multicut => "pairs",
@@ -113,14 +127,16 @@ fn request_field(kind: Kind) -> &'static str {
 }
 
 /// Where a fault has been recorded, a returned problem is good only for the names of its requests.
+/// A placement that does not list its requests has none yet.
 pub fn read(value: Unread<ProblemBody>, limits: &Limits) -> Option<Problem> {
     let at = value.at();
     let mut draft = Draft::default();
     let present = value.fields(|field| draft.take(field, limits))?;
     let kind = draft.kind?;
     present.check_against(at, kind);
+    let infers_requests = kind == Kind::Placement && draft.requests.is_none();
     let problem = draft.join(at, kind, limits)?;
-    if problem.requests.is_empty() {
+    if problem.requests.is_empty() && !infers_requests {
         at.key(request_field(kind))
             .fault("the problem has no requests, so there is nothing to map");
     }

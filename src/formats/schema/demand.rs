@@ -1,7 +1,7 @@
 //! A job's `distribution`.
 
 use super::values::{Amount, Count, Fraction, HttpUrl, Probability};
-use crate::formats::wire::{Id, List, Map, object, tagged};
+use crate::formats::wire::{Flag, Id, List, Map, object, tagged};
 use crate::model::{Demand, Distribution};
 
 tagged! {
@@ -13,6 +13,8 @@ tagged! {
         optional Samples(samples): List<List<Id>>,
         /// The share of the log that is kept back for the estimate.
         nullable Holdout(holdout): Fraction = 0.2,
+        /// The log is oldest first, and the mapping is for what comes next.
+        nullable Chronological(chronological): Flag = false,
         optional Url(url): HttpUrl,
         nullable MaxSamples(max_samples): Count = 100_000,
         /// The estimated relative optimality gap at which to stop drawing.
@@ -27,7 +29,7 @@ tagged! {
         /// A component is picked by weight, and then its requests arrive independently.
         Mixture => [required components],
         /// A log drawn from an unknown distribution.
-        Samples => [required samples, optional holdout],
+        Samples => [required samples, optional holdout, optional chronological],
         /// A sampler that answers `POST {"count", "seed"}` with `{"samples": [[request]]}`.
         Oracle => [required url, optional max_samples, optional tolerance],
     }

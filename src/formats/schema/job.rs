@@ -1,5 +1,6 @@
 //! A job and its options.
 
+use super::constraints::{ConstraintsBody, MappingBody};
 use super::demand::DistributionBody;
 use super::problem::ProblemBody;
 use super::values::{Count, Fraction, HttpUrl, Label, Priority, Seconds, Seed};
@@ -14,6 +15,9 @@ object! {
         nullable Name(name): Label = "default".to_owned(),
         required Problem(problem): ProblemBody,
         required Distribution(distribution): DistributionBody,
+        nullable Constraints(constraints): ConstraintsBody,
+        /// The mapping in use today. It may be partial, and may break the constraints.
+        nullable Current(current): MappingBody,
         nullable Options(options): OptionsBody,
         /// Whether the mapping becomes the one of its name once the job succeeds.
         nullable Publish(publish): Flag = true,

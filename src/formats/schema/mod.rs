@@ -5,6 +5,7 @@
 
 #[cfg(feature = "server")]
 mod components;
+pub(super) mod constraints;
 pub(super) mod demand;
 pub(super) mod job;
 pub(super) mod problem;

@@ -8,6 +8,7 @@ use crate::model::Kind;
 
 /// What a resource costs where nothing says.
 const DEFAULT_COST: f64 = 1.0;
+const DEFAULT_FIXED_COST: f64 = 0.0;
 
 tagged! {
     struct ProblemBody, enum ProblemField {
@@ -22,6 +23,14 @@ tagged! {
         optional Distances(distances): List<List<OrNull<Amount>>>,
         optional Metric(metric): Metric,
         optional CostPerDistance(cost_per_distance): Amount = 1.0,
+        /// A client may not use a facility that is further away.
+        nullable MaxDistance(max_distance): Amount,
+        optional Resources(resources): List<Holder>,
+        /// By default, all that the demand, the constraints and `current` name.
+        nullable Requests(requests): List<Id>,
+        /// Above 1, a request is kept in up to this many resources, and a scenario pays for the
+        /// cheapest set of resources that holds all its requests.
+        nullable MaxCopies(max_copies): Need = 1,
         optional Pairs(pairs): List<Pair>,
         optional Root(root): Id,
         optional Terminals(terminals): List<Id>,
@@ -30,7 +39,6 @@ tagged! {
 
     match Kind as "problem type" {
         /// Each element maps to sets that hold it.
-        Placement => [required sets],
         SetCover => [required sets, optional coverage],
         /// Each edge maps to one of its ends. Without `vertices`, every end costs 1.
         VertexCover => [optional vertices, required edges],
@@ -42,8 +50,11 @@ tagged! {
             required clients,
             optional distances,
             optional metric,
-            optional cost_per_distance
+            optional cost_per_distance,
+            optional max_distance
         ],
+        /// Each request is kept in a resource. Any resource can hold any request.
+        Placement => [required resources, optional requests, optional max_copies],
         /// Each pair maps to edges that separate it.
         Multicut => [required edges, required pairs],
         /// Each terminal maps to the edges of a path from the root.
@@ -56,16 +67,23 @@ object! {
     struct SetBody, enum SetField {
         required Id(id): Id,
         optional Cost(cost): Amount = DEFAULT_COST,
+        /// Paid in every scenario if the set serves anything.
+        optional FixedCost(fixed_cost): Amount = DEFAULT_FIXED_COST,
         required Elements(elements): List<Id>,
     }
 }
 
 object! {
-    /// A facility, a client (which has no cost) or a vertex (which has no coordinates).
+    /// A facility, a client, a vertex or a placement's resource. A client has a weight and no
+    /// costs. Only facilities and clients have coordinates.
     #[derive(Clone, Default)]
     struct SiteBody, enum SiteField {
         required Id(id): Id,
         optional Cost(cost): Amount = DEFAULT_COST,
+        /// Paid in every scenario if the resource serves anything.
+        optional FixedCost(fixed_cost): Amount = DEFAULT_FIXED_COST,
+        /// Multiplies a client's distance.
+        optional Weight(weight): Amount = 1.0,
         optional X(x): Coordinate,
         optional Y(y): Coordinate,
         optional Lat(lat): Latitude,
@@ -73,9 +91,11 @@ object! {
     }
 }
 
-type Facility = Only<SiteBody, { bits(SiteBody::KEYS, &["id", "cost", "x", "y", "lat", "lon"]) }>;
-type Client = Only<SiteBody, { bits(SiteBody::KEYS, &["id", "x", "y", "lat", "lon"]) }>;
-type Vertex = Only<SiteBody, { bits(SiteBody::KEYS, &["id", "cost"]) }>;
+type Facility =
+    Only<SiteBody, { bits(SiteBody::KEYS, &["id", "cost", "fixed_cost", "x", "y", "lat", "lon"]) }>;
+type Client = Only<SiteBody, { bits(SiteBody::KEYS, &["id", "weight", "x", "y", "lat", "lon"]) }>;
+type Vertex = Only<SiteBody, { bits(SiteBody::KEYS, &["id", "cost", "fixed_cost"]) }>;
+type Holder = Vertex;
 
 object! {
     /// An edge or a pair. Pairs, and the edges of a vertex cover, have no cost.
@@ -86,10 +106,12 @@ object! {
         required From(from): Id,
         required To(to): Id,
         optional Cost(cost): Amount = DEFAULT_COST,
+        /// Paid in every scenario if the edge serves anything. Only in an edge cover.
+        optional FixedCost(fixed_cost): Amount = DEFAULT_FIXED_COST,
     }
 }
 
-type Edge = Only<EdgeBody, { bits(EdgeBody::KEYS, &["id", "from", "to", "cost"]) }>;
+type Edge = Only<EdgeBody, { bits(EdgeBody::KEYS, &["id", "from", "to", "cost", "fixed_cost"]) }>;
 type Pair = Only<EdgeBody, { bits(EdgeBody::KEYS, &["id", "from", "to"]) }>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use crate::formats::limits::MAX_AMOUNT;
 use crate::formats::wire::{Range, Shape, Unread, Wire, number, whole};
 
 number! {
-    /// A cost, a distance or a weight.
+    /// A cost, a distance, a weight or a size.
     Amount: Range::between(0.0, MAX_AMOUNT)
 }
 number!(Probability: Range::between(0.0, 1.0));
@@ -17,6 +17,7 @@ number!(Latitude: Range::between(-MAX_LATITUDE, MAX_LATITUDE));
 number!(Longitude: Range::between(-MAX_LONGITUDE, MAX_LONGITUDE));
 
 whole!(Count: usize, from 1);
+whole!(Moves: usize, from 0);
 whole!(Need: u32, from 1);
 whole!(Priority: i32, from i32::MIN);
 whole!(Seed: u64, from 0);

@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::samples::*;
 use super::upload;
 use crate::formats::{Limits, load_job};
-use crate::model::{Demand, Distribution, Id, Job, Structure};
+use crate::model::{Demand, Distribution, Id, IdVec, Job, Structure};
 use crate::{solve, verify};
 
 const SPLICES: [&str; 26] = [
@@ -108,13 +108,10 @@ fn assert_sound(job: &Job) {
             !log.is_empty() && log.items().iter().all(|request| request.index() < requests),
         Demand::Oracle { .. } => true,
     });
-    assert!(
-        verify::check_mapping(
-            problem,
-            &solve::baseline(problem, &Default::default(), &|| false).unwrap()
-        )
-        .is_ok()
-    );
+    match solve::baseline(problem, &IdVec::filled(requests, 1.0), &|| false) {
+        Some(baseline) => assert!(verify::check_mapping(problem, &baseline).is_ok()),
+        None => assert!(!problem.is_plain()),
+    }
 }
 
 #[test]
@@ -123,7 +120,8 @@ fn mutated_files_are_refused_or_sound() {
     let (mut rng, mut accepted) = (Xoshiro256PlusPlus::seed_from_u64(rounds), 0);
     let problems = [SETS, SITES, EDGES, SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB]
         .into_iter()
-        .chain(JOBS);
+        .chain(JOBS)
+        .chain([include_str!("../../../examples/placement.json")]);
     let matrix = super::job_of(UFLP.as_bytes(), None, &[]).unwrap().to_string();
     for _ in 0..rounds {
         let mut cases: Vec<_> = problems

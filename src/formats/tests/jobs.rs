@@ -6,7 +6,7 @@ use crate::formats::error::MAX_FAULTS;
 use crate::formats::*;
 use crate::model::{Certificate, Demand, Distribution, Job, Request, Resource, Structure};
 
-fn read(job: &Value) -> Job {
+pub fn read(job: &Value) -> Job {
     read_job(job.to_string().as_bytes(), &Limits::default()).unwrap().job
 }
 
@@ -23,7 +23,7 @@ fn small() -> Value {
     })
 }
 
-fn reversed(value: &Value) -> Value {
+pub fn reversed(value: &Value) -> Value {
     match value {
         Value::Object(members) => {
             members.iter().rev().map(|(key, value)| (key.clone(), reversed(value))).collect()
@@ -175,8 +175,8 @@ fn faults_name_the_declared_keys_and_ranges() {
     let error = read_job(job.to_string().as_bytes(), &Limits::default()).unwrap_err();
     let faults: Vec<_> = error.faults.iter().map(Fault::to_string).collect();
     let expected = [
-        r#"/problem/vertices/0/lat: unknown field "lat"; use one of: id, cost"#,
-        r#"/problem/edges/0/?: unknown field "?"; use one of: from, to, id, cost"#,
+        r#"/problem/vertices/0/lat: unknown field "lat"; use one of: id, cost, fixed_cost"#,
+        r#"/problem/edges/0/?: unknown field "?"; use one of: from, to, id, cost, fixed_cost"#,
         "/problem/edges/0/cost: must be between 0 and 1e100, but is -1.0",
         "/problem/coverage: vertex_cover has no field \"coverage\"; \
          its fields are: edges, vertices",

@@ -1,5 +1,7 @@
 //! Tests of the readers as a whole: jobs, files and answers.
 
+mod constraints;
+mod counting;
 mod files;
 mod fuzz;
 mod jobs;

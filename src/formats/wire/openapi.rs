@@ -65,6 +65,12 @@ fn schema(shape: &Shape, usage: Usage, components: &mut Components) -> RefOr<Sch
             .property_names(Some(ObjectBuilder::new().schema_type(Type::String).build()))
             .into(),
         Shape::OrNull(shape) => schema(shape, Usage { nullable: true, ..usage }, components),
+        Shape::Either(one, other) => {
+            let cases = [one, other].map(|case| schema(case, Usage::default(), components));
+            let null = usage.nullable.then(|| ObjectBuilder::new().schema_type(Type::Null).into());
+            let builder = OneOfBuilder::new().description(doc);
+            Schema::from(cases.into_iter().chain(null).fold(builder, OneOfBuilder::item)).into()
+        }
         Shape::Object(keys) => {
             let keys = keys.iter().map(|key| (key, key.presence));
             object(of(Type::Object), keys, components).into()

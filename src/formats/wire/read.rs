@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Bound;
 
 use super::shape::{Presence, Range, TAG};
-use super::types::{Fields, Flag, Id, List, Map, Number, OrNull, Tagged, Whole, Word};
+use super::types::{Fields, Flag, Id, List, Map, Number, OneOrEach, OrNull, Tagged, Whole, Word};
 use crate::formats::error::unknown;
 use crate::formats::json::{Value, repeated_key};
 use crate::formats::place::Place;
@@ -63,13 +63,17 @@ impl<T: Number> Unread<'_, T> {
     #[inline]
     fn within(self, range: Range) -> Option<f64> {
         let at = self.at();
-        let number = self.value.number()?;
-        if !range.contains(number) {
-            out_of_range(at, range, number);
-            return None;
-        }
-        Some(number)
+        in_range(at, range, self.value.number()?)
     }
+}
+
+#[inline]
+fn in_range(at: &Place, range: Range, number: f64) -> Option<f64> {
+    if !range.contains(number) {
+        out_of_range(at, range, number);
+        return None;
+    }
+    Some(number)
 }
 
 #[cold]
@@ -128,6 +132,15 @@ impl<T> Unread<'_, Map<T>> {
     #[inline]
     pub fn entries(self, mut each: impl FnMut(&str, Unread<T>)) -> bool {
         self.value.entries(|key, value| each(key, Unread::new(value)))
+    }
+}
+
+impl<T: Number> Unread<'_, OneOrEach<T>> {
+    /// The one number; or `None`, after handing over the entries if it was an object.
+    pub fn one_or_each(self, mut each: impl FnMut(&str, Unread<T>)) -> Option<f64> {
+        let at = self.at();
+        let one = self.value.number_or_entries(|key, value| each(key, Unread::new(value)))?;
+        in_range(at, T::RANGE, one)
     }
 }
 

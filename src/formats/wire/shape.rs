@@ -23,6 +23,8 @@ pub enum Shape {
     /// An object whose keys are the user's.
     Map(&'static Shape),
     OrNull(&'static Shape),
+    /// Two shapes that no value has at once.
+    Either(&'static Shape, &'static Shape),
     Object(&'static [Key]),
     /// An object whose [`TAG`] decides which of the keys it has.
     Tagged(&'static [Key], fn() -> Vec<Variant>),

@@ -89,6 +89,22 @@ impl<T: Wire> Wire for Map<T> {
     const SHAPE: Shape = Shape::Map(&T::SHAPE);
 }
 
+/// One number for all of the user's keys, or an object with a number for each.
+pub struct OneOrEach<T>(PhantomData<T>);
+
+/// What a writer fills in for [`OneOrEach`].
+#[derive(Clone, serde::Serialize)]
+#[serde(untagged)]
+pub enum Amounts {
+    One(f64),
+    Each(IndexMap<String, f64>),
+}
+
+impl<T: Wire + Number> Wire for OneOrEach<T> {
+    type Written = Amounts;
+    const SHAPE: Shape = Shape::Either(&T::SHAPE, &Map::<T>::SHAPE);
+}
+
 /// For an entry of a list or a map. A field is declared `nullable` instead.
 pub struct OrNull<T>(PhantomData<T>);
 
