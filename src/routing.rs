@@ -62,10 +62,15 @@ pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
 /// Routes scenarios over resources of given costs.
 #[derive(Clone, Debug)]
 pub struct Router {
-    cost: [f64; MOST_RESOURCES_WITH_COPIES],
+    cost: PerResource<f64>,
     /// The resources, cheapest first.
     by_cost: Vec<Resource>,
+    /// Each resource's place in `by_cost`.
+    rank: PerResource<Resource>,
+    cost_by_rank: PerResource<f64>,
 }
+
+type PerResource<T> = [T; MOST_RESOURCES_WITH_COPIES];
 
 /// The resources that one scenario uses, and what they cost.
 #[derive(Clone, Copy, Debug)]
@@ -84,11 +89,17 @@ impl Route {
 impl Router {
     /// There are at most [`MOST_RESOURCES_WITH_COPIES`] costs.
     pub fn new(costs: &[f64]) -> Self {
-        let mut cost = [0.0; MOST_RESOURCES_WITH_COPIES];
+        let mut cost = PerResource::<f64>::default();
+        let mut rank = PerResource::<Resource>::default();
+        let mut cost_by_rank = cost;
         cost[..costs.len()].copy_from_slice(costs);
         let mut by_cost: Vec<Resource> = (0..costs.len()).map(Resource::new).collect();
-        by_cost.sort_by(|a, b| cost[a.index()].total_cmp(&cost[b.index()]));
-        Self { cost, by_cost }
+        by_cost.sort_by(|a, b| costs[a.index()].total_cmp(&costs[b.index()]));
+        for (place, resource) in by_cost.iter().enumerate() {
+            rank[resource.index()] = Resource::new(place);
+            cost_by_rank[place] = costs[resource.index()];
+        }
+        Self { cost, by_cost, rank, cost_by_rank }
     }
 
     pub fn cost_of(&self, resources: ResourceSet) -> f64 {
@@ -101,62 +112,122 @@ impl Router {
     }
 
     /// `holders` has a set for each request of the scenario, and is used up. An empty set is passed
-    /// over. The route does not depend on their order, or on repeats.
+    /// over. The route does not depend on their order, on repeats, or on resources that hold none
+    /// of the requests.
     pub fn route(&self, holders: &mut Vec<ResourceSet>) -> Route {
         let sole = holders.iter().filter(|held| held.0.is_power_of_two());
-        let forced = sole.fold(ResourceSet::default(), |forced, &held| forced.union(held));
-        holders.retain(|held| held.0 != 0 && !held.meets(forced));
-        holders.sort_unstable_by_key(|&held| (held.len(), held));
-        holders.dedup();
-        let mut best = Route { resources: forced, cost: f64::INFINITY };
-        self.branch(holders, 0, Route { resources: forced, cost: 0.0 }, &mut best);
-        holders.clear();
-        Route { cost: self.cost_of(best.resources), ..best }
+        let mut resources = sole.fold(ResourceSet::default(), |forced, &held| forced.union(held));
+        holders.retain(|held| held.0 != 0 && !held.meets(resources));
+        if !holders.is_empty() {
+            for held in holders.iter_mut() {
+                *held = ResourceSet::of(held.iter().map(|resource| self.rank[resource.index()]));
+            }
+            holders.sort_unstable_by_key(|&held| held.len() << u16::BITS | u32::from(held.0));
+            holders.dedup();
+            let ranks = Search::cheapest(&self.cost_by_rank, holders);
+            let chosen = ranks.iter().map(|rank| self.by_cost[rank.index()]);
+            resources = resources.union(ResourceSet::of(chosen));
+            holders.clear();
+        }
+        Route { resources, cost: self.cost_of(resources) }
+    }
+}
+
+const IN_WORD: usize = u64::BITS as usize;
+
+/// Branch and bound, with the resources numbered cheapest first.
+///
+/// The first 64 requests are the bits of a word, so that a step handles all of them at once. Any
+/// others are looked at only when those are held.
+struct Search<'a> {
+    cost: &'a PerResource<f64>,
+    /// Each request's holders, fewest first.
+    holders: &'a [ResourceSet],
+    /// Which of the first 64 requests each resource holds.
+    holds: PerResource<u64>,
+    best: Route,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    chosen: Route,
+    /// The resources that this branch may still add.
+    allowed: ResourceSet,
+    /// Which of the first 64 requests no chosen resource holds.
+    missed: u64,
+    /// The chosen resources hold all requests before this one.
+    held: usize,
+}
+
+impl<'a> Search<'a> {
+    /// There is at least one request, and each has a holder.
+    fn cheapest(cost: &'a PerResource<f64>, holders: &'a [ResourceSet]) -> ResourceSet {
+        let in_word = holders.len().min(IN_WORD);
+        let mut holds = PerResource::<u64>::default();
+        for (request, held) in holders[..in_word].iter().enumerate() {
+            held.iter().for_each(|resource| holds[resource.index()] |= 1 << request);
+        }
+        let none = ResourceSet::default();
+        let best = Route { resources: none, cost: f64::INFINITY };
+        let mut search = Self { cost, holders, holds, best };
+        search.branch(Node {
+            chosen: Route { resources: none, cost: 0.0 },
+            allowed: holders.iter().fold(none, |all, &held| all.union(held)),
+            missed: u64::MAX >> (IN_WORD - in_word),
+            held: 0,
+        });
+        search.best.resources
     }
 
-    /// `open[first..]` are the requests that `so_far` misses, each cut down to the resources that
-    /// this branch may still add. Children put their own lists behind it.
-    fn branch(&self, open: &mut Vec<ResourceSet>, first: usize, so_far: Route, best: &mut Route) {
-        if so_far.cost + self.lower_bound(&open[first..]) >= best.cost {
-            return;
-        }
-        let Some(&narrowest) = open[first..].iter().min_by_key(|held| held.len()) else {
-            *best = so_far;
+    /// Tries each holder of one request that the node misses. The node costs less than the best.
+    fn branch(&mut self, mut node: Node) {
+        let Some(request) = self.first_missed(&node) else {
+            self.best = node.chosen;
             return;
         };
-        let end = open.len();
-        let mut tried = ResourceSet::default();
-        for resource in self.by_cost(narrowest) {
-            for at in first..end {
-                if !open[at].contains(resource) {
-                    open.push(ResourceSet(open[at].0 & !tried.0));
-                }
+        node.held = request;
+        let options = self.holders[request].intersection(node.allowed);
+        for resource in options.iter() {
+            // Later siblings do without it, so no set is visited twice.
+            node.allowed = node.allowed.without(resource);
+            let cost = node.chosen.cost + self.cost[resource.index()];
+            let child = Node {
+                chosen: Route { resources: node.chosen.resources.with(resource), cost },
+                missed: node.missed & !self.holds[resource.index()],
+                ..node
+            };
+            if self.may_improve(&child) {
+                self.branch(child);
             }
-            let resources = so_far.resources.with(resource);
-            let cost = so_far.cost + self.cost[resource.index()];
-            self.branch(open, end, Route { resources, cost }, best);
-            open.truncate(end);
-            tried = tried.with(resource);
         }
     }
 
-    /// Requests that share no holder need a resource each. Infinite if one has no holder left.
-    fn lower_bound(&self, open: &[ResourceSet]) -> f64 {
-        let mut taken = ResourceSet::default();
-        let mut bound = 0.0;
-        for &held in open {
-            if !held.meets(taken) {
-                taken = taken.union(held);
-                bound += held.iter().map(|r| self.cost[r.index()]).fold(f64::INFINITY, f64::min);
+    fn first_missed(&self, node: &Node) -> Option<usize> {
+        let is_missed = |&request: &usize| !self.holders[request].meets(node.chosen.resources);
+        let mut later = node.held.max(IN_WORD)..self.holders.len();
+        bits(node.missed).next().or_else(|| later.find(is_missed))
+    }
+
+    /// Requests that share no allowed holder need a resource each, which bounds the cost.
+    fn may_improve(&self, node: &Node) -> bool {
+        let mut bound = node.chosen.cost;
+        let mut apart = node.missed;
+        while apart != 0 {
+            let options = self.holders[apart.trailing_zeros() as usize].intersection(node.allowed);
+            let Some(cheapest) = options.iter().next() else { return false };
+            bound += self.cost[cheapest.index()];
+            if bound >= self.best.cost {
+                return false;
             }
+            options.iter().for_each(|resource| apart &= !self.holds[resource.index()]);
         }
-        bound
+        bound < self.best.cost
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use rand::seq::SliceRandom;
+    use rand::seq::{SliceRandom, index};
     use rand::{RngExt, SeedableRng};
 
     use super::*;
@@ -165,21 +236,25 @@ mod tests {
     fn a_route_is_the_cheapest_of_all_subsets_whatever_the_order() {
         let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
         for case in 0..600 {
-            let resources = if case % 50 == 0 { 16 } else { random.random_range(1..10) };
+            // Every seventh has more distinct requests than a word has bits.
+            let (resources, requests, copies) = match case {
+                _ if case % 49 == 1 => (16, 20, 1..5),
+                _ if case % 7 == 0 => (10, random.random_range(60..200), 4..8),
+                _ => (random.random_range(1..10), random.random_range(0..20), 1..5),
+            };
             let costs: Vec<f64> = (0..resources)
                 .map(|_| if case % 2 == 0 { 1.0 } else { f64::from(random.random_range(0..9)) })
                 .collect();
-            let mut holders: Vec<ResourceSet> = (0..random.random_range(0..20))
+            let mut holders: Vec<ResourceSet> = (0..requests)
                 .map(|_| {
-                    (0..random.random_range(1..5))
-                        .map(|_| random.random_range(0..resources))
-                        .collect::<Vec<u32>>()
+                    let count = random.random_range(copies.clone()).min(resources);
+                    let held = index::sample(random, resources, count);
+                    ResourceSet::of(held.iter().map(Resource::new))
                 })
-                .map(|held| ResourceSet::of(held.into_iter().map(Resource)))
                 .collect();
             let covers = |set: u32| holders.iter().all(|held| u32::from(held.0) & set != 0);
             let cost = |set: u32| {
-                (0..resources).filter(|r| set >> r & 1 == 1).map(|r| costs[r as usize]).sum::<f64>()
+                (0..resources).filter(|r| set >> r & 1 == 1).map(|r| costs[r]).sum::<f64>()
             };
             let least = (0..1 << resources).filter(|&set| covers(set)).map(cost).reduce(f64::min);
             let router = Router::new(&costs);
