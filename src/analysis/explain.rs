@@ -1,23 +1,16 @@
-//! Why a request is mapped where it is: what it adds to the cost there, and what it would add
-//! elsewhere.
-//!
-//! Everything follows from one price per resource: its cost, times the chance that no other request
-//! pays for it given that this one arrives. A request that never arrives is priced as if it were
-//! independent of the others.
+//! Why a request is mapped where it is: what it adds to the cost there, what it would add
+//! elsewhere, and which constraints keep it from going there.
 
-use crate::graph::{Graph, RowFinder};
-use crate::model::{
-    Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Scenario, Scenarios,
-    Structure,
-};
+use super::company::Company;
+use super::margins::{MOST_ALTERNATIVES, Margins, Subject};
+use crate::model::{Distribution, Mapping, Problem, Request, Resource};
+use crate::verify::{self, Violation};
 
-const MOST_ALTERNATIVES: usize = 10;
-/// Each costs a shortest path or a minimum cut.
-const MOST_EDGES_AVOIDED: usize = 20;
+const MOST_VIOLATIONS_PER_ALTERNATIVE: usize = 10;
 
 pub struct Reasons {
     pub probability: f64,
-    /// What the expected cost would fall by if the request never came.
+    /// What the expected cost would fall by without the request.
     pub marginal_cost: f64,
     pub held: Vec<Held>,
     /// Cheapest first.
@@ -28,6 +21,8 @@ pub struct Reasons {
 pub struct Held {
     pub resource: Resource,
     pub added_cost: f64,
+    /// For one of several copies: what the expected cost would rise by without it.
+    pub saves: Option<f64>,
     /// Its other requests, those likeliest to arrive together with this one first.
     pub shared_with: Vec<Request>,
 }
@@ -36,6 +31,8 @@ pub struct Alternative {
     pub resources: Vec<Resource>,
     /// The change in expected cost if the request alone moved there.
     pub added_cost: f64,
+    /// The constraints that the mapping would then break.
+    pub violations: Vec<Violation>,
 }
 
 impl Reasons {
@@ -47,178 +44,53 @@ impl Reasons {
     ) -> Self {
         let probability = distribution.chances()[request];
         let company = Company::of(problem, distribution, mapping, request, probability > 0.0);
-        let price: IdVec<Resource, f64> = problem
-            .cost
-            .enumerate()
-            .map(|(r, cost)| cost * (1.0 - company.pays[r]).max(0.0))
-            .collect();
-        let charge = |row: &[Resource]| {
-            row.iter().fold(0.0, |sum, &r| sum + price[r] + problem.distance(request, r))
-        };
-        let present = &mapping[request];
         let blocks = mapping.transposed(problem.resources.len());
+        let sharers = |r: Resource| blocks[r].iter().copied().filter(move |&u| u != request);
+        let rent = problem.resources.ids().map(|r| match (problem.cover(), sharers(r).next()) {
+            (Some(cover), None) => cover.fixed_cost_of(r),
+            _ => 0.0,
+        });
+        let subject = Subject { problem, mapping, request, rent: rent.collect() };
+        let Margins { held, total, alternatives } = match (problem.cover(), distribution) {
+            (Some(cover), Distribution::Scenarios(scenarios)) if cover.has_copies() => {
+                subject.with_copies(cover, scenarios)
+            }
+            _ => subject.without_copies(probability, &company.pays),
+        };
 
-        let held = present.iter().map(|&resource| {
-            let mut shared_with: Vec<_> =
-                blocks[resource].iter().copied().filter(|&u| u != request).collect();
+        let present = &mapping[request];
+        let held = present.iter().zip(held).map(|(&resource, added_cost)| {
+            let mut shared_with: Vec<_> = sharers(resource).collect();
             shared_with.sort_by(|&a, &b| company.arrives[b].total_cmp(&company.arrives[a]));
-            Held { resource, added_cost: probability * charge(&[resource]), shared_with }
+            let rest = present.iter().filter(|&&other| other != resource);
+            let dropped = alternatives.iter().find(|(row, _)| row.iter().eq(rest.clone()));
+            let saves = dropped.filter(|_| problem.has_copies()).map(|(_, added)| added - total);
+            Held { resource, added_cost, saves, shared_with }
         });
-        let mut rows = match &problem.structure {
-            Structure::Cover(cover) => swaps(cover, request, present, |r| charge(&[r])),
-            Structure::Network(network) => {
-                detours(&Graph::new(problem, network), request, present, &price)
-            }
-        };
-        rows.sort_by(|a, b| charge(a).total_cmp(&charge(b)));
-        let alternatives = rows.into_iter().take(MOST_ALTERNATIVES).map(|resources| {
-            // Adding zero turns -0 into 0.
-            Alternative {
-                added_cost: probability * (charge(&resources) - charge(present)) + 0.0,
-                resources,
-            }
+        let held = held.collect();
+        let alternatives = alternatives.into_iter().take(MOST_ALTERNATIVES).map(|(row, added)| {
+            let violations = violations_after(problem, mapping, request, &row);
+            Alternative { resources: row, added_cost: added - total, violations }
         });
-        Self {
-            probability,
-            marginal_cost: probability * charge(present),
-            held: held.collect(),
-            alternatives: alternatives.collect(),
-        }
+        Self { probability, marginal_cost: total, held, alternatives: alternatives.collect() }
     }
 }
 
-/// The present choices with the dearest replaced by one of the cheapest others.
-fn swaps(
-    cover: &Cover,
+/// The verifier's word on the mapping in which the request has this row.
+fn violations_after(
+    problem: &Problem,
+    mapping: &Mapping,
     request: Request,
-    present: &[Resource],
-    charge: impl Fn(Resource) -> f64,
-) -> Vec<Vec<Resource>> {
-    let by_charge = |a: &Resource, b: &Resource| charge(*a).total_cmp(&charge(*b));
-    let dearest = present.iter().copied().max_by(by_charge);
-    let choices = cover.choices[request].iter().map(|choice| choice.resource);
-    let mut others: Vec<_> = choices.filter(|r| present.binary_search(r).is_err()).collect();
-    others.sort_by(by_charge);
-    let swap = |other| {
-        let mut row: Vec<_> =
-            present.iter().map(|&r| if Some(r) == dearest { other } else { r }).collect();
-        row.sort_unstable();
-        row
-    };
-    others.into_iter().take(MOST_ALTERNATIVES).map(swap).collect()
+    row: &[Resource],
+) -> Vec<Violation> {
+    if problem.cover().is_none_or(|cover| cover.constraints.is_empty()) {
+        return Vec::new();
+    }
+    let moved = with_row(mapping, request, row);
+    verify::violations(problem, &moved, MOST_VIOLATIONS_PER_ALTERNATIVE)
 }
 
-/// The cheapest path or cut of all, and the cheapest that avoids each of the dearest present edges.
-fn detours(
-    graph: &Graph,
-    request: Request,
-    present: &[Resource],
-    price: &IdVec<Resource, f64>,
-) -> Vec<Vec<Resource>> {
-    let mut edges = present.to_vec();
-    edges.sort_by(|&a, &b| price[b].total_cmp(&price[a]));
-    let bans = std::iter::once(None).chain(edges.into_iter().take(MOST_EDGES_AVOIDED).map(Some));
-    let mut finder = RowFinder::new(graph);
-    let cheapest_without = |banned: Option<Resource>| {
-        let price = |edge| if Some(edge) == banned { f64::INFINITY } else { price[edge] };
-        finder.row_below(request, price, f64::INFINITY)
-    };
-    let mut rows: Vec<_> = bans.filter_map(cheapest_without).collect();
-    rows.retain(|row| row != present);
-    rows.sort_unstable();
-    rows.dedup();
-    rows
-}
-
-/// What else happens when the request arrives.
-struct Company {
-    /// The chance that each request arrives too.
-    arrives: IdVec<Request, f64>,
-    /// The chance that some other request pays for each resource.
-    pays: IdVec<Resource, f64>,
-}
-
-impl Company {
-    fn of(
-        problem: &Problem,
-        distribution: &Distribution,
-        mapping: &Mapping,
-        request: Request,
-        occurs: bool,
-    ) -> Self {
-        let mut company = Self {
-            arrives: IdVec::filled(problem.requests.len(), 0.0),
-            pays: IdVec::filled(problem.resources.len(), 0.0),
-        };
-        let total = match distribution {
-            Distribution::Scenarios(scenarios) if occurs => company.add_scenarios(
-                scenarios,
-                scenarios.containing()[request].iter().copied(),
-                mapping,
-                request,
-            ),
-            Distribution::Scenarios(scenarios) => company.add_scenarios(
-                scenarios,
-                scenarios.members().ids().map(Scenario::new),
-                mapping,
-                request,
-            ),
-            Distribution::Independent(chance) => {
-                company.add_independent(1.0, chance, mapping, request)
-            }
-            Distribution::Mixture(components) => components.iter().fold(0.0, |total, component| {
-                let weight =
-                    component.weight * if occurs { component.chance[request] } else { 1.0 };
-                total + company.add_independent(weight, &component.chance, mapping, request)
-            }),
-        };
-        company
-            .arrives
-            .iter_mut()
-            .chain(company.pays.iter_mut())
-            .for_each(|chance| *chance /= total);
-        company
-    }
-
-    /// Returns the weight that it added.
-    fn add_scenarios(
-        &mut self,
-        scenarios: &Scenarios,
-        chosen: impl Iterator<Item = Scenario>,
-        mapping: &Mapping,
-        request: Request,
-    ) -> f64 {
-        let mut last_paid_in = IdVec::<Resource, _>::filled(self.pays.len(), None);
-        let mut total = 0.0;
-        for scenario in chosen {
-            let weight = scenarios.probability()[scenario.index()];
-            total += weight;
-            for &u in scenarios.members()[scenario.index()].iter().filter(|&&u| u != request) {
-                self.arrives[u] += weight;
-                for &r in &mapping[u] {
-                    if last_paid_in[r].replace(scenario) != Some(scenario) {
-                        self.pays[r] += weight;
-                    }
-                }
-            }
-        }
-        total
-    }
-
-    /// Returns the weight that it added.
-    fn add_independent(
-        &mut self,
-        weight: f64,
-        chance: &IdVec<Request, f64>,
-        mapping: &Mapping,
-        request: Request,
-    ) -> f64 {
-        let mut unpaid = IdVec::<Resource, _>::filled(self.pays.len(), 1.0);
-        for (u, row) in mapping.enumerate().filter(|&(u, _)| u != request) {
-            self.arrives[u] += weight * chance[u];
-            row.iter().for_each(|&r| unpaid[r] *= 1.0 - chance[u]);
-        }
-        unpaid.enumerate().for_each(|(r, unpaid)| self.pays[r] += weight * (1.0 - unpaid));
-        weight
-    }
+pub(super) fn with_row(mapping: &Mapping, request: Request, row: &[Resource]) -> Mapping {
+    let rows = mapping.enumerate().map(|(u, old)| if u == request { row } else { old });
+    rows.map(|row| row.iter().copied()).collect()
 }

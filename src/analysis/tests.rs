@@ -1,5 +1,6 @@
 //! Breakdowns, spreads and explanations against recomputation and enumeration.
 
+use super::explain::with_row;
 use super::*;
 use crate::model::{Distribution, Id, Kind, Mapping, Problem, Request, Resource, Rows, Scenarios};
 use crate::solve::baseline;
@@ -15,13 +16,6 @@ fn cases() -> impl Iterator<Item = (Problem, Distribution, Mapping)> {
             (problem, distribution, mapping)
         })
     })
-}
-
-fn with_row(mapping: &Mapping, request: Request, row: &[Resource]) -> Mapping {
-    mapping
-        .enumerate()
-        .map(|(u, old)| if u == request { row } else { old }.iter().copied())
-        .collect()
 }
 
 fn assert_close(a: f64, b: f64, scale: f64) {

@@ -48,6 +48,7 @@ impl Distribution {
     }
 
     /// `g(block)`.
+    #[cfg(test)]
     pub fn hit(&self, block: &[Request]) -> f64 {
         if let Self::Scenarios(scenarios) = self {
             let mut within: Vec<Scenario> =

@@ -1,32 +1,60 @@
 //! The answers of `evaluate` and `explain`, in users' ids.
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::write::loads_json;
 use crate::analysis::{Breakdown, Reasons, Spread};
-use crate::model::{Distribution, Mapping, Problem, Request};
+use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
 use crate::{solve, verify};
 
 const MOST_SHARERS_LISTED: usize = 20;
+const MOST_VIOLATIONS_LISTED: usize = 100;
 
 /// What a mapping costs under a distribution.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Evaluation {
     /// Exact, for the mapping that was sent, or else for the job's.
     pub expected_cost: f64,
-    /// The cost of giving each request the option that is cheapest for it alone.
+    /// The cost of giving each request the cheapest option that has room for it; null if that
+    /// breaks a constraint.
+    #[schema(required)]
     pub baseline_cost: Option<f64>,
+    /// The cost of the job's `current`, if that maps every request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current_cost: Option<f64>,
+    /// How many requests of the job's `current` have other resources.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<usize>,
     /// The cost of the job's mapping; present only beside a mapping of your own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub premap_cost: Option<f64>,
     /// The part of `expected_cost` that is paid for distances.
     pub connection_cost: f64,
+    /// The part of `expected_cost` that every scenario pays for the open resources.
+    pub fixed_cost: f64,
+    /// Up to 100 of the constraints that the mapping breaks under this demand.
+    pub violations: Vec<Violation>,
+    /// For a job with capacities: `{capacity: {resource: load}}` under this demand.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<BTreeMap<String, BTreeMap<String, f64>>>)]
+    pub loads: Option<Box<RawValue>>,
     pub quantiles: Quantiles,
     /// False where the quantiles and the histogram come from a simulation.
     pub quantiles_exact: bool,
     pub histogram: Vec<HistogramBin>,
     /// The resources in use, dearest first.
     pub resources: Vec<ResourceCost>,
+}
+
+/// A constraint that a mapping breaks.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Violation {
+    /// A capacity's name, or `max_open`, `max_moves`, `pinned` or `forbidden`.
+    pub constraint: String,
+    /// The place and the figures.
+    pub detail: String,
 }
 
 /// Percentiles of the cost of one scenario.
@@ -54,8 +82,9 @@ pub struct ResourceCost {
     pub id: String,
     /// How many requests are mapped to it.
     pub requests: usize,
-    /// How likely it is to be paid for.
+    /// How likely a scenario is to use it.
     pub probability: f64,
+    /// Its fixed cost included.
     pub expected_cost: f64,
 }
 
@@ -65,7 +94,7 @@ pub struct Explanation {
     pub request: String,
     /// How likely the request is to arrive.
     pub probability: f64,
-    /// What the expected cost would fall by if the request never came.
+    /// What the expected cost would fall by without the request.
     pub marginal_cost: f64,
     pub resources: Vec<ExplainedResource>,
     /// Up to 10 other ways to serve the request, cheapest first.
@@ -76,8 +105,12 @@ pub struct Explanation {
 pub struct ExplainedResource {
     pub id: String,
     pub cost: f64,
-    /// This resource's part of `marginal_cost`, distance included.
+    /// This resource's part of `marginal_cost`, with its distance, and its fixed cost if no other
+    /// request has it.
     pub added_cost: f64,
+    /// For one of several copies: what the expected cost would rise by without this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub saves: Option<f64>,
     /// How many other requests are mapped to it.
     pub shared_count: usize,
     /// Up to 20 of them, those likeliest to arrive together with this request first.
@@ -89,9 +122,12 @@ pub struct Alternative {
     pub resources: Vec<String>,
     /// The change in expected cost if this request alone moved there.
     pub added_cost: f64,
+    /// The constraints that the move would break, such as a capacity that is full.
+    pub violations: Vec<Violation>,
 }
 
-/// Describes `own` where there is one, and otherwise the job's mapping.
+/// Describes `own` where there is one, and otherwise the job's mapping. The problem's capacities
+/// per arrival must have been weighed by the demand in question.
 pub fn evaluate(
     problem: &Problem,
     distribution: &Distribution,
@@ -111,13 +147,21 @@ pub fn evaluate(
         probability: usage.probability,
         expected_cost: usage.expected_cost,
     });
+    let violations = verify::violations(problem, mapping, MOST_VIOLATIONS_LISTED).into_iter();
     Evaluation {
         expected_cost: cost(mapping),
         baseline_cost: solve::baseline(problem, &distribution.chances(), &|| false)
             .as_ref()
             .map(cost),
+        current_cost: verify::complete_current(problem).map(cost),
+        moved: problem.count_moved(None, mapping),
         premap_cost: own.map(|_| cost(job)),
         connection_cost: breakdown.connection_cost,
+        fixed_cost: verify::fixed_cost(problem, mapping),
+        violations: violations
+            .map(|broken| Violation { constraint: broken.constraint, detail: broken.detail })
+            .collect(),
+        loads: raw_loads(problem, &problem.loads(mapping)),
         quantiles: Quantiles { p05, p25, p50, p75, p95, p99 },
         quantiles_exact: spread.exact,
         histogram: bins
@@ -125,6 +169,11 @@ pub fn evaluate(
             .collect(),
         resources: resources.collect(),
     }
+}
+
+/// `{capacity: {resource: load}}` for use within other JSON, if the problem has capacities.
+pub fn raw_loads(problem: &Problem, loads: &[IdVec<Resource, f64>]) -> Option<Box<RawValue>> {
+    loads_json(problem, loads).map(|json| serde_json::from_slice(&json).expect("it is JSON"))
 }
 
 pub fn explain(
@@ -138,6 +187,7 @@ pub fn explain(
         id: problem.resources[held.resource].to_owned(),
         cost: problem.cost[held.resource],
         added_cost: held.added_cost,
+        saves: held.saves,
         shared_count: held.shared_with.len(),
         shared_with: held
             .shared_with
@@ -146,9 +196,14 @@ pub fn explain(
             .map(|&u| problem.requests[u].into())
             .collect(),
     });
+    let foreseen = |broken: &verify::Violation| Violation {
+        constraint: broken.constraint.clone(),
+        detail: format!("after the move, {}", broken.detail),
+    };
     let alternatives = reasons.alternatives.iter().map(|alternative| Alternative {
         resources: alternative.resources.iter().map(|&r| problem.resources[r].to_owned()).collect(),
         added_cost: alternative.added_cost,
+        violations: alternative.violations.iter().map(foreseen).collect(),
     });
     Explanation {
         request: problem.requests[request].to_owned(),
