@@ -11,7 +11,9 @@ use url::{Host, Url};
 
 use super::console::{Failure, json, print, say};
 use super::input::{Files, OptionFlags, say_notes};
+use super::output::Outputs;
 use super::progress::{Meter, Style};
+use crate::formats::export::{Format, Sites};
 use crate::formats::{Fault, ResultBody};
 
 /// How long `submit` goes on asking a server that does not answer, as during a restart.
@@ -39,7 +41,7 @@ pub struct SubmitArguments {
     #[arg(long)]
     no_publish: bool,
     /// Print the job as soon as it is queued
-    #[arg(long)]
+    #[arg(long, conflicts_with = "outputs")]
     no_wait: bool,
     #[command(flatten)]
     options: OptionFlags,
@@ -49,6 +51,8 @@ pub struct SubmitArguments {
     /// What to show on standard error
     #[arg(long, value_name = "STYLE", default_value = "auto")]
     progress: Style,
+    #[command(flatten)]
+    outputs: Outputs,
     #[command(flatten)]
     files: Files,
 }
@@ -110,6 +114,15 @@ impl Client {
             base: flags.server.as_str().trim_end_matches('/').to_owned(),
             key,
         }
+    }
+
+    /// What `--output` writes for a job that has succeeded.
+    fn download(&self, id: &str, format: Format) -> Result<Vec<u8>, String> {
+        let path = match format {
+            Format::Json => format!("/jobs/{}/answer", encoded(id)),
+            _ => format!("/jobs/{}/mapping?format={}", encoded(id), format.extension()),
+        };
+        self.call(&path, None).map_err(|(Failure::Failed(cause) | Failure::BadInput(cause))| cause)
     }
 
     /// A `POST` if there is a body, and a `GET` if not.
@@ -185,6 +198,7 @@ impl JobView {
 
 pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     let started = Instant::now();
+    arguments.outputs.check(arguments.files.paths())?;
     let client = Client::new(&arguments.server, None);
     let mut overrides = json!({"options": arguments.options.body(arguments.warm_start)});
     if let Some(name) = arguments.name {
@@ -197,6 +211,9 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     if arguments.progress == Style::Auto {
         say_notes(&converted.notes);
     }
+    if arguments.outputs.has(Format::GeoJson) {
+        Sites::of_job(&converted.json)?;
+    }
     let queued = client.call("/jobs", Some(&converted.json))?;
     if arguments.no_wait {
         return print(&queued);
@@ -208,11 +225,14 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     let meter = Meter::start(arguments.progress, started, &[]);
     let (job, body) = follow(&client, &id, &meter, started)?;
     meter.close();
-    print(&body)?;
+    if job.result.is_none() {
+        print(&body)?;
+    }
     match (job.result, job.error.as_str().or(job.error["detail"].as_str())) {
         (Some(result), _) if job.status == "succeeded" => {
+            let delivered = arguments.outputs.deliver(&body, |format| client.download(&id, format));
             meter.summarise(&result);
-            Ok(())
+            delivered
         }
         (_, Some(cause)) if job.error["code"] == "infeasible" => {
             Err(Failure::BadInput(format!("the job {}: {cause}", job.status)))

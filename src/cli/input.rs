@@ -28,6 +28,10 @@ pub struct Files {
 }
 
 impl Files {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        [Some(&self.file), self.demand.as_ref()].into_iter().flatten().map(PathBuf::as_path)
+    }
+
     fn upload(&self, job: Option<Vec<u8>>) -> Result<Upload, Failure> {
         let problem = Some(read_file(&self.file)?);
         let demand = self.demand.as_deref().map(read_file).transpose()?;

@@ -5,6 +5,7 @@ mod check;
 mod client;
 mod console;
 mod input;
+mod output;
 mod progress;
 mod service;
 mod solve;

@@ -7,13 +7,15 @@ use std::time::Instant;
 use clap::Args;
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::console::{Failure, print};
+use super::console::Failure;
 use super::input::{Files, OptionFlags, read_file};
+use super::output::Outputs;
 use super::progress::{Meter, Style};
-use crate::formats::ResultBody;
-use crate::learn::AllowedHosts;
+use crate::formats::export::{self, Format, Sites};
+use crate::formats::{self, Limits, ResultBody};
+use crate::learn::{self, AllowedHosts};
 use crate::library::{Error, document, run};
-use crate::model::Demand;
+use crate::model::{Demand, Distribution, Job};
 use crate::solve::{Control, Observer, Progress};
 
 /// False only while a run is going that has not been asked to stop.
@@ -33,6 +35,8 @@ pub struct Arguments {
     #[arg(long, value_name = "STYLE", default_value = "auto")]
     progress: Style,
     #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
     files: Files,
 }
 
@@ -46,7 +50,8 @@ impl Observer for Meter {
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     // Where that cannot be arranged, Ctrl-C simply ends the process.
     let _ = stop_on_interrupt();
-    let (mut job, notes) = arguments.files.load()?;
+    arguments.outputs.check(arguments.files.paths())?;
+    let (mut job, notes, sites) = load(&arguments)?;
     arguments.options.apply(&mut job)?;
     let warm_start = match &arguments.warm_start {
         Some(path) => Some(document::warm_start(&job.problem, &read_file(path)?.bytes)?),
@@ -65,11 +70,46 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     let solution = solution.map_err(Error::unsolved)?;
     let result = ResultBody::new(&solution, job.options.algorithm);
     meter.close();
-    print(&document::write(&job.problem, &solution, &result))?;
+    let json = document::write(&job.problem, &solution, &result);
+    let solved = solution.solved.map(Distribution::Scenarios);
+    let weighed = solved.as_ref().map(|solved| learn::problem_of(&job, solved));
+    let problem = weighed.as_deref().unwrap_or(&job.problem);
+    let mapping = &solution.mapping;
+    let started_from = warm_start.map(export::starting_point);
+    let before = problem.current.as_ref().or(started_from.as_ref());
+    let delivered = arguments.outputs.deliver(&json, |format| match format {
+        Format::Json => Ok(json.clone()),
+        Format::Csv => Ok(export::mapping_csv(export::named_rows(problem, mapping))),
+        Format::Xlsx => {
+            export::xlsx(problem, &result, mapping, before).map_err(|unfit| unfit.to_string())
+        }
+        Format::GeoJson => {
+            Ok(export::geojson(problem, mapping, sites.as_ref().expect("`load` read them")))
+        }
+    });
     meter.summarise(&result);
     // The process ends here, which frees these faster.
-    std::mem::forget((job, solution));
-    Ok(())
+    std::mem::forget((job, solved));
+    delivered
+}
+
+/// The job, the notes on its files, and its sites if a map is wanted. It refuses a job whose answer
+/// would not fit an output.
+fn load(
+    Arguments { files, outputs, .. }: &Arguments,
+) -> Result<(Job, Vec<String>, Option<Sites>), Failure> {
+    let (job, notes, sites) = if outputs.has(Format::GeoJson) {
+        let converted = files.convert(None)?;
+        let job = formats::read_job(&converted.json, &Limits::default())?.job;
+        (job, converted.notes, Some(Sites::of_job(&converted.json)?))
+    } else {
+        let (job, notes) = files.load()?;
+        (job, notes, None)
+    };
+    if outputs.has(Format::Xlsx) {
+        export::check_rows(&job.problem)?;
+    }
+    Ok((job, notes, sites))
 }
 
 /// Ctrl-C ends a run with its best mapping; before the run, or a second time, it ends the process.

@@ -4,25 +4,16 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::error::{InputError, quoted};
-use super::limits::Limits;
 use super::lookup::Lookup;
 use super::numbering::Numbering;
 use super::place::Faults;
 use super::schema::constraints::MappingBody;
-use super::schema::demand::DistributionBody;
-use super::wire::{Unread, object};
-use super::{certificate, demand, json, text};
+use super::wire::Unread;
+use super::{certificate, json, text};
 use crate::model::{
-    Certificate, Current, Demand, IdVec, Mapping, Names, Problem, Request, Resource, WarmStart,
+    Certificate, Current, IdVec, Mapping, Names, Problem, Request, Resource, WarmStart,
 };
 use crate::verify::check_mapping;
-
-object! {
-    struct EvaluationBody, enum EvaluationField {
-        nullable Distribution(distribution): DistributionBody,
-        nullable Mapping(mapping): MappingBody,
-    }
-}
 
 /// The parts of what `premap solve` prints, each still as JSON. Other fields are ignored.
 #[derive(Deserialize)]
@@ -83,26 +74,6 @@ pub fn read_warm_start(
     let certificate =
         json::document(certificate, |value| certificate::read(value, &mut lookup())).ok();
     Ok(WarmStart { mapping, known, certificate })
-}
-
-/// Reads `{"distribution"?, "mapping"?}`; an empty body gives neither.
-pub fn read_evaluation(
-    problem: &Problem,
-    body: &[u8],
-    limits: &Limits,
-) -> Result<(Option<Demand>, Option<Mapping>), InputError> {
-    if body.trim_ascii().is_empty() {
-        return Ok((None, None));
-    }
-    json::document(body, |value| {
-        let mut demand = None;
-        let mut mapping = None;
-        Unread::<EvaluationBody>::new(value).fields(|field| match field {
-            EvaluationField::Distribution(value) => demand = demand::read(value, problem, limits),
-            EvaluationField::Mapping(value) => mapping = mapping_within(problem, value),
-        })?;
-        Some((demand, mapping))
-    })
 }
 
 fn partial_mapping(value: Unread<MappingBody>, mut lookup: Lookup) -> Option<Current> {

@@ -8,6 +8,10 @@ mod counting;
 mod demand;
 mod error;
 #[cfg(feature = "server")]
+mod evaluation;
+#[cfg(feature = "server")]
+pub mod export;
+#[cfg(feature = "server")]
 mod files;
 mod job;
 mod json;
@@ -24,21 +28,20 @@ mod text;
 mod wire;
 mod write;
 
-pub use answer::{
-    Answer, read_certificate, read_evaluation, read_loads, read_mapping, read_warm_start,
-};
+pub use answer::{Answer, read_certificate, read_loads, read_mapping, read_warm_start};
 pub use demand::read_demand;
 pub use error::{Fault, InputError, InputErrorKind};
 #[cfg(feature = "server")]
+pub use evaluation::{EvaluationRequest, read_evaluation};
+#[cfg(feature = "server")]
 pub use files::{
     ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping,
-    mapping_csv,
 };
 pub use job::{Submission, check_fit, read_job, read_job_to_evaluate};
 pub use limits::Limits;
 pub use result::ResultBody;
 pub use schema::values::is_name;
-pub use write::{certificate_json, loads_json, mapping_json, scenarios_json};
+pub use write::{List, certificate_json, loads_json, mapping_json, scenarios_json};
 
 #[cfg(all(test, feature = "server"))]
 mod tests;

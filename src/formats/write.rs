@@ -7,7 +7,7 @@ use super::wire::{TAG, Tagged};
 use crate::model::{Certificate, IdVec, Mapping, Problem, Resource, Scenarios, Tolls};
 
 /// An iterator written as a JSON list.
-pub(super) struct List<I>(pub I);
+pub struct List<I>(pub I);
 
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -6,6 +6,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::formats::export::Unfit;
 use crate::formats::{Fault, InputError, InputErrorKind};
 use crate::store;
 
@@ -26,7 +27,9 @@ pub(super) enum Code {
     UnknownName,
     UnknownRequest,
     NotLearned,
+    NoCurrent,
     MethodNotAllowed,
+    FormatUnavailable,
     ClientTimeout,
     NoResult,
     JobNotEnded,
@@ -50,10 +53,11 @@ impl Code {
             Unreadable => StatusCode::BAD_REQUEST,
             Unauthorized => StatusCode::UNAUTHORIZED,
             Forbidden | ForeignHost | CrossOrigin => StatusCode::FORBIDDEN,
-            UnknownRoute | UnknownJob | UnknownName | UnknownRequest | NotLearned => {
+            UnknownRoute | UnknownJob | UnknownName | UnknownRequest | NotLearned | NoCurrent => {
                 StatusCode::NOT_FOUND
             }
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
+            FormatUnavailable => StatusCode::NOT_ACCEPTABLE,
             ClientTimeout => StatusCode::REQUEST_TIMEOUT,
             NoResult | JobNotEnded | JobEnded | JobPublished => StatusCode::CONFLICT,
             TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
@@ -140,6 +144,12 @@ impl From<InputError> for Refusal {
             InputErrorKind::TooLarge => Code::TooLarge,
         };
         Self::listing(code, error.faults)
+    }
+}
+
+impl From<Unfit> for Refusal {
+    fn from(unfit: Unfit) -> Self {
+        Code::FormatUnavailable.because(unfit)
     }
 }
 

@@ -7,9 +7,10 @@ use axum::body::Body;
 use axum::extract::Query;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
-use indexmap::{IndexMap, IndexSet};
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
 use percent_encoding::percent_decode_str;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 
@@ -18,7 +19,9 @@ use super::catalog::Entry;
 use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
 use super::{App, State, results};
-use crate::formats::Fault;
+use crate::formats::{Fault, List};
+use crate::model::Request;
+use crate::store::{LookupTable, Served};
 
 pub(super) const PREFIX: &str = "/mapping/";
 
@@ -36,6 +39,7 @@ pub(super) struct Source {
 #[derive(Serialize, ToSchema)]
 struct Lookup<'a> {
     request: &'a str,
+    /// With copies, all that hold it.
     resources: Vec<&'a str>,
     /// The job whose mapping answered.
     #[schema(format = "uuid")]
@@ -55,20 +59,39 @@ struct Arrivals<'a> {
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 #[expect(dead_code, reason = "it describes JSON that is read without it")]
-pub(super) enum AnyId {
+enum AnyId {
     Text(String),
     Integer(i64),
 }
 
 #[derive(Serialize, ToSchema)]
 struct ScenarioLookup<'a> {
-    mapping: IndexMap<&'a str, Vec<&'a str>>,
+    /// With copies, each request has the one resource that serves it.
+    #[schema(value_type = BTreeMap<String, Vec<String>>)]
+    mapping: ScenarioMapping<'a>,
     /// Each resource that any of the requests uses, once.
-    resources: Vec<&'a str>,
-    /// What the scenario costs: those resources, and any connections.
+    resources: &'a [&'a str],
+    /// What the scenario costs: those resources, any connections, and `fixed_cost`.
     cost: f64,
+    /// The part of `cost` that every scenario pays for the open resources, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fixed_cost: Option<f64>,
     #[schema(format = "uuid")]
     job: &'a str,
+}
+
+/// Written straight from the table, so that a request costs no allocation.
+struct ScenarioMapping<'a> {
+    table: &'a LookupTable,
+    requests: &'a IndexSet<Request, RandomState>,
+    served: &'a Served<'a>,
+}
+
+impl Serialize for ScenarioMapping<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let row = |&request| (&self.table.requests[request], List(self.served.row(request)));
+        serializer.collect_map(self.requests.iter().map(row))
+    }
 }
 
 /// Look up one request
@@ -161,7 +184,7 @@ impl Source {
 /// Look up a scenario
 ///
 /// The resources and the cost of requests that arrived together, all from one version of the
-/// mapping.
+/// mapping. With copies, the resources are the cheapest set that holds all the requests.
 #[utoipa::path(post, path = "/mapping", tag = "lookups", params(Source), request_body = Arrivals,
     responses((status = 200, description = "What serves them, and its cost.", body = ScenarioLookup),
               (status = 404), (status = 409), (status = 422)))]
@@ -183,9 +206,11 @@ pub(super) async fn look_up_scenario(
 fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
     const MAX_FAULTS: usize = 100;
     let bytes = body.decode()?;
-    let mut requests = IndexSet::new();
+    let ids = body::object::<Arrivals>(&bytes)?.requests;
+    let most = ids.len().min(table.requests.len());
+    let mut requests = IndexSet::with_capacity_and_hasher(most, RandomState::default());
     let mut unknown = Vec::new();
-    for (index, id) in body::object::<Arrivals>(&bytes)?.requests.into_iter().enumerate() {
+    for (index, id) in ids.into_iter().enumerate() {
         let pointer = || format!("/requests/{index}");
         let name = id_text(id)
             .ok_or_else(|| Refusal::invalid_at(&pointer(), "must be a string or an integer"))?;
@@ -200,16 +225,26 @@ fn serve(Entry { table, job, .. }: &Entry, body: Received) -> Result<Response> {
     if !unknown.is_empty() {
         return Err(Refusal::listing(Code::UnknownRequest, unknown));
     }
-    let (resources, cost) = table.serve(&requests);
-    let mapping = requests
-        .iter()
-        .map(|&request| (&table.requests[request], table.row(request).collect()))
-        .collect();
-    Ok(axum::Json(ScenarioLookup { mapping, resources, cost, job }).into_response())
+    let served = &table.serve(requests.iter().copied());
+    let lookup = ScenarioLookup {
+        mapping: ScenarioMapping { table, requests: &requests, served },
+        resources: &served.resources,
+        cost: served.cost,
+        fixed_cost: Some(table.fixed_cost).filter(|&cost| cost > 0.0),
+        job,
+    };
+    Ok(results::json(serde_json::to_vec(&lookup).map_err(Refusal::internal)?))
 }
 
-/// An integer of any size stands for its digits.
+/// An integer of any size stands for its digits. Only a string with escapes is copied.
 fn id_text(id: &RawValue) -> Option<Cow<'_, str>> {
-    let is_integer = id.get().trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
-    if is_integer { Some(id.get().into()) } else { serde_json::from_str(id.get()).ok() }
+    let json = id.get();
+    match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) if !text.contains('\\') => Some(text.into()),
+        Some(_) => serde_json::from_str(json).ok(),
+        None => {
+            let is_integer = json.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+            is_integer.then_some(json.into())
+        }
+    }
 }

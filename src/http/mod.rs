@@ -5,6 +5,7 @@ mod analysis;
 mod background;
 mod body;
 mod catalog;
+mod downloads;
 mod error;
 mod events;
 mod gate;
@@ -16,6 +17,7 @@ mod publications;
 mod results;
 mod server;
 mod socket;
+mod solved;
 mod spec;
 mod submit;
 mod ui;
@@ -39,6 +41,7 @@ use utoipa_axum::routes;
 pub use server::bind;
 
 use crate::config::Config;
+use crate::formats::export::Format;
 use crate::store::Store;
 use crate::worker::Context;
 
@@ -55,7 +58,7 @@ struct App {
     intake: background::Lane,
     reports: background::Lane,
     waiters: Arc<Semaphore>,
-    last_analysed: analysis::Recent,
+    last_analysed: solved::Recent,
     metrics: metrics::Metrics,
 }
 
@@ -74,7 +77,7 @@ pub async fn serve(
         intake: background::Lane::default(),
         reports: background::Lane::default(),
         waiters: Arc::new(Semaphore::new(config.max_waiting_clients as usize)),
-        last_analysed: analysis::Recent::default(),
+        last_analysed: solved::Recent::default(),
         metrics: metrics::Metrics::new(),
         config,
         store,
@@ -99,7 +102,10 @@ fn api() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(events::follow_job))
         .routes(routes!(jobs::stop_job))
         .routes(routes!(jobs::cancel_job))
-        .routes(routes!(results::get_mapping))
+        .routes(routes!(downloads::get_mapping))
+        .routes(routes!(downloads::get_loads))
+        .routes(routes!(downloads::get_moves))
+        .routes(routes!(results::get_answer))
         .routes(routes!(results::get_certificate))
         .routes(routes!(results::get_input))
         .routes(routes!(results::get_distribution))
@@ -116,9 +122,10 @@ fn api() -> OpenApiRouter<Arc<App>> {
 }
 
 fn router(app: Arc<App>) -> Router {
-    // A whole mapping or job shrinks severalfold. Small answers and event streams are sent as they
-    // are.
-    let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE);
+    // A whole mapping or job shrinks severalfold. Small answers, event streams and workbooks are
+    // sent as they are.
+    let workbooks = NotForContentType::const_new(Format::Xlsx.media_type());
+    let large_documents = SizeAbove::new(60_000).and(NotForContentType::SSE).and(workbooks);
     Router::from(api())
         .merge(ui::router())
         // `body::Reader` sets the limits.

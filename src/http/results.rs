@@ -1,15 +1,15 @@
-//! A job's documents: its mapping, certificate, input and learned distribution.
+//! A job's documents: its certificate, input and learned distribution, and its whole answer.
 
 use std::collections::BTreeMap;
 
-use axum::http::{HeaderMap, HeaderValue, header};
-use axum::response::{IntoResponse, Response};
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
 use utoipa::ToSchema;
 
-use super::error::{Code, Result};
+use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
 use super::{App, State};
-use crate::formats::{self, schema};
+use crate::formats::{ResultBody, schema};
 use crate::store::{Document, Packed};
 
 /// Bytes that are JSON already.
@@ -21,11 +21,16 @@ pub(super) fn json(bytes: Vec<u8>) -> Response {
     response
 }
 
-#[derive(ToSchema)]
-#[expect(dead_code, reason = "it describes JSON that is written without it")]
-struct WholeMapping {
-    /// The resources of every request.
-    mapping: BTreeMap<String, Vec<String>>,
+/// An object of those members that have a value, which is JSON already.
+pub(super) fn object(members: &[(&str, Option<&[u8]>)]) -> Vec<u8> {
+    let mut json = b"{".to_vec();
+    for (key, value) in members.iter().filter_map(|&(key, value)| Some((key, value?))) {
+        let comma = if json.len() > 1 { "," } else { "" };
+        json.extend(format!("{comma}\"{key}\":").bytes());
+        json.extend_from_slice(value);
+    }
+    json.push(b'}');
+    json
 }
 
 /// Numbers from which anyone can recompute `certified_bound`.
@@ -39,42 +44,43 @@ enum Certificate {
     Shares(BTreeMap<String, BTreeMap<String, f64>>),
 }
 
-/// Get a job's whole mapping
-#[utoipa::path(get, path = "/jobs/{id}/mapping", tag = "results", params(JobId),
-    responses((status = 200, description = "JSON, or with `Accept: text/csv` a row for each request and resource.",
-               content((WholeMapping = "application/json"), (String = "text/csv"))),
-              (status = 404), (status = 409)))]
-pub(super) async fn get_mapping(
-    app: State,
-    JobId(id): JobId,
-    headers: HeaderMap,
-) -> Result<impl IntoResponse> {
-    let entry = app.catalog.of_job(&id).await?;
-    let as_csv = quality(&headers, "text/csv") > quality(&headers, "application/json");
-    let write = move || {
-        let table = &entry.table;
-        if !as_csv {
-            return Ok(json([b"{\"mapping\":", &table.to_json()[..], b"}"].concat()));
-        }
-        let rows =
-            table.requests.ids().map(|request| (&table.requests[request], table.row(request)));
-        Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], formats::mapping_csv(rows))
-            .into_response())
-    };
-    Ok(([(header::VARY, "accept")], app.reports.run(write).await?))
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it describes JSON that is written without it")]
+struct Answer {
+    result: ResultBody,
+    /// The resources of every request.
+    mapping: BTreeMap<String, Vec<String>>,
+    /// For a job with capacities: `{capacity: {resource: load}}`.
+    #[schema(nullable = false)]
+    loads: Option<BTreeMap<String, BTreeMap<String, f64>>>,
+    certificate: Certificate,
+    /// For a log or a sampler: the distribution that was solved.
+    #[schema(nullable = false)]
+    distribution: Option<schema::DistributionBody>,
 }
 
-/// The weight that `Accept` gives this very type; 0 if it is not named.
-fn quality(headers: &HeaderMap, kind: &str) -> f64 {
-    let accepted =
-        headers.get(header::ACCEPT).and_then(|list| list.to_str().ok()).unwrap_or_default();
-    let weight = |range: &str| {
-        let mut words = range.split(';').map(str::trim);
-        let is_named = words.next()?.eq_ignore_ascii_case(kind);
-        is_named
-            .then(|| words.find_map(|word| word.strip_prefix("q=")?.parse().ok()).unwrap_or(1.0))
+/// Get a job's whole answer
+///
+/// As `premap solve` prints it, and `premap verify` reads it.
+#[utoipa::path(get, path = "/jobs/{id}/answer", tag = "results", params(JobId),
+    responses((status = 200, description = "The answer.", body = Answer), (status = 404), (status = 409)))]
+pub(super) async fn get_answer(app: State, JobId(id): JobId) -> Result<Response> {
+    let entry = app.catalog.of_job(&id).await?;
+    let result = app.store.job(&id).await?.result()?;
+    let learned = app.store.optional_document(&id, Document::Solved).await?;
+    // Read last, because this fails if the job was deleted meanwhile, where `learned` would not.
+    let certificate = app.store.document(&id, Document::Certificate).await?;
+    let write = move || {
+        let learned = learned.as_ref().map(Packed::unpack).transpose()?;
+        Ok(json(object(&[
+            ("result", Some(&serde_json::to_vec(&result).map_err(Refusal::internal)?)),
+            ("mapping", Some(&entry.table.to_json())),
+            ("loads", entry.table.loads()),
+            ("certificate", Some(&certificate.unpack()?)),
+            ("distribution", learned.as_deref()),
+        ])))
     };
-    accepted.split(',').find_map(weight).unwrap_or(0.0)
+    app.reports.run(write).await
 }
 
 /// Get a job's certificate

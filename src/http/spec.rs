@@ -32,7 +32,7 @@ use crate::store::Status;
 )]
 struct Front;
 
-const REFUSALS: [(&str, &str); 11] = [
+const REFUSALS: [(&str, &str); 12] = [
     ("400", "The body, path or query cannot be read."),
     ("401", "The key is missing or wrong."),
     (
@@ -40,6 +40,7 @@ const REFUSALS: [(&str, &str); 11] = [
         "The key allows lookups only; or, on a server without a key, the host or origin is foreign.",
     ),
     ("404", "No such job, name or request."),
+    ("406", "The answer cannot be written in that format."),
     ("408", "The body came too slowly."),
     ("409", "The job is not in a state that allows this."),
     ("413", "Over a limit."),

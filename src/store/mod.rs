@@ -20,7 +20,7 @@ use tokio::sync::broadcast;
 pub use changes::Topic;
 pub use documents::{Document, Packed};
 pub use jobs::{Filter, NewJob};
-pub use lookup_table::LookupTable;
+pub use lookup_table::{LookupTable, Served};
 pub use publications::{Publication, Version};
 pub use queue::{Answer, Claim, Lease, Outcome};
 pub use record::{FailureCode, JobError, JobRecord, Progress, Status, hex};

@@ -109,6 +109,11 @@ pub struct JobRecord {
 }
 
 impl JobRecord {
+    pub fn result(&self) -> Result<ResultBody> {
+        let json = self.result.as_ref().ok_or(Error::NoResult(self.status))?;
+        serde_json::from_str(json.get()).map_err(Error::corrupt)
+    }
+
     pub(super) fn of(row: &AnyRow) -> Result<Self> {
         Ok(Self {
             id: row.try_get("id")?,

@@ -156,7 +156,7 @@ fn report_answer(
     solution: &Solution,
     is_final: bool,
 ) -> io::Result<()> {
-    let table = LookupTable::pack(problem, &solution.mapping);
+    let table = LookupTable::pack(problem, &solution.mapping, &solution.loads);
     let certificate = Packed::new(&formats::certificate_json(problem, &solution.certificate));
     let solved = solution
         .solved

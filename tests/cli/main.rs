@@ -5,5 +5,6 @@ mod bad_input;
 mod clients;
 mod constraints;
 mod docs;
+mod output;
 mod solving;
 mod support;

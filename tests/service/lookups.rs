@@ -60,6 +60,7 @@ fn a_scenario_costs_its_resources_and_connections(database: &Database) {
         [&unknown["errors"][0]["pointer"], &unknown["errors"][1]["pointer"]],
         ["/requests/0", "/requests/2"]
     );
+    assert_eq!(server.post("/mapping", r#"{"requests": ["\u0061", "2"]}"#).json(200), expected);
     ask(json!([1.5])).refused(422, "invalid");
     server.post("/mapping", json!([["a"]])).refused(422, "invalid");
     server.post("/mapping", "{").refused(400, "unreadable");

@@ -18,6 +18,9 @@ macro_rules! on_both_databases {
 }
 
 mod access;
+mod constraints;
+mod copies;
+mod downloads;
 mod faults;
 mod harness;
 mod jobs;

@@ -54,6 +54,10 @@ fn the_database_of_release_0_1_opens(database: &Database) {
         &server.post(&format!("/jobs/{}/evaluate", id(&lab)), "{}").json(200)["expected_cost"],
         PANELS_COST,
     );
+    let download = |part: &str| server.get(&format!("/jobs/{}/{part}", id(&lab)));
+    assert_eq!(download("answer").json(200)["result"], lab["result"]);
+    assert_eq!(download("loads").json(200), json!({"loads": []}));
+    assert!(download("mapping?format=xlsx").bytes.starts_with(b"PK"));
     assert_eq!(server.solve(&with(panels(), "options.warm_start", id(&lab)))["result"]["moved"], 0);
     let input = server.get(&format!("/jobs/{}/input", id(&lab))).text;
     assert_eq!(server.with("idempotency-key", "lab-1").post("/jobs", input).json(202), lab);

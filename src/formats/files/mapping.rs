@@ -1,6 +1,4 @@
-//! Mappings as files: read from JSON or a table, and written as CSV.
-
-use std::borrow::Cow;
+//! Mappings as files: read from JSON or a table.
 
 use indexmap::IndexMap;
 
@@ -10,6 +8,7 @@ use super::source::NamedFile;
 use super::tables::Table;
 use crate::formats::answer::{Answer, read_mapping};
 use crate::formats::error::InputError;
+use crate::formats::export::undefused;
 use crate::formats::limits::Limits;
 use crate::formats::write::to_json;
 use crate::model::{Mapping, Problem};
@@ -47,38 +46,4 @@ pub fn load_mapping(
         }
         read_mapping(problem, &to_json(&rows))
     })
-}
-
-/// A row for each request and resource; a request that needs no resource has one row with that cell
-/// empty.
-pub fn mapping_csv<'a>(
-    rows: impl Iterator<Item = (&'a str, impl Iterator<Item = &'a str>)>,
-) -> Vec<u8> {
-    const IN_MEMORY: &str = "writing to memory does not fail";
-    // Quoted throughout, so that a spreadsheet that splits at semicolons cannot start a cell inside
-    // an id.
-    let mut builder = csv::WriterBuilder::new();
-    let mut out =
-        builder.quote_style(csv::QuoteStyle::Always).from_writer(b"request,resource\n".to_vec());
-    for (request, mut resources) in rows {
-        let request = defused(request);
-        for resource in std::iter::once(resources.next().unwrap_or("")).chain(resources) {
-            out.write_record([&*request, &*defused(resource)]).expect(IN_MEMORY);
-        }
-    }
-    out.into_inner().expect(IN_MEMORY)
-}
-
-fn is_formula(cell: &str) -> bool {
-    cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(['=', '+', '-', '@'])
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-fn defused(cell: &str) -> Cow<'_, str> {
-    if is_formula(cell) { format!("'{cell}").into() } else { cell.into() }
-}
-
-/// The id that a cell of [`mapping_csv`] stands for.
-fn undefused(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
 }

@@ -19,7 +19,7 @@ mod workbook;
 use self::context::Context;
 pub use self::format::FORMATS;
 use self::format::{Format, format_named};
-pub use self::mapping::{load_mapping, mapping_csv};
+pub use self::mapping::load_mapping;
 use self::parts::{Parts, joined, members};
 pub use self::settings::ConvertSettings;
 pub use self::source::NamedFile;

@@ -5,6 +5,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use super::demand::DistributionBody;
 use super::job::JobRequest;
+use crate::formats::EvaluationRequest;
 use crate::formats::wire::Wire;
 use crate::formats::wire::openapi::{Components, definition};
 
@@ -25,4 +26,4 @@ macro_rules! components {
 }
 
 // The objects within these come along.
-components!(JobRequest, DistributionBody);
+components!(JobRequest, DistributionBody, EvaluationRequest);

@@ -152,7 +152,8 @@ fn a_warm_start_passes_over_what_has_gone_and_a_mapping_does_not() {
 
 #[test]
 fn exported_csv_holds_no_formula_and_reads_back() {
-    let csv = mapping_csv([("a", ["10"].into_iter()), ("-7", ["=s"].into_iter())].into_iter());
+    let csv =
+        export::mapping_csv([("a", ["10"].into_iter()), ("-7", ["=s"].into_iter())].into_iter());
     assert_eq!(str::from_utf8(&csv).unwrap(), "request,resource\n\"a\",\"10\"\n\"'-7\",\"'=s\"\n");
     let (problem, file) = (read(&small()).problem, NamedFile { name: String::new(), bytes: csv });
     let mapping =

@@ -22,6 +22,7 @@ pub struct Reply {
     pub status: u16,
     headers: HeaderMap,
     pub text: String,
+    pub bytes: Vec<u8>,
 }
 
 impl Client {
@@ -46,11 +47,9 @@ impl Client {
         let response =
             if has_body { agent.run(request.body(body)?) } else { agent.run(request.body(())?) };
         let (head, mut body) = response?.into_parts();
-        Ok(Reply {
-            status: head.status.as_u16(),
-            headers: head.headers,
-            text: body.read_to_string()?,
-        })
+        let bytes = body.read_to_vec()?;
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text, bytes })
     }
 
     #[track_caller]

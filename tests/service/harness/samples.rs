@@ -24,6 +24,26 @@ pub fn panels() -> Value {
 
 pub const PANELS_COST: f64 = 7.25;
 
+/// The best mapping keeps `tent` and `007` in Leeds, which leaves no room there for `=mug`.
+pub fn shelves() -> Value {
+    json!({
+        "problem": {"type": "placement", "requests": ["tent", "007", "=mug"], "resources": [
+            {"id": "Leeds", "cost": 4},
+            {"id": "Derby", "cost": 6, "fixed_cost": 1},
+        ]},
+        "distribution": {"type": "scenarios", "scenarios": [
+            {"requests": ["tent", "007"], "weight": 3},
+            {"requests": ["=mug"], "weight": 1},
+        ]},
+        "constraints": {"capacities": [
+            {"name": "slots", "max": 2, "min": {"Leeds": 1}},
+            {"name": "picks", "per": "arrival", "max": {"Leeds": 1.6, "Derby": 0.8}},
+        ]},
+        "current": {"tent": ["Leeds"], "007": ["Derby"], "=mug": ["Leeds"]},
+        "options": {"time_limit_s": 150},
+    })
+}
+
 /// A random set cover whose requests are `0..requests`, and whose sets' ids all begin with `tag`.
 pub fn random_cover(tag: &str, requests: usize, time_limit_s: f64) -> Value {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
