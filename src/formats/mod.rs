@@ -29,6 +29,8 @@ mod wire;
 mod write;
 
 pub use answer::{Answer, read_certificate, read_loads, read_mapping, read_warm_start};
+#[cfg(feature = "server")]
+pub use certificate::{CoverCertificate, NetworkCertificate};
 pub use demand::read_demand;
 pub use error::{Fault, InputError, InputErrorKind};
 #[cfg(feature = "server")]

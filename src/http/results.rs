@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
 use super::{App, State};
-use crate::formats::{ResultBody, schema};
+use crate::formats::{CoverCertificate, NetworkCertificate, ResultBody, schema};
 use crate::store::{Document, Packed};
 
 /// Bytes that are JSON already.
@@ -35,13 +35,13 @@ pub(super) fn object(members: &[(&str, Option<&[u8]>)]) -> Vec<u8> {
 
 /// Numbers from which anyone can recompute `certified_bound`.
 #[derive(ToSchema, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(untagged)]
 #[expect(dead_code, reason = "it describes JSON that is written without it")]
 enum Certificate {
-    /// For the covering problems: a price for each request.
-    Prices(BTreeMap<String, f64>),
+    /// For the covering problems: a price for each request, and a toll on each limit that binds.
+    Cover(CoverCertificate),
     /// For multicut and Steiner tree: what each request offers each edge, zeros left out.
-    Shares(BTreeMap<String, BTreeMap<String, f64>>),
+    Network(NetworkCertificate),
 }
 
 #[derive(ToSchema)]

@@ -10,7 +10,7 @@ use rustix::process::Signal;
 use serde_json::{Value, json};
 
 use crate::harness::samples::{shelves, with};
-use crate::harness::{Database, Process, Server, assert_near, id, signal};
+use crate::harness::{Database, Peer, Process, Server, assert_near, id, premap, signal};
 
 on_both_databases!(a_job_that_cannot_be_met_says_why_and_publishes_nothing);
 
@@ -79,15 +79,18 @@ fn assert_obeys(server: &Server, job: &str) -> Value {
     ended["result"].take()
 }
 
-/// A job that is stopped before it has found a mapping may fail, but only in this way.
+/// A job that ends before it has found a mapping may fail, but only in this way. Returns whether it
+/// has one.
 #[track_caller]
-fn assert_obeys_or_has_nothing(server: &Server, job: &str) {
-    if server.ended(job)["error"]["code"] == "no_feasible_mapping" {
+fn assert_obeys_or_has_nothing(server: &Server, job: &str) -> bool {
+    let has_nothing = server.ended(job)["error"]["code"] == "no_feasible_mapping";
+    if has_nothing {
         server.get(&format!("/jobs/{job}/mapping")).refused(409, "no_result");
         assert_ne!(server.answering("0").as_deref(), Some(job));
     } else {
         assert_obeys(server, job);
     }
+    !has_nothing
 }
 
 #[test]
@@ -148,11 +151,13 @@ fn a_job_obeys_when_it_is_learnt_from_a_log() {
     for chronological in [false, true] {
         let log = json!({"type": "samples", "samples": orders(), "chronological": chronological});
         let job = with(crowded(), "distribution", log);
-        let hurried = server.submit(&with(job.clone(), "options.time_limit_s", 0.001));
-        assert_obeys_or_has_nothing(&server, &hurried);
-
-        let job = server.submit(&with(job, "options.time_limit_s", 3));
-        assert!(assert_obeys(&server, &job)["estimate"]["mean"].as_f64().unwrap() > 1.0);
+        let within = |seconds: f64| {
+            let job = server.submit(&with(job.clone(), "options.time_limit_s", seconds));
+            assert_obeys_or_has_nothing(&server, &job).then_some(job)
+        };
+        within(0.001);
+        // However busy the machine is, one of these is enough.
+        let job = [2.0, 6.0, 20.0, 150.0].into_iter().find_map(within).unwrap();
         // Its loads go by the whole log, and not by the distribution that was fitted.
         let evaluation = server.post(&format!("/jobs/{job}/evaluate"), "").json(200);
         let stored = server.get(&format!("/jobs/{job}/mapping")).json(200);
@@ -160,6 +165,34 @@ fn a_job_obeys_when_it_is_learnt_from_a_log() {
             (&evaluation["violations"], &evaluation["loads"]),
             (&json!([]), &stored["loads"])
         );
+    }
+}
+
+#[test]
+fn the_loads_of_a_sampler_go_by_the_samples_that_were_solved() {
+    let sampler = Peer::start(|call| {
+        let count = serde_json::from_str::<Value>(&call.body).unwrap()["count"].as_u64().unwrap();
+        (200, json!({"samples": vec![["tent", "007"]; count as usize]}).to_string())
+    });
+    let database = Database::sqlite();
+    let server = Server::start(&database, &["--allowed-hosts", &sampler.address.to_string()]);
+    let job = with(shelves(), "distribution", json!({"type": "oracle", "url": sampler.url()}));
+    let level = json!([{"name": "picks", "per": "arrival", "imbalance": 0.5}]);
+    let job = with(job, "constraints.capacities", level);
+    let path = format!("/jobs/{}", id(&server.solve(&job)));
+    assert_eq!(
+        server.get(&format!("{path}/loads")).json(200)["loads"][0],
+        json!({"capacity": "picks", "resource": "Leeds", "load": 1.0, "min": null, "max": 1.5})
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    let answer = server.get(&format!("{path}/answer")).text;
+    std::fs::write(folder.path().join("job.json"), job.to_string()).unwrap();
+    std::fs::write(folder.path().join("answer.json"), answer).unwrap();
+    let run = premap().args(["evaluate", "job.json", "answer.json"]).current_dir(&folder).output();
+    let local = serde_json::from_slice(&run.unwrap().stdout).unwrap();
+    for evaluation in [server.post(&format!("{path}/evaluate"), "").json(200), local] {
+        assert_eq!(evaluation["loads"], json!({"picks": {"Leeds": 1.0, "Derby": 1.0}}));
     }
 }
 

@@ -5,9 +5,9 @@ use utoipa::{PartialSchema, ToSchema};
 
 use super::demand::DistributionBody;
 use super::job::JobRequest;
-use crate::formats::EvaluationRequest;
 use crate::formats::wire::Wire;
 use crate::formats::wire::openapi::{Components, definition};
+use crate::formats::{CoverCertificate, EvaluationRequest, NetworkCertificate};
 
 macro_rules! components {
     ($($body:ty),*) => {$(
@@ -26,4 +26,4 @@ macro_rules! components {
 }
 
 // The objects within these come along.
-components!(JobRequest, DistributionBody, EvaluationRequest);
+components!(JobRequest, DistributionBody, EvaluationRequest, CoverCertificate, NetworkCertificate);
