@@ -250,6 +250,42 @@ paths:
           $ref: '#/components/responses/Error503'
       security:
       - key: []
+  /jobs/{id}/answer:
+    get:
+      tags:
+      - results
+      summary: Get a job's whole answer
+      description: As `premap solve` prints it, and `premap verify` reads it.
+      operationId: get_answer
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Answer'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '503':
+          $ref: '#/components/responses/Error503'
+      security:
+      - key: []
   /jobs/{id}/cancel:
     post:
       tags:
@@ -361,7 +397,9 @@ paths:
       tags:
       - results
       summary: Cost a mapping
-      description: The job's mapping under new demand, or your own mapping beside the job's.
+      description: |-
+        The job's mapping under new demand, or your own mapping beside the job's: its cost, its loads
+        and the constraints that it breaks.
       operationId: evaluate
       parameters:
       - name: id
@@ -450,7 +488,9 @@ paths:
       tags:
       - results
       summary: Explain one request's resources
-      description: Whom it shares them with, and what each alternative would add to the expected cost.
+      description: |-
+        Whom it shares them with, what each copy saves, and for each alternative what it would add to
+        the expected cost and which constraints it would break.
       operationId: explain
       parameters:
       - name: id
@@ -521,12 +561,12 @@ paths:
           $ref: '#/components/responses/Error503'
       security:
       - key: []
-  /jobs/{id}/mapping:
+  /jobs/{id}/loads:
     get:
       tags:
       - results
-      summary: Get a job's whole mapping
-      operationId: get_mapping
+      summary: Get a job's loads, with their limits
+      operationId: get_loads
       parameters:
       - name: id
         in: path
@@ -535,13 +575,25 @@ paths:
         schema:
           type: string
           format: uuid
+      - name: format
+        in: query
+        description: In place of `Accept`. The answer then names a file to save it as.
+        required: false
+        schema:
+          type: string
+          description: A kind of file.
+          enum:
+          - json
+          - csv
+          - xlsx
+          - geojson
       responses:
         '200':
-          description: 'JSON, or with `Accept: text/csv` a row for each request and resource.'
+          description: JSON, or CSV if `format` or `Accept` asks for it.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/WholeMapping'
+                $ref: '#/components/schemas/Loads'
             text/csv:
               schema:
                 type: string
@@ -553,6 +605,122 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '406':
+          $ref: '#/components/responses/Error406'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '503':
+          $ref: '#/components/responses/Error503'
+      security:
+      - key: []
+  /jobs/{id}/mapping:
+    get:
+      tags:
+      - results
+      summary: Get a job's whole mapping
+      description: |-
+        CSV has a row for each request and resource. A workbook has the summary, the loads and the moves
+        too. GeoJSON needs a facility location problem with coordinates.
+      operationId: get_mapping
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: format
+        in: query
+        description: In place of `Accept`. The answer then names a file to save it as.
+        required: false
+        schema:
+          type: string
+          description: A kind of file.
+          enum:
+          - json
+          - csv
+          - xlsx
+          - geojson
+      responses:
+        '200':
+          description: In the format that `format` or `Accept` asks for; otherwise JSON.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WholeMapping'
+            text/csv:
+              schema:
+                type: string
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+            application/geo+json:
+              schema:
+                type: object
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '406':
+          $ref: '#/components/responses/Error406'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '503':
+          $ref: '#/components/responses/Error503'
+      security:
+      - key: []
+  /jobs/{id}/moves:
+    get:
+      tags:
+      - results
+      summary: Get the requests that a job moves
+      description: |-
+        From its `current`, or else from the job that it started from. CSV has a row for each resource
+        that is given up, beside one that is gained.
+      operationId: get_moves
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: format
+        in: query
+        description: In place of `Accept`. The answer then names a file to save it as.
+        required: false
+        schema:
+          type: string
+          description: A kind of file.
+          enum:
+          - json
+          - csv
+          - xlsx
+          - geojson
+      responses:
+        '200':
+          description: JSON, or CSV if `format` or `Accept` asks for it.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Moves'
+            text/csv:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '406':
+          $ref: '#/components/responses/Error406'
         '409':
           $ref: '#/components/responses/Error409'
         '503':
@@ -608,7 +776,7 @@ paths:
       summary: Look up a scenario
       description: |-
         The resources and the cost of requests that arrived together, all from one version of the
-        mapping.
+        mapping. With copies, the resources are the cheapest set that holds all the requests.
       operationId: look_up_scenario
       parameters:
       - name: name
@@ -884,6 +1052,7 @@ components:
       required:
       - resources
       - added_cost
+      - violations
       properties:
         resources:
           type: array
@@ -893,6 +1062,46 @@ components:
           type: number
           format: double
           description: The change in expected cost if this request alone moved there.
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+          description: The constraints that the move would break, such as a capacity that is full.
+    Answer:
+      type: object
+      required:
+      - result
+      - mapping
+      - certificate
+      properties:
+        result:
+          $ref: '#/components/schemas/ResultBody'
+        mapping:
+          type: object
+          description: The resources of every request.
+          additionalProperties:
+            type: array
+            items:
+              type: string
+          propertyNames:
+            type: string
+        loads:
+          type: object
+          description: 'For a job with capacities: `{capacity: {resource: load}}`.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        certificate:
+          $ref: '#/components/schemas/Certificate'
+        distribution:
+          $ref: '#/components/schemas/DistributionBody'
+          description: 'For a log or a sampler: the distribution that was solved.'
     AnyId:
       oneOf:
       - type: string
@@ -910,38 +1119,86 @@ components:
           items:
             $ref: '#/components/schemas/AnyId'
       additionalProperties: false
-    Certificate:
-      oneOf:
-      - type: object
-        description: 'For the covering problems: a price for each request.'
-        required:
-        - prices
-        properties:
-          prices:
-            type: object
-            description: 'For the covering problems: a price for each request.'
+    CapacityBody:
+      type: object
+      description: One dimension of room.
+      required:
+      - name
+      properties:
+        name:
+          type: string
+          description: Unique. Results and errors use it.
+        sizes:
+          type:
+          - object
+          - 'null'
+          description: What each request takes up.
+          additionalProperties:
+            type: number
+            format: double
+            minimum: 0
+          propertyNames:
+            type: string
+        default_size:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The size of a request that `sizes` leaves out.
+          default: 1
+          minimum: 0
+        per:
+          type:
+          - string
+          - 'null'
+          description: '`request`: a load is the sum of the sizes, every copy in full. `arrival`: each size is multiplied by the request''s probability, and copies share it.'
+          default: request
+          enum:
+          - request
+          - arrival
+          - null
+        max:
+          oneOf:
+          - type: number
+            format: double
+            minimum: 0
+          - type: object
             additionalProperties:
               type: number
               format: double
+              minimum: 0
             propertyNames:
               type: string
-      - type: object
-        description: 'For multicut and Steiner tree: what each request offers each edge, zeros left out.'
-        required:
-        - shares
-        properties:
-          shares:
-            type: object
-            description: 'For multicut and Steiner tree: what each request offers each edge, zeros left out.'
+          - type: 'null'
+          description: 'The greatest load: one number for all resources, or one for each that has a limit.'
+        min:
+          oneOf:
+          - type: number
+            format: double
+            minimum: 0
+          - type: object
             additionalProperties:
-              type: object
-              additionalProperties:
-                type: number
-                format: double
-              propertyNames:
-                type: string
+              type: number
+              format: double
+              minimum: 0
             propertyNames:
               type: string
+          - type: 'null'
+          description: The least load, given like `max`. It holds whether or not the resource is open.
+        imbalance:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'In place of `max`: `1 + imbalance` times an even share of the total size.'
+          minimum: 0
+      additionalProperties: false
+    Certificate:
+      oneOf:
+      - $ref: '#/components/schemas/CoverCertificate'
+        description: 'For the covering problems: a price for each request, and a toll on each limit that binds.'
+      - $ref: '#/components/schemas/NetworkCertificate'
+        description: 'For multicut and Steiner tree: what each request offers each edge, zeros left out.'
       description: Numbers from which anyone can recompute `certified_bound`.
     ComponentBody:
       type: object
@@ -966,6 +1223,68 @@ components:
           default: 0
           maximum: 1
           minimum: 0
+      additionalProperties: false
+    ConstraintsBody:
+      type: object
+      description: What the mapping of a cover must obey. Multicut and Steiner tree take none.
+      properties:
+        capacities:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/CapacityBody'
+        max_open:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: At most this many resources serve anything.
+          minimum: 1
+        pinned:
+          type:
+          - object
+          - 'null'
+          description: The resources that a request must have.
+          additionalProperties:
+            type: array
+            items:
+              type: string
+          propertyNames:
+            type: string
+        forbidden:
+          type:
+          - object
+          - 'null'
+          description: The resources that a request must not have.
+          additionalProperties:
+            type: array
+            items:
+              type: string
+          propertyNames:
+            type: string
+        max_moves:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: At most this many requests of `current` map to a different set of resources.
+          minimum: 0
+      additionalProperties: false
+    CoverCertificate:
+      type: object
+      required:
+      - prices
+      properties:
+        prices:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        tolls:
+          $ref: '#/components/schemas/TollsBody'
       additionalProperties: false
     DistributionBody:
       oneOf:
@@ -1045,6 +1364,12 @@ components:
             default: 0.2
             minimum: 0
             exclusiveMaximum: 1
+          chronological:
+            type:
+            - boolean
+            - 'null'
+            description: The log is oldest first, and the mapping is for what comes next.
+            default: false
           type:
             type: string
             enum:
@@ -1100,6 +1425,12 @@ components:
           format: double
           default: 1
           minimum: 0
+        fixed_cost:
+          type: number
+          format: double
+          description: Paid in every scenario if the edge serves anything. Only in an edge cover.
+          default: 0
+          minimum: 0
       additionalProperties: false
     Error:
       type: object
@@ -1140,7 +1471,9 @@ components:
       - unknown_name
       - unknown_request
       - not_learned
+      - no_current
       - method_not_allowed
+      - format_unavailable
       - client_timeout
       - no_result
       - job_not_ended
@@ -1183,9 +1516,17 @@ components:
           type: integer
           minimum: 0
         baseline_mean:
-          type: number
+          type:
+          - number
+          - 'null'
           format: double
           description: The baseline's cost on the same samples.
+        current_mean:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The cost of the job's `current` on the same samples.
         optimality_gap:
           type:
           - number
@@ -1199,6 +1540,8 @@ components:
       - expected_cost
       - baseline_cost
       - connection_cost
+      - fixed_cost
+      - violations
       - quantiles
       - quantiles_exact
       - histogram
@@ -1209,9 +1552,25 @@ components:
           format: double
           description: Exact, for the mapping that was sent, or else for the job's.
         baseline_cost:
-          type: number
+          type:
+          - number
+          - 'null'
           format: double
-          description: The cost of giving each request the option that is cheapest for it alone.
+          description: |-
+            The cost of giving each request the cheapest option that has room for it; null if that
+            breaks a constraint.
+        current_cost:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The cost of the job's `current`, if that maps every request.
+        moved:
+          type:
+          - integer
+          - 'null'
+          description: How many requests of the job's `current` have other resources.
+          minimum: 0
         premap_cost:
           type:
           - number
@@ -1222,6 +1581,29 @@ components:
           type: number
           format: double
           description: The part of `expected_cost` that is paid for distances.
+        fixed_cost:
+          type: number
+          format: double
+          description: The part of `expected_cost` that every scenario pays for the open resources.
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+          description: Up to 100 of the constraints that the mapping breaks under this demand.
+        loads:
+          type:
+          - object
+          - 'null'
+          description: 'For a job with capacities: `{capacity: {resource: load}}` under this demand.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
         quantiles:
           $ref: '#/components/schemas/Quantiles'
         quantiles_exact:
@@ -1238,6 +1620,7 @@ components:
           description: The resources in use, dearest first.
     EvaluationRequest:
       type: object
+      description: What to cost. An id is a string; an integer is read as its decimal string.
       properties:
         distribution:
           oneOf:
@@ -1248,13 +1631,14 @@ components:
           type:
           - object
           - 'null'
-          description: Your own mapping, to cost in place of the job's.
+          description: Your own mapping, to cost in place of the job's. It may break constraints.
           additionalProperties:
             type: array
             items:
-              $ref: '#/components/schemas/AnyId'
+              type: string
           propertyNames:
             type: string
+      additionalProperties: false
     ExplainedResource:
       type: object
       required:
@@ -1272,7 +1656,15 @@ components:
         added_cost:
           type: number
           format: double
-          description: This resource's part of `marginal_cost`, distance included.
+          description: |-
+            This resource's part of `marginal_cost`, with its distance, and its fixed cost if no other
+            request has it.
+        saves:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'For one of several copies: what the expected cost would rise by without this one.'
         shared_count:
           type: integer
           description: How many other requests are mapped to it.
@@ -1301,7 +1693,7 @@ components:
         marginal_cost:
           type: number
           format: double
-          description: What the expected cost would fall by if the request never came.
+          description: What the expected cost would fall by without the request.
         resources:
           type: array
           items:
@@ -1315,6 +1707,8 @@ components:
       type: string
       enum:
       - solve_failed
+      - infeasible
+      - no_feasible_mapping
       - out_of_memory
       - timed_out
       - solver_crashed
@@ -1509,6 +1903,21 @@ components:
           $ref: '#/components/schemas/ProblemBody'
         distribution:
           $ref: '#/components/schemas/DistributionBody'
+        constraints:
+          oneOf:
+          - $ref: '#/components/schemas/ConstraintsBody'
+          - type: 'null'
+        current:
+          type:
+          - object
+          - 'null'
+          description: The mapping in use today. It may be partial, and may break the constraints.
+          additionalProperties:
+            type: array
+            items:
+              type: string
+          propertyNames:
+            type: string
         options:
           oneOf:
           - $ref: '#/components/schemas/OptionsBody'
@@ -1536,6 +1945,45 @@ components:
           maxLength: 2048
           minLength: 1
       additionalProperties: false
+    Load:
+      type: object
+      description: How full one resource is in one capacity.
+      required:
+      - capacity
+      - resource
+      - load
+      - min
+      - max
+      properties:
+        capacity:
+          type: string
+        resource:
+          type: string
+        load:
+          type: number
+          format: double
+        min:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: Null where there is no limit.
+        max:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: Null where there is no limit.
+    Loads:
+      type: object
+      required:
+      - loads
+      properties:
+        loads:
+          type: array
+          items:
+            $ref: '#/components/schemas/Load'
+          description: For each capacity, every resource. Empty for a job without capacities.
     Lookup:
       type: object
       required:
@@ -1549,6 +1997,7 @@ components:
           type: array
           items:
             type: string
+          description: With copies, all that hold it.
         job:
           type: string
           format: uuid
@@ -1559,6 +2008,53 @@ components:
       enum:
       - euclidean
       - haversine_km
+    Move:
+      type: object
+      description: A request whose resources change.
+      required:
+      - request
+      - from
+      - to
+      properties:
+        request:
+          type: string
+        from:
+          type: array
+          items:
+            type: string
+          description: All the resources that it had.
+        to:
+          type: array
+          items:
+            type: string
+          description: All the resources that it has now.
+    Moves:
+      type: object
+      required:
+      - moves
+      properties:
+        moves:
+          type: array
+          items:
+            $ref: '#/components/schemas/Move'
+          description: As many as the result's `moved`.
+    NetworkCertificate:
+      type: object
+      required:
+      - shares
+      properties:
+        shares:
+          type: object
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+      additionalProperties: false
     OptionsBody:
       type: object
       properties:
@@ -1708,10 +2204,48 @@ components:
             format: double
             default: 1
             minimum: 0
+          max_distance:
+            type:
+            - number
+            - 'null'
+            format: double
+            description: A client may not use a facility that is further away.
+            minimum: 0
           type:
             type: string
             enum:
             - facility_location
+        additionalProperties: false
+      - type: object
+        description: Each request is kept in a resource. Any resource can hold any request.
+        required:
+        - resources
+        - type
+        properties:
+          resources:
+            type: array
+            items:
+              $ref: '#/components/schemas/SiteBody'
+          requests:
+            type:
+            - array
+            - 'null'
+            items:
+              type: string
+            description: By default, all that the demand, the constraints and `current` name.
+          max_copies:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: Above 1, a request is kept in up to this many resources, and a scenario pays for the cheapest set of resources that holds all its requests.
+            default: 1
+            maximum: 4294967295
+            minimum: 1
+          type:
+            type: string
+            enum:
+            - placement
         additionalProperties: false
       - type: object
         description: Each pair maps to edges that separate it.
@@ -1868,10 +2402,11 @@ components:
         probability:
           type: number
           format: double
-          description: How likely it is to be paid for.
+          description: How likely a scenario is to use it.
         expected_cost:
           type: number
           format: double
+          description: Its fixed cost included.
     ResultBody:
       type: object
       description: What the mapping costs, and what is proved about it.
@@ -1904,9 +2439,19 @@ components:
           format: double
           description: '`(expected_cost - lower_bound) / expected_cost`, and 0 where the cost is 0.'
         baseline_cost:
-          type: number
+          type:
+          - number
+          - 'null'
           format: double
-          description: The cost of giving each request the option that is cheapest for it alone.
+          description: |-
+            The cost of giving each request the option that is cheapest for it alone. Under constraints
+            the most probable requests choose first, and this is `null` if that breaks a constraint.
+        current_cost:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The cost of the job's `current`, if that serves every request.
         stop_reason:
           type: string
           description: '`gap_reached`, `time_limit`, `stalled`, `stopped` or `completed`.'
@@ -1931,8 +2476,16 @@ components:
           type:
           - integer
           - 'null'
-          description: 'After a warm start: how many of the earlier job''s requests now map elsewhere.'
+          description: How many requests of `current`, or else of the warm start, now map elsewhere.
           minimum: 0
+        half_life:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            For a chronological log whose samples fade: a sample counts half as much as the one this
+            many samples later.
     ScenarioBody:
       type: object
       required:
@@ -1963,6 +2516,7 @@ components:
       properties:
         mapping:
           type: object
+          description: With copies, each request has the one resource that serves it.
           additionalProperties:
             type: array
             items:
@@ -1977,7 +2531,13 @@ components:
         cost:
           type: number
           format: double
-          description: 'What the scenario costs: those resources, and any connections.'
+          description: 'What the scenario costs: those resources, any connections, and `fixed_cost`.'
+        fixed_cost:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The part of `cost` that every scenario pays for the open resources, if any.
         job:
           type: string
           format: uuid
@@ -1994,6 +2554,12 @@ components:
           format: double
           default: 1
           minimum: 0
+        fixed_cost:
+          type: number
+          format: double
+          description: Paid in every scenario if the set serves anything.
+          default: 0
+          minimum: 0
         elements:
           type: array
           items:
@@ -2001,7 +2567,7 @@ components:
       additionalProperties: false
     SiteBody:
       type: object
-      description: A facility, a client (which has no cost) or a vertex (which has no coordinates).
+      description: A facility, a client, a vertex or a placement's resource. A client has a weight and no costs. Only facilities and clients have coordinates.
       required:
       - id
       properties:
@@ -2010,6 +2576,18 @@ components:
         cost:
           type: number
           format: double
+          default: 1
+          minimum: 0
+        fixed_cost:
+          type: number
+          format: double
+          description: Paid in every scenario if the resource serves anything.
+          default: 0
+          minimum: 0
+        weight:
+          type: number
+          format: double
+          description: Multiplies a client's distance.
           default: 1
           minimum: 0
         x:
@@ -2041,6 +2619,27 @@ components:
       oneOf:
       - $ref: '#/components/schemas/Job'
       - $ref: '#/components/schemas/Validation'
+    TollsBody:
+      type: object
+      properties:
+        capacities:
+          type: object
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        max_open:
+          type: number
+          format: double
+        max_moves:
+          type: number
+          format: double
+      additionalProperties: false
     Validation:
       type: object
       description: What a dry run found.
@@ -2068,6 +2667,19 @@ components:
           items:
             type: string
           description: What was assumed or dropped in reading uploaded files.
+    Violation:
+      type: object
+      description: A constraint that a mapping breaks.
+      required:
+      - constraint
+      - detail
+      properties:
+        constraint:
+          type: string
+          description: A capacity's name, or `max_open`, `max_moves`, `pinned` or `forbidden`.
+        detail:
+          type: string
+          description: The place and the figures.
     WholeMapping:
       type: object
       required:
@@ -2079,6 +2691,18 @@ components:
           additionalProperties:
             type: array
             items:
+              type: string
+          propertyNames:
+            type: string
+        loads:
+          type: object
+          description: 'For a job with capacities: `{capacity: {resource: load}}`.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
               type: string
           propertyNames:
             type: string
@@ -2103,6 +2727,12 @@ components:
             $ref: '#/components/schemas/Error'
     Error404:
       description: No such job, name or request.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Error'
+    Error406:
+      description: The answer cannot be written in that format.
       content:
         application/problem+json:
           schema:

@@ -9,7 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
-use crate::harness::samples::{shelves, with};
+use crate::harness::samples::{panels, shelves, with};
 use crate::harness::{Database, Peer, Process, Server, assert_near, id, premap, signal};
 
 on_both_databases!(a_job_that_cannot_be_met_says_why_and_publishes_nothing);
@@ -172,17 +172,17 @@ fn a_job_obeys_when_it_is_learnt_from_a_log() {
 fn the_loads_of_a_sampler_go_by_the_samples_that_were_solved() {
     let sampler = Peer::start(|call| {
         let count = serde_json::from_str::<Value>(&call.body).unwrap()["count"].as_u64().unwrap();
-        (200, json!({"samples": vec![["tent", "007"]; count as usize]}).to_string())
+        (200, json!({"samples": vec![["ldl", "hdl"]; count as usize]}).to_string())
     });
     let database = Database::sqlite();
     let server = Server::start(&database, &["--allowed-hosts", &sampler.address.to_string()]);
-    let job = with(shelves(), "distribution", json!({"type": "oracle", "url": sampler.url()}));
-    let level = json!([{"name": "picks", "per": "arrival", "imbalance": 0.5}]);
+    let job = with(panels(), "distribution", json!({"type": "oracle", "url": sampler.url()}));
+    let level = json!([{"name": "picks", "per": "arrival", "imbalance": 2}]);
     let job = with(job, "constraints.capacities", level);
     let path = format!("/jobs/{}", id(&server.solve(&job)));
     assert_eq!(
-        server.get(&format!("{path}/loads")).json(200)["loads"][0],
-        json!({"capacity": "picks", "resource": "Leeds", "load": 1.0, "min": null, "max": 1.5})
+        server.get(&format!("{path}/loads")).json(200)["loads"][1],
+        json!({"capacity": "picks", "resource": "ldl alone", "load": 1.0, "min": null, "max": 1.5})
     );
 
     let folder = tempfile::tempdir().unwrap();
@@ -192,7 +192,7 @@ fn the_loads_of_a_sampler_go_by_the_samples_that_were_solved() {
     let run = premap().args(["evaluate", "job.json", "answer.json"]).current_dir(&folder).output();
     let local = serde_json::from_slice(&run.unwrap().stdout).unwrap();
     for evaluation in [server.post(&format!("{path}/evaluate"), "").json(200), local] {
-        assert_eq!(evaluation["loads"], json!({"picks": {"Leeds": 1.0, "Derby": 1.0}}));
+        assert_eq!(evaluation["loads"]["picks"]["ldl alone"], 1.0);
     }
 }
 

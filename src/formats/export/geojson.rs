@@ -51,7 +51,7 @@ impl Sites {
                 let clients = problem.clients.iter().map(position).collect::<Option<_>>()?;
                 Some(Self { facilities, clients, on_globe })
             };
-            placed(true, |site| Some([site.lon?, site.lat?]))
+            placed(true, |site| Some([signed(site.lon?), site.lat?]))
                 .or_else(|| placed(false, |site| Some([site.x?, site.y?])))
         };
         read().ok_or_else(|| {
@@ -74,6 +74,12 @@ impl Sites {
         let parts = [[from, [edge, latitude]], [[-edge, latitude], to]];
         json!({"type": "MultiLineString", "coordinates": parts})
     }
+}
+
+/// A job may count longitudes up to 360, which GeoJSON does not.
+fn signed(longitude: f64) -> f64 {
+    let is_beyond = longitude.abs() > ANTIMERIDIAN;
+    if is_beyond { longitude - (2.0 * ANTIMERIDIAN).copysign(longitude) } else { longitude }
 }
 
 /// `sites` are those of the job that `problem` was read from.

@@ -23,7 +23,7 @@ fn a_line_is_cut_at_the_antimeridian_on_the_globe_only() {
     let line = |metric: &str, [east, north]: [&str; 2]| {
         let job = json!({
             "problem": {"type": "facility_location", "metric": metric,
-                        "facilities": [{"id": "Apia", east: -170, north: -10}],
+                        "facilities": [{"id": "Apia", east: 190, north: -10}],
                         "clients": [{"id": "Suva", east: 175, north: -16}]},
             "distribution": {"type": "independent", "probabilities": {}, "default": 1},
         });
@@ -38,7 +38,7 @@ fn a_line_is_cut_at_the_antimeridian_on_the_globe_only() {
         line("haversine_km", ["lon", "lat"]),
         json!([[[175.0, -16.0], [180.0, -14.0]], [[-180.0, -14.0], [-170.0, -10.0]]])
     );
-    assert_eq!(line("euclidean", ["x", "y"]), json!([[175.0, -16.0], [-170.0, -10.0]]));
+    assert_eq!(line("euclidean", ["x", "y"]), json!([[175.0, -16.0], [190.0, -10.0]]));
 }
 
 #[test]
