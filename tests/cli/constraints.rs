@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::support::{Run, Server, figure, premap, save};
+use crate::support::{Run, Server, command, figure, premap, run, save};
 
 /// Two pairs of items that are ordered together, and two warehouses.
 fn shop(constraints: Value) -> Value {
@@ -26,15 +26,15 @@ fn solve(job: &Value) -> Run {
     premap(&["solve", "-", "--threads", "1"], &job.to_string())
 }
 
-fn check(command: &str, job: &Value, answer: &Value) -> Run {
+fn verify(job: &Value, answer: &Value) -> Run {
     let folder = TempDir::new().unwrap();
-    premap(&[command, &save(&folder, "job.json", job), "-"], &answer.to_string())
+    premap(&["verify", &save(&folder, "job.json", job), "-"], &answer.to_string())
 }
 
 #[track_caller]
 fn verified(job: &Value) -> Value {
     let answer = solve(job).json();
-    assert_eq!(check("verify", job, &answer).json()["valid"], true);
+    assert_eq!(verify(job, &answer).json()["valid"], true);
     answer
 }
 
@@ -141,8 +141,40 @@ fn a_proof_that_no_mapping_exists_differs_from_running_out_of_time() {
         let record: Value = serde_json::from_str(&served.stdout).unwrap();
         assert_eq!((&record["error"]["code"], &record["attempts"]), (&json!(code), &json!(1)));
         assert!(record["result"].is_null());
-        premap(&["lookup", "1", "--server", &server.url()], "").assert_fails(1, "");
     }
+}
+
+#[test]
+fn a_job_that_is_stopped_before_it_has_a_mapping_stores_none() {
+    let server = Server::start(&[]);
+    let curl = |method: &str, path: &str| {
+        let url = format!("{}{path}", server.url());
+        run(command("curl").args(["--silent", "--request", method, &url]), "").json()
+    };
+    // Too large for a proof, so only the stop ends it.
+    let mut job = parity_puzzle(20_000);
+    job["options"] = json!({"time_limit_s": 600});
+    let queued = premap(&["submit", "-", "--no-wait", "--server", &server.url()], &job.to_string());
+    let path = format!("/jobs/{}", queued.json()["id"].as_str().unwrap());
+    curl("POST", &format!("{path}/stop"));
+    let record = curl("GET", &format!("{path}?wait=60"));
+    assert_eq!(record["error"]["code"], "no_feasible_mapping", "{record}");
+    assert!(record["error"]["detail"].as_str().unwrap().contains("was stopped"), "{record}");
+    assert_eq!(curl("GET", &format!("{path}/mapping"))["status"], 409);
+    assert_eq!(curl("GET", "/mapping/1")["status"], 404);
+}
+
+#[test]
+fn evaluate_takes_demand_that_lacks_requests_and_that_no_mapping_has_room_for() {
+    let folder = TempDir::new().unwrap();
+    let mut job = shop(json!({"capacities": [{"name": "picks", "per": "arrival", "max": 1.5}]}));
+    job["current"].take();
+    let answer = solve(&job).json();
+    let rush = json!({"type": "scenarios", "scenarios": [{"requests": ["tent", "stove", "mug"]}]});
+    let [job, rush] = [save(&folder, "job.json", job), save(&folder, "rush.json", rush)];
+    premap(&["solve", &job, "--demand", &rush], "").assert_fails(2, "room for 2");
+    let report = premap(&["evaluate", &job, "-", "--demand", &rush], &answer.to_string()).json();
+    assert_eq!(report["expected_cost"], 3.0);
 }
 
 #[test]
@@ -167,7 +199,7 @@ fn verify_refutes_each_broken_constraint_and_false_claim() {
     ] {
         let mut answer = answer.clone();
         *answer.pointer_mut(pointer).unwrap() = lie;
-        check("verify", &job, &answer).assert_fails(1, message);
+        verify(&job, &answer).assert_fails(1, message);
     }
     let bare = json!({"mapping": answer["mapping"]});
     for (constraints, message) in [
@@ -177,7 +209,7 @@ fn verify_refutes_each_broken_constraint_and_false_claim() {
         (json!({"pinned": {"mug": ["Derby"]}}), "breaks pinned"),
         (json!({"forbidden": {"mug": ["Leeds"]}}), "breaks forbidden"),
     ] {
-        check("verify", &shop(constraints), &bare).assert_fails(1, message);
+        verify(&shop(constraints), &bare).assert_fails(1, message);
     }
 }
 
@@ -204,17 +236,17 @@ fn a_certificate_needs_its_tolls_and_a_warm_start_obeys_new_constraints() {
     let earlier = save(&folder, "answer.json", &answer);
     let warm = premap(&["solve", "-", "--warm-start", &earlier], &medians(1).to_string()).json();
     assert_eq!(figure(&warm, "expected_cost"), 62.0);
-    assert_eq!(check("verify", &medians(1), &warm).json()["valid"], true);
+    assert_eq!(verify(&medians(1), &warm).json()["valid"], true);
 
     answer["certificate"]["tolls"] = json!({});
-    check("verify", &medians(2), &answer).assert_fails(1, "certified_bound is");
+    verify(&medians(2), &answer).assert_fails(1, "certified_bound is");
 }
 
 #[test]
 fn a_chronological_log_is_placed_for_its_latest_orders() {
     let era = |pairs: [[&'static str; 2]; 2], orders| pairs.into_iter().cycle().take(orders);
-    let old = era([["tent", "mug"], ["stove", "tea"]], 700);
-    let log: Vec<_> = old.chain(era([["tent", "stove"], ["mug", "tea"]], 400)).collect();
+    let old = era([["tent", "mug"], ["stove", "tea"]], 500);
+    let log: Vec<_> = old.chain(era([["tent", "stove"], ["mug", "tea"]], 500)).collect();
     let mut job = shop(json!({"capacities": slots(2)}));
     job["distribution"] = json!({"type": "samples", "samples": log, "chronological": true});
     let answer = verified(&job);

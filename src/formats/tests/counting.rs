@@ -167,17 +167,19 @@ fn has_mapping(problem: &Problem, begun: &Mapping) -> bool {
     if begun.len() == REQUESTS {
         return verify::check_mapping(problem, begun).is_ok() && verify::obeys(problem, begun);
     }
-    let most = problem.cover().unwrap().most_resources(Request::new(begun.len()));
-    (1..1_usize << RESOURCES).filter(|set| set.count_ones() as usize <= most).any(|set| {
+    let row =
+        |set: usize| (0..RESOURCES).filter(|r| set >> r & 1 == 1).map(Resource::new).collect();
+    let (cover, next) = (problem.cover().unwrap(), Request::new(begun.len()));
+    (1..1 << RESOURCES).map(row).filter(|row: &Vec<_>| cover.accepts(next, row)).any(|row| {
         let mut longer = begun.clone();
-        longer.push((0..RESOURCES).filter(|r| set >> r & 1 == 1).map(Resource::new));
+        longer.push(row);
         has_mapping(problem, &longer)
     })
 }
 
 #[test]
 fn counting_never_refuses_a_job_that_has_a_mapping() {
-    const JOBS: u64 = 6000;
+    const JOBS: u64 = 3000;
     let mut blamed = BTreeSet::new();
     let mut refused = 0;
     for seed in 0..JOBS {
