@@ -121,12 +121,14 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
             break;
         }
         let trial = attempt(first.fading(Some(half_life)), Some(&best));
-        match trial.filter(|trial| is_better(trial, &best)) {
-            Some(trial) => {
+        match trial {
+            Some(trial) if is_better(&trial, &best) => {
                 best = trial;
                 failures = 0;
             }
-            None => failures += 1,
+            // A sudden change may show only at a half-life that is shorter still.
+            Some(trial) if trial.costs == best.costs => {}
+            _ => failures += 1,
         }
     }
     for prior in priors.into_iter().rev().take_while(|_| !control.is_over()) {

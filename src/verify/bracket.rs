@@ -36,12 +36,17 @@ impl Bracket {
     /// `magnitude` is the size of the sums that cancelled on the way here. What their rounding
     /// leaves is no proof.
     pub fn into_proof(self, magnitude: f64) -> Proof {
-        let noise = (CANCELLATION * magnitude - TOLERATED * self.low).max(0.0);
+        let noise = self.low - after_rounding(self.low, magnitude);
         if !(self.low.is_finite() && magnitude.is_finite()) {
             return Proof::default();
         }
         Proof { bound: (self.low - noise).max(0.0), at_most: (self.high - noise).max(0.0) }
     }
+}
+
+/// What is left of a computed bound once the rounding of sums of this `magnitude` is taken off.
+pub fn after_rounding(bound: f64, magnitude: f64) -> f64 {
+    bound - (CANCELLATION * magnitude - TOLERATED * bound.abs()).max(0.0)
 }
 
 impl Add for Bracket {

@@ -12,7 +12,7 @@ mod shares;
 #[cfg(test)]
 mod tests;
 
-pub use bracket::Proof;
+pub use bracket::{Proof, after_rounding};
 pub use constraints::{Violation, open_resources, violations};
 pub use cost::{expected_cost, expected_cost_at, fixed_cost};
 pub use feasibility::check_mapping;

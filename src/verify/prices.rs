@@ -11,6 +11,9 @@ use crate::model::{Capacity, Choice, Cover, Id, IdVec, Problem, Request, Resourc
 const MOST_KNAPSACK_NODES: usize = 200_000;
 /// A surplus under this share of the prices is rounding.
 const NO_SURPLUS: f64 = 1e-10;
+/// With more pairs of a request and a resource, the solver never bounds a placement resource by
+/// resource, and doing so here would be slow.
+const LARGE_PLACEMENT: usize = 100_000;
 
 pub fn proof(
     problem: &Problem,
@@ -28,7 +31,8 @@ pub fn proof(
         let offers: Vec<_> = prices.enumerate().map(|(u, &price)| (u, price)).collect();
         let surplus = least_surplus(cost, &offers, restrictor, &mut Workspace::default());
         let is_all_there_is = tolls.is_empty() && surplus.low >= -NO_SURPLUS * magnitude;
-        if cover.has_copies() || is_all_there_is && !cover.has_fixed_costs() {
+        let is_large = cover.choices.count() > LARGE_PLACEMENT;
+        if cover.has_copies() || is_all_there_is && is_large {
             return (paid + surplus).into_proof(magnitude);
         }
     }

@@ -11,6 +11,7 @@ use crate::knapsack::Knapsack;
 use crate::model::{Capacity, Certificate, Cover, Id, IdVec, Member, Request, Resource, Tolls};
 use crate::solve::cover::subproblem::{LocalResource, Subproblem, chunk_length};
 use crate::solve::{Control, Instance};
+use crate::verify;
 
 /// A knapsack that needs more nodes gives the bound of its relaxation.
 const MOST_KNAPSACK_NODES: usize = 3_000;
@@ -243,7 +244,26 @@ impl<'a> Lagrangian<'a> {
         let linear: f64 = subgradient.iter().zip(&point.values).map(|(slope, at)| slope * at).sum();
         open.iter().for_each(|&r| self.add_block(r, &mut subgradient));
         let open = open.into_iter().map(|r| whole.resources[r]).collect();
-        Evaluation { bound: linear + value, subgradient, open, work }
+        let bound = verify::after_rounding(linear + value, self.magnitude(point));
+        Evaluation { bound, subgradient, open, work }
+    }
+
+    /// The size of the sums that cancel in the bound.
+    fn magnitude(&self, point: &Multipliers) -> f64 {
+        let constraints = &self.cover.constraints;
+        let due = self.whole.need.iter().zip(&point.values);
+        let mut magnitude = due.map(|(&need, price)| f64::from(need) * price.abs()).sum::<f64>()
+            + point.toll_on_opening * constraints.max_open.unwrap_or(0) as f64
+            + point.values[self.moves_toll()] * constraints.max_moves.unwrap_or(0) as f64;
+        for (r, &resource) in self.whole.resources.enumerate() {
+            for (c, capacity) in self.capacities().iter().enumerate() {
+                let toll = self.toll(point, r, c);
+                let limit =
+                    if toll > 0.0 { capacity.max[resource] } else { capacity.min[resource] };
+                magnitude += toll.abs() * limit;
+            }
+        }
+        magnitude
     }
 
     /// Writes what each member offers the resource after the tolls. Returns what opening costs, less

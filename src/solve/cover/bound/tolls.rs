@@ -11,7 +11,6 @@ use super::lagrangian::{Lagrangian, Multipliers};
 use crate::model::{IdVec, Request, Resource};
 use crate::solve::trend::BoundTrend;
 use crate::solve::{Control, Incumbent};
-use crate::tune;
 
 const STEPS_PER_EPOCH: usize = 25;
 /// A step aims at this share of the way to the target at first...
@@ -115,7 +114,7 @@ impl<'a> TollAscent<'a> {
         // The weight that makes the new average shortest, within limits.
         let spread = dot(&fresh, &evaluation.subgradient) - 2.0 * onwards + slope;
         let shortest = if spread > 0.0 { (slope - onwards) / spread } else { 0.0 };
-        let newest = shortest.clamp(tune("AMIN", NEWEST_AT_LEAST), tune("AMAX", NEWEST_AT_MOST));
+        let newest = shortest.clamp(NEWEST_AT_LEAST, NEWEST_AT_MOST);
         for (average, fresh) in self.direction.iter_mut().zip(&evaluation.subgradient) {
             *average += newest * (fresh - *average);
         }
@@ -130,7 +129,7 @@ impl<'a> TollAscent<'a> {
             }
         } else {
             self.failures += 1;
-            if self.failures.is_multiple_of(tune("RED", FAILURES_PER_SHORTENING as f64) as usize) {
+            if self.failures.is_multiple_of(FAILURES_PER_SHORTENING) {
                 self.stride *= SHORTENING;
             }
         }

@@ -13,12 +13,13 @@ use rand::{Rng, RngExt, SeedableRng};
 use crate::solve::Control;
 use crate::solve::cover::constraints::{Loads, Scale};
 use crate::solve::random::Random;
-use crate::tune;
 
 /// An item whose best alternative is more than this many temperatures dearer is at rest.
 pub const REACH: f64 = 5.0;
 /// Every so many sweeps visit all items. The others skip those that were at rest.
 const FULL_SWEEP_EVERY: usize = 8;
+/// Repair starts with fines of this share of a typical price per typical size.
+const FIRST_REPAIR_WEIGHT: f64 = 1e-3;
 /// Each round of repair multiplies the fines by this. Small steps let the cheapest items go first.
 const REPAIR_GROWTH: f64 = 1.6;
 /// Enough for the fines to grow a hundred million times.
@@ -28,6 +29,9 @@ const MOST_FINAL_SWEEPS: usize = 6;
 const HARD: f64 = 1e7;
 /// The share of the time left that a run may take, so that its result is in before the deadline.
 const TIME_SHARE: f64 = 0.85;
+/// The clock has a say only once this share of the time has gone, so that a run with time to spare
+/// depends on its work alone.
+const LATE_START: f64 = 0.05;
 /// Items between two looks at the clock.
 const CLOCK_EVERY: usize = 1024;
 const NOISE_DRAWS: usize = 1 << 12;
@@ -129,7 +133,7 @@ pub fn anneal<'a>(
             gauge.weight = 0.0;
             gauge.set_stiffness(stiffness[constraint]);
         });
-        if sweep % (tune("FULL", FULL_SWEEP_EVERY as f64) as usize) == 0 || restless.is_empty() {
+        if sweep % FULL_SWEEP_EVERY == 0 || restless.is_empty() {
             restless.clear();
             let all = 0..landscape.items() as u32;
             visit_all(landscape, all, temperature, random, control, |item, visit| {
@@ -143,10 +147,6 @@ pub fn anneal<'a>(
     }
 }
 
-/// The clock has a say only once this share of the time has gone, so that a run with time to spare
-/// depends on its work alone.
-const LATE_START: f64 = 0.05;
-
 /// Brings the loads within their limits if rising fines can, and then takes every gain that keeps
 /// them there. `price` is that of a typical item. Returns whether the limits hold.
 pub fn settle<'a>(
@@ -156,7 +156,7 @@ pub fn settle<'a>(
     control: &Control,
 ) -> bool {
     let scales = landscape.loads().scales();
-    let mut weight = tune("W0", 1e-3) * price;
+    let mut weight = FIRST_REPAIR_WEIGHT * price;
     for _ in 0..MOST_REPAIR_SWEEPS {
         if landscape.loads().is_feasible() || control.is_over() {
             break;

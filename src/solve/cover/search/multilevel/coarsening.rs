@@ -8,8 +8,9 @@ use crate::model::{Id, IdVec};
 use crate::solve::Control;
 use crate::solve::cover::constraints::Item;
 use crate::solve::random::Random;
-use crate::tune;
 
+/// Each level has at least one item for so many of the last, so that refinement has small steps.
+const MOST_SHRINKING: f64 = 2.5;
 /// A larger net says little of any pair in it, and rating it takes the square of its size.
 const LARGEST_RATED_NET: usize = 40;
 /// An item rates about this many pins at most, from a sample of its nets.
@@ -44,7 +45,7 @@ pub fn cluster(
     let mut clusters = Clusters::new(graph, clustering);
     let mut order: Vec<Item> = graph.class.ids().collect();
     order.shuffle(random);
-    let goal = ((graph.len() as f64 / tune("SHRINK", 2.5)) as usize).max(clustering.fewest_items);
+    let goal = ((graph.len() as f64 / MOST_SHRINKING) as usize).max(clustering.fewest_items);
     let mut count = graph.len();
     // The last cluster begun by an item without any neighbour to rate.
     let mut loners = None;

@@ -13,7 +13,6 @@ use crate::solve::Control;
 use crate::solve::cover::constraints::{Item, Loads, Tariff};
 use crate::solve::cover::search::heat_bath::{self, Cooling};
 use crate::solve::random::Random;
-use crate::tune;
 
 /// A level that keeps more than this share of its items is not worth having.
 const LEAST_SHRINKING: f64 = 0.85;
@@ -22,7 +21,25 @@ const CONTRACTION_WORK: usize = 10;
 /// Of the time left, the most that coarsening and the first placement may take.
 const COARSENING_TIME: f64 = 0.4;
 const FIRST_PLACEMENT_TIME: f64 = 0.3;
+/// The first placement gets this share of the budget on top, in tries of so many passes each.
+const FIRST_PLACEMENT_WORK: f64 = 0.2;
+const PASSES_PER_TRY: usize = 200;
 const MOST_TRIES: usize = 16;
+/// Levels share the budget by the square roots of their sizes, so that coarse ones get more sweeps.
+/// The finest counts this many times, since only its result is kept.
+const FINEST_EFFORT: f64 = 2.0;
+/// Contracting a log leaves nearly all its pins, so a coarse level keeps a sample: so many for each
+/// item, and more where the level is small or the budget large.
+const PINS_PER_ITEM: usize = 200;
+const FEWEST_PINS: usize = 30_000;
+const WORK_PER_PIN: usize = 1_000;
+/// Temperatures, as shares of a typical item's price. The first forgets a random start. A coarse
+/// level need not freeze, since the next is heated again.
+const MELTING_HEAT: f64 = 0.25;
+const LAST_COARSE_HEAT: f64 = 0.02;
+const LAST_HEAT: f64 = 0.003;
+/// Even a mild run ends at no more than this share of its first temperature.
+const LEAST_COOLING: f64 = 0.3;
 /// The share by which a running cost may differ from one that is added up afresh.
 const ROUNDING: f64 = 1e-6;
 
@@ -82,9 +99,8 @@ impl<'a> Cycle<'a> {
         let levels = self.coarsen(finest, parents);
         let graphs: Vec<&Hypergraph> =
             std::iter::once(finest).chain(levels.iter().map(|level| &level.graph)).collect();
-        let mut efforts: Vec<f64> =
-            graphs.iter().map(|g| (g.size() as f64).powf(tune("EFF", 0.5))).collect();
-        efforts[0] *= tune("FINEST", 2.0);
+        let mut efforts: Vec<f64> = graphs.iter().map(|g| (g.size() as f64).sqrt()).collect();
+        efforts[0] *= FINEST_EFFORT;
         let budget_per_effort = self.budget as f64 / efforts.iter().sum::<f64>();
         let mut placement = match parents.first() {
             Some(&parent) => {
@@ -132,9 +148,8 @@ impl<'a> Cycle<'a> {
             if count as f64 > LEAST_SHRINKING * graph.len() as f64 || control.is_over() {
                 return levels;
             }
-            let most_pins = (tune("PINS", 200.0) as usize * count)
-                .max(tune("MINPINS", 30000.0) as usize)
-                .max(self.budget / tune("PB", 1000.0) as usize);
+            let most_pins =
+                (PINS_PER_ITEM * count).max(FEWEST_PINS).max(self.budget / WORK_PER_PIN);
             let level =
                 Level { graph: graph.contracted(&cluster, count, most_pins, self.random), cluster };
             self.work += CONTRACTION_WORK * graph.size().min(most_pins);
@@ -145,11 +160,10 @@ impl<'a> Cycle<'a> {
 
     /// The best of some short runs from random placements.
     fn first_placement(&mut self, graph: &Hypergraph) -> Placement {
-        let budget = (self.budget as f64 * tune("INIT", 0.2)) as usize;
-        let tries = (budget / (tune("TRY", 200.0) as usize * graph.size())).clamp(1, MOST_TRIES);
+        let budget = (self.budget as f64 * FIRST_PLACEMENT_WORK) as usize;
+        let tries = (budget / (PASSES_PER_TRY * graph.size())).clamp(1, MOST_TRIES);
         let time_share = FIRST_PLACEMENT_TIME / tries as f64;
-        let step =
-            Step { heat: tune("MELT", 0.25), budget: budget / tries, is_last: false, time_share };
+        let step = Step { heat: MELTING_HEAT, budget: budget / tries, is_last: false, time_share };
         let attempt = |_| {
             let start = graph.class.ids().map(|item| self.random_holders(graph, item)).collect();
             self.anneal(graph, &start, &Tariff::default(), step)
@@ -182,7 +196,7 @@ impl<'a> Cycle<'a> {
         loads.set_tariff(tariff);
         if !terms.cover.has_copies() {
             self.cool(Partition::new(graph, terms, loads, holders), graph, step)
-        } else if CoverTable::fits(terms.rate.len(), graph) && tune("CACHED", 0.0) == 0.0 {
+        } else if CoverTable::fits(terms.rate.len(), graph) {
             self.cool(Copies::<CoverTable>::new(graph, terms, loads, holders), graph, step)
         } else {
             self.cool(Copies::<CachedCovers>::new(graph, terms, loads, holders), graph, step)
@@ -199,12 +213,12 @@ impl<'a> Cycle<'a> {
         'a: 'l,
     {
         let price = self.terms.typical_rate() * graph.typical_weight();
-        let last_heat = if step.is_last { tune("COLD", 0.003) } else { tune("MID", 0.02) };
+        let last_heat = if step.is_last { LAST_HEAT } else { LAST_COARSE_HEAT };
         let cooling = Cooling {
             hot: step.heat * price,
-            cold: last_heat.min(tune("CR", 0.3) * step.heat) * price,
+            cold: last_heat.min(LEAST_COOLING * step.heat) * price,
             first_play: self.recipe.play * step.heat.sqrt(),
-            last_play: tune("PLAY1", 0.7),
+            last_play: self.recipe.last_play,
             budget: step.budget,
         };
         let allowed = self.control.portion(step.time_share);
@@ -220,16 +234,6 @@ impl<'a> Cycle<'a> {
             assert!(drift >= -ROUNDING && (drift <= ROUNDING || !L::IS_EXACT), "{drift}");
         }
         let fines = if is_feasible { 0.0 } else { layout.loads().fines };
-        if tune("V", 0.0) > 1.0 {
-            eprintln!(
-                "   level {} pins {} cost {:.6} fines {:.6} work {}",
-                graph.len(),
-                graph.size(),
-                layout.cost(),
-                fines,
-                layout.work()
-            );
-        }
         Placement { holders: layout.holders(), tariff, cost: layout.cost() + fines, is_feasible }
     }
 }

@@ -14,7 +14,10 @@ mod partition;
 mod recipe;
 mod terms;
 
+use std::cmp::Ordering;
+
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use crate::model::{Cover, IdVec, Mapping, Problem, Resource, Scenarios};
@@ -29,6 +32,27 @@ use terms::Terms;
 
 /// The threads' prices together take at most about this many entries, a gigabyte.
 const MOST_PRICES: usize = 1 << 28;
+/// A cycle gains little from more passes than this, so a larger budget buys more cycles.
+const MOST_PASSES: usize = 250;
+const LEAST_LONGEST_CYCLE: usize = 3_000_000;
+/// Results are shared only between rounds, so a round must not be long.
+const MOST_CYCLES_PER_THREAD: usize = 4;
+/// Small, since a run affords only some tens of cycles.
+const POPULATION: usize = 10;
+const YOUNG_ROUNDS: usize = 8;
+const FRESH_ROUNDS_IF_CONCENTRATED: usize = 3;
+/// Nets have whole weights, so a member's cost may be off by this share.
+const WEIGHT_ROUNDING: f64 = 1e-4;
+/// How often each operator is drawn. Where demand is concentrated, popularity decides more than
+/// clusters do, and annealing alone gains most for its work.
+const ODDS: [(Operator, u32); 4] =
+    [(Operator::Fresh, 4), (Operator::Reheat, 4), (Operator::Recycle, 3), (Operator::Recombine, 9)];
+const ODDS_IF_CONCENTRATED: [(Operator, u32); 4] = [
+    (Operator::Fresh, 3),
+    (Operator::Reheat, 12),
+    (Operator::Recycle, 1),
+    (Operator::Recombine, 4),
+];
 
 #[derive(Clone)]
 struct Member {
@@ -42,6 +66,13 @@ impl Member {
     fn rank(&self) -> (bool, f64) {
         (!self.placement.is_feasible, self.placement.cost)
     }
+
+    fn order(&self, other: &Self) -> Ordering {
+        self.rank()
+            .0
+            .cmp(&other.rank().0)
+            .then(self.placement.cost.total_cmp(&other.placement.cost))
+    }
 }
 
 pub struct Multilevel<'a> {
@@ -52,6 +83,8 @@ pub struct Multilevel<'a> {
     /// Best first.
     population: Vec<Member>,
     rounds: usize,
+    /// Under concentrated demand, fresh cycles go on only while they win their rounds.
+    wants_fresh: bool,
 }
 
 /// A cycle's result, and the place in the population of the member that it started from.
@@ -60,11 +93,15 @@ struct Child {
     parent: Option<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 enum Operator {
+    /// A cycle from scratch.
     Fresh,
+    /// Anneals a member on the finest level alone.
     Reheat,
+    /// A cycle that coarsens within a member's blocks.
     Recycle,
+    /// A cycle that coarsens within what two members agree on.
     Recombine,
 }
 
@@ -84,6 +121,7 @@ impl<'a> Multilevel<'a> {
             limits: Loads::new(problem, cover, items),
             population: Vec::new(),
             rounds: 0,
+            wants_fresh: true,
         }
     }
 
@@ -94,7 +132,11 @@ impl<'a> Multilevel<'a> {
 
     /// Adds a feasible mapping from elsewhere, unless the population has one as good.
     pub fn admit(&mut self, mapping: &Mapping, cost: f64) {
-        if self.population.first().is_some_and(|best| best.rank() <= (false, cost * (1.0 + 1e-4))) {
+        if self
+            .population
+            .first()
+            .is_some_and(|best| best.rank() <= (false, cost * (1.0 + WEIGHT_ROUNDING)))
+        {
             return;
         }
         let holders = mapping.iter().map(|row| self.terms.encode(row)).collect();
@@ -107,10 +149,10 @@ impl<'a> Multilevel<'a> {
 
     /// Spends about `budget` work on each thread. Returns the best mapping if it is new.
     pub fn round(&mut self, budget: usize, seed: u64, control: &Control) -> Option<Mapping> {
-        let longest = (tune("BMAX", 250.0) as usize * self.size()).max(tune("BMIN", 3e6) as usize);
+        let longest = (MOST_PASSES * self.size()).max(LEAST_LONGEST_CYCLE);
         let prices = self.finest.len() * self.terms.rate.len();
         let threads = rayon::current_num_threads().min(1 + MOST_PRICES / prices);
-        let cycles = threads * (budget / longest).clamp(1, 4);
+        let cycles = threads * (budget / longest).clamp(1, MOST_CYCLES_PER_THREAD);
         let breed = |index| {
             let random = &mut random::for_chain(seed, self.rounds, index);
             (!control.is_over()).then(|| self.breed(index, budget.min(longest), random, control))
@@ -119,6 +161,10 @@ impl<'a> Multilevel<'a> {
             (0..cycles).into_par_iter().with_max_len(1).filter_map(breed).collect();
         self.rounds += 1;
         let before = self.population.first().map(Member::rank);
+        let winner = children.iter().min_by(|a, b| a.member.order(&b.member));
+        let has_fresh_won = winner.is_some_and(|child| child.parent.is_none());
+        self.wants_fresh &= !self.first_recipe.by_density
+            || has_fresh_won && self.rounds < FRESH_ROUNDS_IF_CONCENTRATED;
         self.select(children);
         let best = self.population.first().filter(|best| best.placement.is_feasible)?;
         let rows = best.placement.holders.iter().map(|&holders| self.terms.decode(holders));
@@ -127,37 +173,35 @@ impl<'a> Multilevel<'a> {
 
     /// The better of two members drawn at random.
     fn tournament(&self, random: &mut Random) -> usize {
-        (0..tune("TOUR", 2.0) as usize)
-            .map(|_| random.random_range(0..self.population.len()))
-            .min()
-            .unwrap_or(0)
+        let mut draw = || random.random_range(0..self.population.len());
+        draw().min(draw())
+    }
+
+    /// While the population is young, every other cycle is fresh, and the rest work on its best.
+    fn is_young(&self) -> bool {
+        self.rounds < YOUNG_ROUNDS
     }
 
     fn operator(&self, index: usize, random: &mut Random) -> Operator {
-        if self.population.is_empty() || index % 2 == 0 && self.rounds < tune("FRESH", 8.0) as usize
-        {
+        let is_fresh_turn = self.is_young() && self.wants_fresh && index.is_multiple_of(2);
+        if self.population.is_empty() || is_fresh_turn {
             return Operator::Fresh;
         }
-        let draw = random.random::<f64>();
-        if self.rounds == 0 {
+        if self.rounds == 0 || self.is_young() && self.first_recipe.by_density {
             return Operator::Reheat;
         }
-        if draw < tune("PF", 0.2) && self.rounds >= tune("FRESH", 8.0) as usize {
-            Operator::Fresh
-        } else if draw < tune("PH", 0.4) {
-            Operator::Reheat
-        } else if draw < tune("PV", 0.55) || self.population.len() < 2 {
-            Operator::Recycle
-        } else {
-            Operator::Recombine
+        let odds = if self.first_recipe.by_density { ODDS_IF_CONCENTRATED } else { ODDS };
+        match odds.choose_weighted(random, |&(_, odds)| odds).expect("the odds are positive").0 {
+            Operator::Fresh if self.is_young() => Operator::Reheat,
+            Operator::Recombine if self.population.len() < 2 => Operator::Recycle,
+            operator => operator,
         }
     }
 
     fn breed(&self, index: usize, budget: usize, random: &mut Random, control: &Control) -> Child {
         let operator = self.operator(index, random);
-        let is_young = self.rounds < tune("FRESH", 8.0) as usize;
         let model = (!self.population.is_empty())
-            .then(|| if is_young { 0 } else { self.tournament(random) });
+            .then(|| if self.is_young() { 0 } else { self.tournament(random) });
         let member = model.map(|at| &self.population[at]);
         let mut recipe = member.map_or(self.first_recipe, |member| member.recipe);
         if self.rounds > 0 || index > 1 {
@@ -200,7 +244,7 @@ impl<'a> Multilevel<'a> {
                 placement.is_feasible,
                 recipe.heat,
                 recipe.play,
-                recipe.modesty,
+                recipe.last_play,
                 recipe.coarsest,
                 cycle.work / 1000000,
                 budget / 1000000,
@@ -222,10 +266,8 @@ impl<'a> Multilevel<'a> {
                 None => self.population.push(member),
             }
         }
-        self.population.sort_by(|a, b| {
-            a.rank().0.cmp(&b.rank().0).then(a.placement.cost.total_cmp(&b.placement.cost))
-        });
+        self.population.sort_by(Member::order);
         self.population.dedup_by(|a, b| a.rank() == b.rank());
-        self.population.truncate(tune("POP", 10.0) as usize);
+        self.population.truncate(POPULATION);
     }
 }

@@ -139,7 +139,9 @@ impl Partition<'_> {
                 0 => {
                     self.work += graph.pins[net].len();
                     for &pin in &graph.pins[net] {
-                        self.unshared[place(pin, resource)] += change;
+                        // Only the item's own price can overflow, and that is set right below.
+                        let price = &mut self.unshared[place(pin, resource)];
+                        *price = price.wrapping_add(change);
                     }
                 }
                 1 => self.unshared[place(Item(others.pins), resource)] += change,

@@ -7,7 +7,6 @@ use rand::RngExt;
 
 use super::hypergraph::Hypergraph;
 use crate::solve::random::Random;
-use crate::tune;
 
 /// Above this coefficient of variation of weight per size, demand counts as concentrated.
 const CONCENTRATED: f64 = 1.0;
@@ -16,7 +15,8 @@ const MODESTY: RangeInclusive<f64> = 0.3..=1.1;
 /// Much hotter melts what the coarser levels found, and much colder only descends.
 const HEAT: RangeInclusive<f64> = 0.015..=0.25;
 const PLAY: RangeInclusive<f64> = 0.3..=40.0;
-/// A variation multiplies heat and play by up to this, or divides them.
+const LAST_PLAY: RangeInclusive<f64> = 0.08..=1.2;
+/// A variation multiplies heat and plays by up to this, or divides them.
 const VARIATION: f64 = 1.8;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,18 +32,27 @@ pub struct Recipe {
     /// next, too much play lets one swallow another. Where the popular items can share a resource,
     /// too little keeps them from gathering.
     pub play: f64,
+    /// The same at last, in mean sizes of an item. Where sizes differ it must be small, or the run
+    /// ends with a large item too many on some resource, which is dear to repair.
+    pub last_play: f64,
 }
 
 impl Recipe {
+    /// The values are those that did best on public order logs and circuits.
     pub fn first(graph: &Hypergraph) -> Self {
-        let by_density = is_concentrated(graph);
-        Self {
-            coarsest: Some(tune("C", 12.0) as usize),
-            modesty: tune("MOD", 0.8),
-            by_density,
-            heat: if by_density { tune("HD", 0.05) } else { tune("H", 0.11) },
-            play: if by_density { tune("PD", 10.0) } else { tune("P", 1.5) },
-        }
+        const SPREAD_OUT: Recipe = Recipe {
+            coarsest: Some(12),
+            modesty: 0.8,
+            by_density: false,
+            heat: 0.11,
+            play: 1.5,
+            last_play: 0.7,
+        };
+        const BESTSELLERS: Recipe =
+            Recipe { by_density: true, heat: 0.05, play: 8.0, ..SPREAD_OUT };
+        let recipe = if is_concentrated(graph) { BESTSELLERS } else { SPREAD_OUT };
+        let last_play = (recipe.last_play / unevenness(graph)).max(*LAST_PLAY.start());
+        Self { last_play, ..recipe }
     }
 
     pub fn varied(self, random: &mut Random) -> Self {
@@ -54,6 +63,7 @@ impl Recipe {
         Self {
             heat: vary(self.heat, HEAT),
             play: vary(self.play, PLAY),
+            last_play: vary(self.last_play, LAST_PLAY),
             coarsest: Some(random.random_range(COARSEST) as usize),
             modesty: random.random_range(MODESTY),
             by_density: self.by_density,
@@ -73,4 +83,15 @@ fn is_concentrated(graph: &Hypergraph) -> bool {
         };
         graph.class.ids().map(square).sum::<f64>() > 1.0 + CONCENTRATED * CONCENTRATED
     })
+}
+
+/// The mean square of the sizes over the square of their mean, in the capacity where that is most.
+/// Equal sizes give 1.
+fn unevenness(graph: &Hypergraph) -> f64 {
+    let of_capacity = |(capacity, total): (usize, f64)| {
+        let shares = graph.class.ids().map(|item| graph.items.sizes(item)[capacity] / total);
+        let shares = shares.filter(|&share| share > 0.0);
+        shares.clone().count() as f64 * shares.map(|share| share * share).sum::<f64>()
+    };
+    graph.items.totals().into_iter().enumerate().map(of_capacity).fold(1.0, f64::max)
 }
