@@ -21,6 +21,7 @@ mod testing;
 
 #[cfg(test)]
 pub use constrained::testing as constrained_testing;
+pub use paper::greedy::Ending as GreedyEnding;
 pub use plain::greedy_mapping;
 
 use super::{Control, Incumbent, Instance, OutOfTime};

@@ -1,6 +1,7 @@
 //! A cover as the paper has it: no constraints, no fixed costs, and a list of options.
 
 use super::bound::Ascent;
+use super::paper::greedy::Ending;
 use super::presolve::Presolved;
 use super::{auto, paper};
 use crate::model::{
@@ -28,11 +29,11 @@ pub fn greedy_mapping(
     cover: &Cover,
     distribution: &Distribution,
     control: &Control,
-) -> Option<Mapping> {
+) -> Option<(Mapping, Ending)> {
     let baseline = baseline(problem, cover);
     let whole = Presolved::new(problem, cover, distribution, &baseline, control)?.subproblem;
-    let (picks, finished) = paper::greedy::picks(&whole, control);
-    finished.then(|| whole.mapping(picks.items()))
+    let (picks, ending) = paper::greedy::picks(&whole, control);
+    (ending != Ending::OutOfTime).then(|| (whole.mapping(picks.items()), ending))
 }
 
 /// `incumbent` starts with the baseline, or with `current` if that is no dearer.

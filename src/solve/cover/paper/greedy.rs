@@ -2,18 +2,36 @@
 //!
 //! Guarantee: `H_n`, by dual fitting. Dinkelbach's iteration on the separation routine finds a
 //! resource's best ratio. Ratios only rise as requests are served, so a resource is looked at again
-//! only when it reaches the top of the heap.
+//! only when it reaches the top of the heap. The guarantee needs every ratio to be the best, so it
+//! lapses if a mixture's separation stops early.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::demand::Workspace;
-use crate::model::{Id, IdVec, Member, Slot};
+use crate::model::{Guarantee, Id, IdVec, Member, Slot};
 use crate::solve::cover::subproblem::{LocalResource, Picks, Subproblem, all_members};
 use crate::solve::{Control, Incumbent, Instance, NAMED_SHARE, guarantee};
 
 /// A ratio that falls by less than this share has only been rounded differently.
 const ROUNDING: f64 = 1e-12;
+
+/// How a run of the greedy ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    /// Every block had the best ratio.
+    Exact,
+    /// Some search for the best ratio stopped early.
+    Approximate,
+    OutOfTime,
+}
+
+impl Ending {
+    /// The guarantee, if this run earned it.
+    pub fn earned(self, guarantee: Option<Guarantee>) -> Option<Guarantee> {
+        guarantee.filter(|_| self == Self::Exact)
+    }
+}
 
 pub fn solve(
     instance: &Instance,
@@ -23,23 +41,30 @@ pub fn solve(
 ) {
     incumbent.enter("greedy");
     let allowed = control.portion(NAMED_SHARE);
-    let (picks, finished) = picks(subproblem, &allowed);
+    let (picks, ending) = picks(subproblem, &allowed);
     let mapping = subproblem.mapping(picks.items());
-    if finished {
-        incumbent.complete(mapping, Some(guarantee::harmonic(instance.problem)));
-    } else {
+    if ending == Ending::OutOfTime {
         incumbent.offer(mapping);
         incumbent.give_up(&allowed);
+    } else {
+        incumbent.complete(mapping, ending.earned(Some(guarantee::harmonic(instance.problem))));
     }
 }
 
-/// The picks, and whether the greedy made them all. If time ran out, the rest are served as if
-/// alone.
-pub fn picks(subproblem: &Subproblem, control: &Control) -> (Picks, bool) {
+/// If time runs out, the remaining requests are served as if alone.
+pub fn picks(subproblem: &Subproblem, control: &Control) -> (Picks, Ending) {
+    picks_with(subproblem, &mut Workspace::until(control.deadline), control)
+}
+
+pub(super) fn picks_with(
+    subproblem: &Subproblem,
+    workspace: &mut Workspace,
+    control: &Control,
+) -> (Picks, Ending) {
     let mut need = subproblem.need.clone();
     let mut unserved: u32 = need.iter().sum();
     let mut taken = IdVec::<Slot, bool>::filled(subproblem.slots(), false);
-    let mut workspace = Workspace::until(control.deadline);
+    let mut ending = Ending::Exact;
     let mut heap: BinaryHeap<_> =
         subproblem.resources.ids().map(|r| Reverse((heap_key(0.0), r))).collect();
     while unserved > 0
@@ -51,7 +76,10 @@ pub fn picks(subproblem: &Subproblem, control: &Control) -> (Picks, bool) {
         if wanted.is_empty() {
             continue;
         }
-        let (ratio, block) = best_block(subproblem, r, &wanted, &mut workspace);
+        let (ratio, block) = best_block(subproblem, r, &wanted, workspace);
+        if !workspace.exact {
+            ending = Ending::Approximate;
+        }
         let key = heap_key(ratio);
         if heap.peek().is_none_or(|&Reverse((next, _))| key <= next) {
             for slot in block {
@@ -63,7 +91,8 @@ pub fn picks(subproblem: &Subproblem, control: &Control) -> (Picks, bool) {
         heap.push(Reverse((key, r)));
     }
     let taken_first = |slot| if taken[slot] { f64::NEG_INFINITY } else { subproblem.alone(slot) };
-    (subproblem.best_by(taken_first), unserved == 0 && !control.is_over())
+    let is_finished = unserved == 0 && !control.is_over();
+    (subproblem.best_by(taken_first), if is_finished { ending } else { Ending::OutOfTime })
 }
 
 /// Floats that are not negative order as their bits do, since the exponent comes before the
@@ -73,6 +102,7 @@ fn heap_key(ratio: f64) -> u64 {
 }
 
 /// The least cost per request of any block among the `wanted` slots of `r`, and that block.
+/// `workspace.exact` then says whether it is proved to be the least.
 fn best_block(
     subproblem: &Subproblem,
     r: LocalResource,

@@ -15,14 +15,19 @@ const MOST_CHOICES: usize = 20_000_000;
 
 /// Each row holds the edges of a walk from the root, in no order and perhaps repeated. `None` if
 /// time ran out or the job is too large.
-pub fn walks(instance: &Instance, graph: &Graph, control: &Control) -> Option<Mapping> {
+pub fn walks(
+    instance: &Instance,
+    graph: &Graph,
+    control: &Control,
+) -> Option<(Mapping, cover::GreedyEnding)> {
     let problem = instance.problem;
     let mut finder = PathFinder::new(graph);
     let facilities = facility_location(problem, graph, &mut finder, control)?;
     let Structure::Cover(cover) = &facilities.structure else {
         unreachable!("facility location is a cover")
     };
-    let hub_of = cover::greedy_mapping(&facilities, cover, instance.distribution, control)?;
+    let (hub_of, ending) =
+        cover::greedy_mapping(&facilities, cover, instance.distribution, control)?;
     let walk = |(u, facility): (Request, &[Resource])| {
         let hub = Vertex(facility[0].0);
         let [_, terminal] = graph.network.pairs[u];
@@ -31,7 +36,7 @@ pub fn walks(instance: &Instance, graph: &Graph, control: &Control) -> Option<Ma
         walk.extend(graph.path_from_root(hub));
         walk
     };
-    Some(hub_of.enumerate().map(walk).collect())
+    Some((hub_of.enumerate().map(walk).collect(), ending))
 }
 
 /// The facilities are numbered as the vertices are.

@@ -42,9 +42,10 @@ fn run_hub_greedy(
     incumbent.enter("greedy");
     let allowed = control.portion(NAMED_SHARE);
     match hubs::walks(instance, graph, &allowed) {
-        Some(walks) => {
+        Some((walks, ending)) => {
             let paths = tidied(graph, &walks, incumbent.mapping());
-            incumbent.complete(paths, guarantee::hubs(instance.problem, graph.network));
+            incumbent
+                .complete(paths, ending.earned(guarantee::hubs(instance.problem, graph.network)));
         }
         None => incumbent.give_up(&allowed),
     }

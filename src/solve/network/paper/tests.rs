@@ -123,7 +123,7 @@ fn the_walks_are_those_of_the_plain_greedy() {
         let distribution = Distribution::Independent(chances.collect());
         let instance = Instance::new(&problem, &distribution, &options, None);
         let graph = Graph::new(&problem, network_of(&problem));
-        let walks = hubs::walks(&instance, &graph, &control).unwrap();
+        let (walks, _) = hubs::walks(&instance, &graph, &control).unwrap();
         for ((u, walk), plain) in walks.enumerate().zip(plain_hub_greedy(&problem, &distribution)) {
             let mut walk = walk.to_vec();
             walk.sort_unstable();
