@@ -112,11 +112,31 @@ impl Knapsack {
         needed: f64,
         most_nodes: usize,
     ) -> f64 {
+        let dearest = dearest_useful_value(resources.clone(), needed);
+        // A value of 0 would never be packed, and so never be left shut.
+        let clipped = move |value: f64| value.min(dearest.max(f64::MIN_POSITIVE));
+        let resources = resources.map(|(value, room)| (clipped(value), room));
         let (value, room) =
             resources.clone().fold((0.0, 0.0), |sum, (value, room)| (sum.0 + value, sum.1 + room));
         let spare = (room * (1.0 + ROUNDING) - needed).max(0.0);
-        value - self.solve(resources, spare, most_nodes)
+        (value - self.solve(resources, spare, most_nodes)).min(dearest)
     }
+}
+
+/// Twice the value of some set of `(value, room)` resources with the `needed` room. A dearer resource
+/// is in no best set even at this value, where it no longer drowns the others in its rounding.
+pub fn dearest_useful_value(resources: impl Iterator<Item = (f64, f64)>, needed: f64) -> f64 {
+    let mut cheapest_first: Vec<_> = resources.collect();
+    cheapest_first.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut total_value, mut total_room) = (0.0, 0.0);
+    for (value, room) in cheapest_first {
+        if total_room >= needed {
+            break;
+        }
+        total_value += value;
+        total_room += room;
+    }
+    2.0 * total_value
 }
 
 #[cfg(test)]
@@ -124,6 +144,15 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+
+    #[test]
+    fn a_dear_resource_does_not_drown_the_value_of_the_others() {
+        for dear in [1e3, 1e17, 1e40] {
+            let resources = [(13.0, 2.0), (dear, 2.0), (11.0, 2.0), (17.0, 2.0)];
+            let least = Knapsack::default().least_covering_value(resources.into_iter(), 3.0, 1_000);
+            assert!((least - 24.0).abs() < 1e-9, "{dear}: {least}");
+        }
+    }
 
     #[test]
     fn the_bound_is_the_best_of_all_subsets_and_never_below_it_when_cut_short() {

@@ -20,6 +20,7 @@ mod mixture;
 mod scenarios;
 
 // One interface over all kinds.
+mod checked;
 mod restriction;
 mod workspace;
 

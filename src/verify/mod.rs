@@ -6,19 +6,25 @@ mod bracket;
 mod constraints;
 mod cost;
 mod feasibility;
+#[cfg(test)]
+mod hostile_tests;
+mod open_set;
 mod prices;
 mod reach;
+mod rounding;
 mod shares;
+mod surplus;
 #[cfg(test)]
 mod tests;
 
-pub use bracket::{Proof, after_rounding};
+pub use bracket::Proof;
 pub use constraints::{Violation, open_resources, violations};
 pub use cost::{expected_cost, expected_cost_at, fixed_cost};
 pub use feasibility::check_mapping;
+pub use rounding::after_rounding;
 
-use crate::demand::Restrictor;
 use crate::model::{Certificate, Distribution, Mapping, Problem, Structure};
+use surplus::Surpluses;
 
 /// Whether a mapping that serves every request breaks no constraint.
 pub fn obeys(problem: &Problem, mapping: &Mapping) -> bool {
@@ -32,13 +38,13 @@ pub fn complete_current(problem: &Problem) -> Option<&Mapping> {
 }
 
 pub fn proof(problem: &Problem, distribution: &Distribution, certificate: &Certificate) -> Proof {
-    let restrictor = &Restrictor::new(distribution);
+    let surpluses = &Surpluses::new(problem, distribution);
     match (&problem.structure, certificate) {
         (Structure::Cover(cover), Certificate::Prices(prices, tolls)) => {
-            prices::proof(problem, cover, restrictor, prices, tolls)
+            prices::proof(problem, cover, surpluses, prices, tolls)
         }
         (Structure::Network(network), Certificate::Shares(shares)) => {
-            shares::proof(problem, network, restrictor, shares)
+            shares::proof(problem, network, surpluses, shares)
         }
         (Structure::Cover(_), Certificate::Shares(_))
         | (Structure::Network(_), Certificate::Prices(..)) => Proof::default(),

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::bracket::{Bracket, Proof, least_surplus};
-use crate::demand::{Restrictor, Workspace};
-use crate::knapsack::Knapsack;
+use super::bracket::{Bracket, Proof};
+use super::open_set::{self, least_load, most_paid, room};
+use super::rounding::{product_down, sum_down, sum_up};
+use super::surplus::Surpluses;
+use crate::demand::Workspace;
 use crate::model::{Capacity, Choice, Cover, Id, IdVec, Problem, Request, Resource, Rows, Tolls};
 
-/// Far more than the solver allows itself, so that every knapsack that it solved is solved here.
-const MOST_KNAPSACK_NODES: usize = 200_000;
 /// A surplus under this share of the prices is rounding.
 const NO_SURPLUS: f64 = 1e-10;
 /// With more pairs of a request and a resource, the solver never bounds a placement resource by
@@ -18,34 +18,62 @@ const LARGE_PLACEMENT: usize = 100_000;
 pub fn proof(
     problem: &Problem,
     cover: &Cover,
-    restrictor: &Restrictor,
+    surpluses: &Surpluses,
     prices: &IdVec<Request, f64>,
     tolls: &Tolls,
 ) -> Proof {
-    let due = prices.iter().zip(cover.need.iter()).map(|(price, &need)| price * f64::from(need));
-    let paid = Bracket::exactly(due.clone().sum());
-    let magnitude: f64 = due.map(f64::abs).sum();
     if cover.is_placement() {
         // Every scenario pays at least for one resource, at the least cost that any has.
         let cost = problem.cost.iter().copied().fold(f64::INFINITY, f64::min);
         let offers: Vec<_> = prices.enumerate().map(|(u, &price)| (u, price)).collect();
-        let surplus = least_surplus(cost, &offers, restrictor, &mut Workspace::default());
+        let surplus = surpluses.least(cost, &offers, &mut Workspace::default());
+        let magnitude: f64 = prices.iter().map(|price| price.abs()).sum();
         let is_all_there_is = tolls.is_empty() && surplus.low >= -NO_SURPLUS * magnitude;
         let is_large = cover.choices.count() > LARGE_PLACEMENT;
         if cover.has_copies() || is_all_there_is && is_large {
-            return (paid + surplus).into_proof(magnitude);
+            return surpluses.proof(paid(cover, prices) + surplus);
         }
     }
-    let dual = Dual { problem, cover, restrictor, prices, tolls };
-    let (limits, toll_magnitude) = dual.limits();
-    (paid + Bracket::exactly(limits) + dual.open_set(&dual.values()))
-        .into_proof(magnitude + toll_magnitude)
+    let prices = &clipped(problem, cover, surpluses, prices);
+    let dual = Dual { problem, cover, surpluses, prices, tolls };
+    let opened = open_set::least_value(cover, &dual.values());
+    surpluses.proof([paid(cover, prices), dual.limits(), opened].into_iter().sum())
+}
+
+fn paid(cover: &Cover, prices: &[f64]) -> Bracket {
+    let due = prices.iter().zip(cover.need.iter());
+    Bracket::exactly(sum_down(due.map(|(&price, &need)| product_down(price, need.into()))))
+}
+
+/// Where no limit ties requests together, a price gains nothing below zero, or above what the last
+/// resource that its request needs would cost it alone.
+fn clipped(
+    problem: &Problem,
+    cover: &Cover,
+    surpluses: &Surpluses,
+    prices: &IdVec<Request, f64>,
+) -> IdVec<Request, f64> {
+    if cover.constraints.has_limits() {
+        return prices.clone();
+    }
+    let mut costs = Vec::new();
+    let clip = |(u, price): (Request, &f64)| {
+        let alone = |&Choice { resource, distance }: &Choice| {
+            cover.fixed_cost_of(resource)
+                + surpluses.chance(u) * (problem.cost[resource] + distance)
+        };
+        costs.clear();
+        costs.extend(cover.permitted(u).map(alone));
+        costs.sort_unstable_by(f64::total_cmp);
+        price.max(0.0).min(costs.get(cover.need[u] as usize - 1).copied().unwrap_or(0.0))
+    };
+    prices.enumerate().map(clip).collect()
 }
 
 struct Dual<'a> {
     problem: &'a Problem,
     cover: &'a Cover,
-    restrictor: &'a Restrictor<'a>,
+    surpluses: &'a Surpluses<'a>,
     prices: &'a IdVec<Request, f64>,
     tolls: &'a Tolls,
 }
@@ -67,90 +95,59 @@ impl Dual<'_> {
         self.cover.constraints.max_moves.map_or(0.0, |_| self.tolls.max_moves.max(0.0))
     }
 
-    /// What the tolls add to the bound whichever resources open, and the size of all that they add
-    /// and take away.
-    fn limits(&self) -> (f64, f64) {
+    /// What the tolls add to the bound whichever resources open.
+    fn limits(&self) -> Bracket {
         let constraints = &self.cover.constraints;
-        let counts = self.toll_on_opening() * constraints.max_open.unwrap_or(0) as f64
-            + self.toll_on_moving() * constraints.max_moves.unwrap_or(0) as f64;
-        let mut minima = 0.0;
-        let mut magnitude = counts;
-        for r in self.problem.resources.ids() {
-            for (capacity, toll) in self.tolls_on(r) {
-                minima -= toll.min(0.0) * capacity.floor(r);
-                magnitude +=
-                    toll.abs() * if toll > 0.0 { capacity.max[r] } else { capacity.min[r] };
-            }
-        }
-        (minima - counts, magnitude)
+        let on_counts = [
+            product_down(-self.toll_on_opening(), constraints.max_open.unwrap_or(0) as f64),
+            product_down(-self.toll_on_moving(), constraints.max_moves.unwrap_or(0) as f64),
+        ];
+        let on_minima = self.problem.resources.ids().flat_map(|r| {
+            let minima = self.tolls_on(r).filter(|&(_, toll)| toll < 0.0);
+            minima.map(move |(c, toll)| product_down(-toll, least_load(self.cover, c, r)))
+        });
+        Bracket::exactly(sum_down(on_minima.chain(on_counts)))
     }
 
-    /// What is left of a request's price for a resource, after its distance and the tolls.
+    /// What is left of a request's price for a resource after its distance and the tolls, rounded
+    /// up.
     fn offer(&self, request: Request, choice: &Choice) -> f64 {
         let resource = choice.resource;
-        let room: f64 = self.tolls_on(resource).map(|(c, toll)| toll * c.size[request]).sum();
-        let moving = self.toll_on_moving() * self.problem.share_of_a_move(request, resource);
-        self.prices[request] - self.restrictor.chance()[request] * choice.distance - room - moving
+        let moved = self.problem.share_of_a_move(request, resource).next_down().max(0.0);
+        let charges = (self.tolls_on(resource).map(|(c, toll)| (toll, c.size[request])))
+            .chain([(self.surpluses.chance(request), choice.distance)])
+            .chain([(self.toll_on_moving(), moved)]);
+        sum_up(
+            charges.map(|(rate, amount)| -product_down(rate, amount)).chain([self.prices[request]]),
+        )
     }
 
     /// For each resource that may open, what it adds to the bound if it does.
     fn values(&self) -> Vec<(Resource, Bracket)> {
-        let resources = self.problem.resources.len();
-        let permitted = self
-            .problem
-            .requests
-            .ids()
-            .flat_map(|u| self.cover.permitted(u).map(move |choice| (u, choice)));
+        let Self { problem, cover, surpluses, .. } = *self;
+        let resources = problem.resources.len();
+        let permitted =
+            problem.requests.ids().flat_map(|u| cover.permitted(u).map(move |choice| (u, choice)));
         // `None` without any candidate; otherwise whether all of them are sure to arrive.
         let mut is_sure = IdVec::<Resource, Option<bool>>::filled(resources, None);
         for (u, choice) in permitted.clone() {
-            *is_sure[choice.resource].get_or_insert(true) &= self.restrictor.chance()[u] == 1.0;
+            *is_sure[choice.resource].get_or_insert(true) &= surpluses.chance(u) == 1.0;
         }
         let offers = permitted.map(|(u, choice)| (choice.resource, (u, self.offer(u, choice))));
         let offers = Rows::grouped(resources, offers.filter(|&(_, (_, offer))| offer > 0.0));
         let value = |workspace: &mut Workspace, r: Resource| {
-            let cost = self.problem.cost[r];
+            let cost = problem.cost[r];
             let block = match is_sure[r]? || cost == 0.0 {
-                true => Bracket::exactly(cost - self.most_paid(r, &offers[r])),
-                false => least_surplus(cost, &offers[r], self.restrictor, workspace),
+                true => Bracket::exactly(sum_down([cost, -most_paid(cover, r, &offers[r])])),
+                false => surpluses.least(cost, &offers[r], workspace),
             };
             let maxima = self.tolls_on(r).filter(|&(_, toll)| toll > 0.0);
-            let refund: f64 = maxima.map(|(capacity, toll)| toll * capacity.ceiling(r)).sum();
-            let opening = self.cover.fixed_cost_of(r) + self.toll_on_opening() - refund;
+            let refunds =
+                maxima.map(|(capacity, toll)| product_down(-toll, room(cover, capacity, r)));
+            let opening = sum_down(refunds.chain([cover.fixed_cost_of(r), self.toll_on_opening()]));
             Some((r, block + Bracket::exactly(opening)))
         };
         let all = (0..resources).into_par_iter().map(Resource::new);
         all.map_init(Workspace::default, value).flatten_iter().collect()
-    }
-
-    /// No block that fits the resource offers more than this.
-    fn most_paid(&self, resource: Resource, offers: &[(Request, f64)]) -> f64 {
-        let within = |capacity: &Capacity| {
-            let entries = offers.iter().map(|&(u, offer)| (offer, capacity.size[u]));
-            Knapsack::default().solve(entries, capacity.ceiling(resource), MOST_KNAPSACK_NODES)
-        };
-        let capacities = self.cover.constraints.capacities.iter();
-        let limited = capacities.filter(|capacity| capacity.max[resource].is_finite());
-        limited.map(within).fold(offers.iter().map(|&(_, offer)| offer).sum(), f64::min)
-    }
-
-    /// The least total value of a set of resources that has room for all requests.
-    fn open_set(&self, values: &[(Resource, Bracket)]) -> Bracket {
-        let least = |end: fn(&Bracket) -> f64| {
-            let gains: f64 = values.iter().map(|(_, value)| end(value).min(0.0)).sum();
-            let forced = |capacity: &Capacity| {
-                let all =
-                    values.iter().map(|(r, value)| (end(value).max(0.0), capacity.ceiling(*r)));
-                let needed = capacity.total_size(&self.cover.need);
-                Knapsack::default().least_covering_value(all, needed, MOST_KNAPSACK_NODES)
-            };
-            let is_finite = |c: &&Capacity| values.iter().all(|&(r, _)| c.max[r].is_finite());
-            let capacities = self.cover.constraints.capacities.iter().filter(is_finite);
-            gains + capacities.map(forced).fold(0.0, f64::max)
-        };
-        if values.iter().any(|(_, value)| value.low.is_nan()) {
-            return Bracket::exactly(f64::NAN);
-        }
-        Bracket { low: least(|value| value.low), high: least(|value| value.high) }
     }
 }

@@ -42,20 +42,26 @@ pub fn minimise(
     let size: usize = products.iter().map(Product::size).sum();
     let most_steps = (MOST_WORK / size).clamp(FEWEST_STEPS, MOST_STEPS);
 
-    let mut polytope = ProductShares::default();
-    polytope.push(Slot(0), separation.cost / unit, &products);
+    let cost = separation.cost / unit;
+    let mut polytopes = vec![ProductShares::default(); products.len()];
     let mut mobility = vec![0.0; count];
-    polytope.add_mobility(&mut mobility);
+    for (polytope, product) in polytopes.iter_mut().zip(&products) {
+        polytope.push(Slot(0), cost, std::slice::from_ref(product));
+        polytope.add_mobility(&mut mobility);
+    }
     let mut usage = vec![0.0; count];
     let mut fresh = vec![0.0; count];
     let mut bound = f64::NEG_INFINITY;
     let mut done = 0;
     loop {
-        polytope.anchor();
         let mut exact = vec![0.0; count];
-        polytope.add_exact(&mut exact);
+        let mut overdrawn = 0.0;
+        for (polytope, product) in polytopes.iter_mut().zip(&products) {
+            polytope.anchor();
+            overdrawn += add_shares(polytope, product, cost, &mut exact);
+        }
         let shortfalls = exact.iter().zip(&prices).map(|(share, price)| (share - price).min(0.0));
-        bound = bound.max(unit * shortfalls.sum::<f64>());
+        bound = bound.max(unit * (overdrawn + shortfalls.sum::<f64>()));
         let is_near_zero = bound > -RESOLUTION * unit * count as f64;
         if is_near_zero || done > most_steps || separation.is_late() {
             return (bound, usage);
@@ -68,7 +74,7 @@ pub fn minimise(
         for step in 1..=steps {
             let blend = if step < steps { Blend::halpern(step, REFLECTION) } else { Blend::PLAIN };
             fresh.fill(0.0);
-            polytope.step(&usage, 1.0, blend, &mut fresh);
+            polytopes.iter_mut().for_each(|polytope| polytope.step(&usage, 1.0, blend, &mut fresh));
             for j in 0..count {
                 let extrapolated = 2.0 * fresh[j] - shares[j];
                 let slope = (extrapolated - prices[j] as f32) / mobility[j].max(LEAST_MOBILITY);
@@ -79,4 +85,15 @@ pub fn minimise(
         }
         done += steps;
     }
+}
+
+/// Adds one component's shares to `sum`. The projection is not trusted: this returns the least of
+/// `cost·g(B) − shares(B)`, which is zero if they are feasible.
+fn add_shares(polytope: &mut ProductShares, product: &Product, cost: f64, sum: &mut [f64]) -> f64 {
+    let mut shares = vec![0.0; sum.len()];
+    polytope.add_exact(&mut shares);
+    shares.iter_mut().filter(|share| !share.is_finite()).for_each(|share| *share = 0.0);
+    sum.iter_mut().zip(&shares).for_each(|(sum, share)| *sum += share);
+    let separation = Separation { cost, prices: &shares, deadline: None };
+    product.separate(separation, &mut Vec::new(), &mut Vec::new())
 }

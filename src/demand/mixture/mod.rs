@@ -45,7 +45,7 @@ pub fn separate_within(
     let count = members.len();
     let total: f64 = members.iter().map(|&j| separation.price(j)).sum();
     // Measuring each coordinate against its price keeps the geometry round.
-    let unit_of = |&j: &Member| (separation.price(j) * total).sqrt().max(f64::MIN_POSITIVE);
+    let unit_of = |&j: &Member| separation.price(j).sqrt() * total.sqrt();
     let unit: Vec<f64> = members.iter().map(unit_of).collect();
     let order = (0..count).collect();
     let mut greedy =
@@ -73,7 +73,9 @@ pub fn separate_within(
             break;
         }
         corral.nearest_point(&mut point);
-        bound = bound.max(point.iter().zip(&unit).map(|(x, unit)| x.min(0.0) * unit).sum());
+        if point.iter().all(|x| x.is_finite()) {
+            bound = bound.max(point.iter().zip(&unit).map(|(x, unit)| x.min(0.0) * unit).sum());
+        }
     }
     Minimum { bound: bound.min(greedy.least), is_exact: greedy.least - bound <= TOLERANCE * total }
 }
