@@ -10,6 +10,7 @@ use super::console::{Failure, json, print, say};
 use super::input::{Files, read_file, say_notes};
 use super::summary::figure;
 use crate::formats::{self, Answer, Converted, Limits};
+use crate::learn::Origin;
 use crate::library::claims;
 
 #[derive(Args)]
@@ -33,12 +34,17 @@ pub struct EvaluateArguments {
 pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let (job, _) = arguments.files.load()?;
     let verdict = claims::check(&job, &read_file(&arguments.solution)?.bytes)?;
-    print(&json(&json!({
+    let mut report = json!({
         "valid": verdict.refuted.is_empty(),
         "expected_cost": verdict.recomputed.expected_cost,
         "certified_bound": verdict.recomputed.certified_bound,
         "gap": verdict.recomputed.gap,
-    })))?;
+    });
+    if let Some(cost) = verdict.recomputed.log_cost {
+        report["log_cost"] = cost.into();
+    }
+    report["unchecked"] = json!(verdict.recomputed.unchecked);
+    print(&json(&report))?;
     let verified = verdict.accept()?;
     let is_constrained = job.problem.cover().is_some_and(|cover| !cover.constraints.is_empty());
     let within = if is_constrained { " within the constraints" } else { "" };
@@ -47,15 +53,26 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
         figure(verified.expected_cost),
         figure(verified.certified_bound)
     ));
-    if let Some(bound) = verdict.unchecked_bound {
+    if let Some(cost) = verified.log_cost.filter(|_| verdict.origin.is_some()) {
         say(format_args!(
-            "note: lower_bound {} goes beyond the certificate, so it was not checked",
-            figure(bound)
+            "note: these figures are for the distribution that was made from the log; on the log \
+             itself the mapping costs {}",
+            figure(cost)
         ));
     }
-    if verdict.is_fitted {
-        say("note: these figures are for the distribution in the solution; \
-             `estimate` was not checked");
+    match verdict.origin {
+        Some(Origin::OtherSeed) => say(
+            "note: the distribution has this log's counts, but was made with another seed; set the \
+             job's options.seed to that one to check it in full",
+        ),
+        Some(Origin::Sampler) => {
+            say("note: these figures are for the samples that the solution says were drawn");
+        }
+        _ => {}
+    }
+    if !verified.unchecked.is_empty() {
+        // The names come from the answer, so they are quoted.
+        say(format_args!("note: not checked: {:?}", verified.unchecked));
     }
     Ok(())
 }
@@ -69,7 +86,10 @@ pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
     let job = formats::read_job_to_evaluate(&job, mapped, &Limits::default())?;
     say_notes(&notes);
     let answer = answer.filter(|_| files.demand.is_none());
-    let distribution = claims::distribution(&job, answer.as_ref())?;
+    let (distribution, origin) = claims::distribution(&job, answer.as_ref())?;
+    if origin == Some(Origin::Foreign) {
+        say("note: the solution was made from other samples, so the job's own log is used");
+    }
     let load =
         |file| formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());
     let own = arguments.mapping.as_deref().map(read_file).transpose()?.map(load).transpose()?;

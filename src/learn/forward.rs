@@ -21,7 +21,7 @@ const VALIDATION_SHARE: f64 = 0.2;
 /// Half-lives as shares of the fitted samples, tried in turn until two in a row do no better.
 const HALF_LIVES: [f64; 4] = [0.4, 0.16, 0.064, 0.025];
 /// With a shorter half-life than this many samples, a fit would follow chance.
-const SHORTEST_HALF_LIFE: f64 = 20.0;
+pub const SHORTEST_HALF_LIFE: f64 = 20.0;
 
 pub fn learn(
     task: Task,

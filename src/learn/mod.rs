@@ -15,6 +15,7 @@ mod newcomers;
 mod oracle;
 #[cfg(test)]
 mod oracle_tests;
+mod origin;
 mod prior;
 mod references;
 mod sampler;
@@ -29,6 +30,7 @@ use std::borrow::Cow;
 
 pub use hosts::AllowedHosts;
 pub use log::frequencies;
+pub use origin::{Origin, origin};
 
 use crate::model::{Demand, Distribution, Job, NoMapping, Problem, Scenarios, Solution, WarmStart};
 use crate::solve::{self, Control};

@@ -24,11 +24,11 @@ const HALF_LIVES_KEPT: f64 = 10.0;
 pub struct Prior {
     /// As if every request in the log had also arrived this many times alone. It pulls towards the
     /// baseline.
-    lone: f64,
+    pub lone: f64,
     /// The share of the log's weight that goes to shuffled copies of it, in which the sizes of the
     /// samples and the frequencies of the requests are the same. It pulls towards the best mapping
     /// for unrelated requests.
-    shuffled: f64,
+    pub shuffled: f64,
     /// A sample counts half as much as the one this many later.
     pub half_life: Option<f64>,
     /// Requests that the log lacks arrive as often as new ones lately did. Otherwise they have

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use super::{Error, Fault, Verified};
 use crate::formats::{self, Answer, Limits};
-use crate::learn;
+use crate::learn::{self, Origin};
 use crate::model::{Demand, Distribution, Job, Mapping, Problem, relative_gap};
 use crate::verify::{self, Proof};
 
@@ -16,6 +17,9 @@ const ROUNDING: f64 = 1e-7;
 /// refuted nothing.
 const UNCONFIRMED: f64 = 1e-4;
 
+/// The fields of a result that tell of the run, and claim nothing of the mapping.
+const OF_THE_RUN: [&str; 4] = ["stop_reason", "algorithm", "solve_seconds", "warnings"];
+
 /// Of broken constraints, and of false loads.
 const MOST_LISTED: usize = 10;
 
@@ -23,10 +27,8 @@ pub struct Verdict {
     pub recomputed: Verified,
     /// The constraints that are broken, and the claims that are false.
     pub refuted: Vec<Fault>,
-    /// A claimed lower bound that goes beyond the certificate.
-    pub unchecked_bound: Option<f64>,
-    /// Whether the figures refer to a distribution that the answer itself brought.
-    pub is_fitted: bool,
+    /// Where the answer's own distribution comes from, if it has one that the job needs.
+    pub origin: Option<Origin>,
 }
 
 impl Verdict {
@@ -44,7 +46,7 @@ pub fn check(job: &Job, json: &[u8]) -> Result<Verdict, Error> {
     let answer = Answer::read(json).map_err(Error::input)?;
     let claims = Claims::read(&answer)?;
     crate::solve::on_threads(job.options.threads, || {
-        let distribution = distribution(job, Some(&answer))?;
+        let (distribution, origin) = distribution(job, Some(&answer))?;
         let problem = &*learn::problem_of(job, &distribution);
         let mapping = formats::read_mapping(problem, answer.mapping.get().as_bytes())
             .map_err(|error| Error::misfit("mapping", error))?;
@@ -58,28 +60,42 @@ pub fn check(job: &Job, json: &[u8]) -> Result<Verdict, Error> {
             // No cost is negative, so 0 is a bound without any certificate.
             None => Proof::default(),
         };
-        let gap = relative_gap(cost, proof.bound);
-        let beyond_proof = |bound: &f64| *bound > proof.bound + ROUNDING * cost;
         let mut refuted = broken_constraints(problem, &mapping);
-        refuted.extend(claims.refuted(cost, &proof));
-        refuted.extend(claims.refuted_of_current(problem, &distribution, &mapping));
         refuted.extend(false_loads(problem, &mapping, &answer)?);
-        Ok(Verdict {
-            recomputed: Verified { expected_cost: cost, certified_bound: proof.bound, gap },
-            refuted,
-            unchecked_bound: claims.lower_bound.filter(beyond_proof),
-            is_fitted: fitted(job, &answer).is_some(),
-        })
+        if origin == Some(Origin::Foreign) {
+            refuted.push(foreign_distribution());
+        } else {
+            refuted.extend(claims.refuted(cost, &proof));
+            refuted.extend(claims.refuted_of_current(problem, &distribution, &mapping));
+        }
+        let mut unchecked = claims.unchecked(problem, cost, proof.bound, origin);
+        if answer.distribution.is_some()
+            && !matches!(origin, Some(Origin::Remade | Origin::Foreign))
+        {
+            unchecked.push("/distribution".to_owned());
+        }
+        let log = matches!(job.demand, Demand::Samples { .. })
+            .then(|| learn::distribution_of(problem, &job.demand, None));
+        let recomputed = Verified {
+            expected_cost: cost,
+            certified_bound: proof.bound,
+            gap: relative_gap(cost, proof.bound),
+            log_cost: log.flatten().map(|log| verify::expected_cost(problem, &log, &mapping)),
+            unchecked,
+        };
+        Ok(Verdict { recomputed, refuted, origin })
     })
 }
 
-/// The distribution to cost a mapping under: for a log or a sampler, the one that `answer` solved.
+/// The distribution to cost a mapping under. For a log or a sampler it is the one that `answer`
+/// solved, unless that was not made from the job's log.
 pub fn distribution<'a>(
     job: &'a Job,
     answer: Option<&Answer>,
-) -> Result<Cow<'a, Distribution>, Error> {
+) -> Result<(Cow<'a, Distribution>, Option<Origin>), Error> {
     let read = |json: &str| formats::read_demand(&job.problem, json.as_bytes(), &Limits::default());
-    let fitted = answer.and_then(|answer| fitted(job, answer));
+    let answer = answer.filter(|_| !matches!(job.demand, Demand::Known(_)));
+    let fitted = answer.and_then(|answer| answer.distribution.as_ref()).map(|json| json.get());
     let solved = match fitted.map(read).transpose().map_err(Error::input)? {
         None => None,
         Some(Demand::Known(Distribution::Scenarios(scenarios))) => Some(scenarios),
@@ -88,16 +104,21 @@ pub fn distribution<'a>(
             return Err(Error::invalid("", detail));
         }
     };
-    learn::distribution_of(&job.problem, &job.demand, solved.as_ref()).ok_or_else(|| {
+    let half_life = answer.map(Claims::read).transpose()?.and_then(|claims| claims.half_life);
+    let origin = solved.as_ref().map(|solved| learn::origin(job, solved, half_life));
+    let solved = solved.filter(|_| origin != Some(Origin::Foreign));
+    let distribution = learn::distribution_of(&job.problem, &job.demand, solved.as_ref());
+    distribution.map(|distribution| (distribution, origin)).ok_or_else(|| {
         let detail = "the demand is a sampler, and the solution has no \"distribution\"; \
                       give the job other demand (on the command line, with --demand)";
         Error::invalid("", detail)
     })
 }
 
-fn fitted<'a>(job: &Job, answer: &'a Answer) -> Option<&'a str> {
-    let json = answer.distribution.as_ref().filter(|_| !matches!(job.demand, Demand::Known(_)))?;
-    Some(json.get())
+fn foreign_distribution() -> Fault {
+    let detail = "the solution's distribution was not made from this log; it must be checked \
+                  against the samples, holdout and chronological that it was solved with";
+    Fault { pointer: "/distribution".to_owned(), detail: detail.to_owned() }
 }
 
 fn broken_constraints(problem: &Problem, mapping: &Mapping) -> Vec<Fault> {
@@ -146,6 +167,9 @@ struct Claims {
     gap: Option<f64>,
     current_cost: Option<f64>,
     moved: Option<usize>,
+    half_life: Option<f64>,
+    #[serde(flatten)]
+    others: Map<String, Value>,
 }
 
 impl Claims {
@@ -175,6 +199,35 @@ impl Claims {
         let truth = format!("cost and bound give {implied_gap}");
         check("gap", self.gap, implied_gap - 2.0 * ROUNDING, f64::MAX, truth);
         refuted
+    }
+
+    /// Pointers to those that could be neither confirmed nor refuted. The allowance for rounding
+    /// goes by the `bound` here, since an answer can make its `cost` as large as it likes.
+    fn unchecked(
+        &self,
+        problem: &Problem,
+        cost: f64,
+        bound: f64,
+        origin: Option<Origin>,
+    ) -> Vec<String> {
+        let proved = bound * (1.0 + ROUNDING);
+        let is_open = |claim: Option<f64>| claim.is_some_and(|claim| claim > proved);
+        let own = [
+            ("certified_bound", is_open(self.certified_bound)),
+            ("lower_bound", is_open(self.lower_bound)),
+            ("gap", self.gap.is_some_and(|gap| gap < relative_gap(cost, bound) - 2.0 * ROUNDING)),
+            ("moved", self.moved.is_some() && problem.current.is_none()),
+            ("half_life", self.half_life.is_some() && origin != Some(Origin::Remade)),
+        ];
+        let is_settled = |name: &str, value: &Value| match name {
+            "guarantee" => value["ratio"].as_f64().is_some_and(|ratio| cost <= ratio * proved),
+            _ => OF_THE_RUN.contains(&name),
+        };
+        let others = (self.others.iter())
+            .map(|(name, value)| (name.as_str(), !value.is_null() && !is_settled(name, value)));
+        let open = own.into_iter().chain(others).filter(|&(_, is_open)| is_open);
+        open.map(|(name, _)| format!("/result/{}", name.replace('~', "~0").replace('/', "~1")))
+            .collect()
     }
 
     /// Without `current`, `moved` counts from a warm start, which is not at hand.

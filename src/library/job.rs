@@ -26,6 +26,12 @@ pub struct Verified {
     pub certified_bound: f64,
     /// The distance between the two, as a share of the cost.
     pub gap: f64,
+    /// For a log: the mapping's mean cost over all its samples. The other figures refer to the
+    /// distribution that was made from them.
+    pub log_cost: Option<f64>,
+    /// JSON pointers to the answer's claims that were neither confirmed nor refuted, such as
+    /// `/result/estimate`.
+    pub unchecked: Vec<String>,
 }
 
 impl Job {
@@ -76,9 +82,10 @@ impl Job {
     /// constraint, what it costs and what its certificate proves. A false claim is an error of kind
     /// [`Refuted`](crate::ErrorKind::Refuted).
     ///
-    /// Two things cannot be checked: an [`Estimate`](crate::Estimate), and the part of a lower
-    /// bound that goes beyond the certificate. For a log or a sampler, the figures refer to the
-    /// fitted distribution that the answer holds.
+    /// [`Verified::unchecked`] lists the claims that cannot be checked, such as an
+    /// [`Estimate`](crate::Estimate), or a lower bound that goes beyond the certificate. For a log
+    /// or a sampler, the figures refer to the fitted distribution that the answer holds. For a log,
+    /// that must have been made from the job's samples.
     pub fn verify(&self, answer: &Answer) -> Result<Verified, Error> {
         claims::check(&self.0, answer.json())?.accept()
     }

@@ -1,5 +1,6 @@
 //! `premap verify` and `premap evaluate`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use premap::{Answer, Job, Solver};
@@ -34,6 +35,122 @@ fn verify_refutes_each_false_claim() {
         premap(&["verify", job, "-"], &answer.to_string()).assert_fails(1, message);
     }
     premap(&["verify", PANELS, "-"], "{").assert_fails(2, "not an answer");
+}
+
+#[test]
+fn verify_lists_the_claims_that_it_did_not_check() {
+    let unchecked = |answer: &Value| {
+        premap(&["verify", PANELS, "-"], &answer.to_string()).json()["unchecked"].take()
+    };
+    let mut answer = premap(&["solve", PANELS], "").json();
+    assert_eq!(unchecked(&answer), json!(["/result/baseline_cost"]));
+
+    answer["certificate"]["prices"] = json!({});
+    answer["result"]["certified_bound"] = json!(0);
+    answer["result"]["moved"] = json!(3);
+    let open = ["lower_bound", "gap", "moved", "baseline_cost", "guarantee"];
+    assert_eq!(unchecked(&answer), json!(open.map(|name| format!("/result/{name}"))));
+}
+
+#[test]
+fn a_dear_mapping_buys_no_allowance_for_a_false_bound() {
+    let sets = [("cheap", 1.0), ("dear", 1e40)]
+        .map(|(id, cost)| json!({"id": id, "cost": cost, "elements": ["a"]}));
+    let job = json!({
+        "problem": {"type": "set_cover", "sets": sets},
+        "distribution": {"type": "independent", "probabilities": {"a": 1}},
+    });
+    let answer = json!({"result": {"certified_bound": 1e30}, "mapping": {"a": ["dear"]}});
+    let folder = TempDir::new().unwrap();
+    let report =
+        premap(&["verify", &save(&folder, "job.json", job), "-"], &answer.to_string()).json();
+    assert_eq!(report["certified_bound"], 0.0);
+    assert_eq!(report["unchecked"], json!(["/result/certified_bound"]));
+}
+
+#[test]
+fn an_honest_answer_verifies_beside_a_dear_edge() {
+    let folder = TempDir::new().unwrap();
+    for dear in [1e6, 1e12, 1e40] {
+        let edges = [(0, 1, 1.1), (1, 2, 1.7), (0, 3, 2.0), (3, 4, 1.7), (3, 2, 1.9), (2, 0, dear)]
+            .map(|(from, to, cost)| json!({"from": from, "to": to, "cost": cost}));
+        let sure = 1.0 - 1e-12;
+        let components = [
+            json!({"weight": 0.6, "probabilities": {"2": 0.45, "3": 1e-12, "4": sure}}),
+            json!({"weight": 2, "probabilities": {"1": 1e-12, "2": 1e-12, "3": 1, "4": sure}}),
+            json!({"weight": 0.2, "probabilities": {"3": sure, "4": 0.5}}),
+        ];
+        let job = json!({
+            "problem": {"type": "steiner_tree", "edges": edges, "root": 0, "directed": false,
+                        "terminals": [2, 3, 1, 4]},
+            "distribution": {"type": "mixture", "components": components},
+        });
+        let job = save(&folder, "job.json", job);
+        let answer = premap(&["solve", &job], "").json();
+        let report = premap(&["verify", &job, "-"], &answer.to_string()).json();
+        let proved = report["certified_bound"].as_f64().unwrap();
+        assert!(proved >= figure(&answer, "certified_bound") * (1.0 - 1e-7), "{dear}: {report}");
+    }
+}
+
+/// Two kits of three parts, which are also sold singly. The second kit catches on late.
+fn kits(chronological: bool) -> Value {
+    let parts = ["a", "b", "c", "d", "e", "f"];
+    let kits = parts.chunks(3).map(|kit| json!({"id": kit.concat(), "cost": 2, "elements": kit}));
+    let singles = parts.map(|part| json!({"id": part, "cost": 1, "elements": [part]}));
+    let samples = (0..300usize).map(|at| match at % 7 {
+        0..4 if at < 200 => &parts[..3],
+        0..4 => &parts[3..],
+        _ => &parts[at % 6..=at % 6],
+    });
+    json!({
+        "problem": {"type": "set_cover", "sets": kits.chain(singles).collect::<Vec<_>>()},
+        "distribution":
+            {"type": "samples", "samples": samples.collect::<Vec<_>>(), "chronological": chronological},
+    })
+}
+
+#[test]
+fn the_distribution_of_an_answer_must_come_from_the_log() {
+    let folder = TempDir::new().unwrap();
+    for (chronological, seed) in [(false, "0"), (false, "7"), (true, "0")] {
+        let job = kits(chronological);
+        let path = save(&folder, "job.json", &job);
+        let verify = |answer: &Value| premap(&["verify", &path, "-"], &answer.to_string());
+        let answer = premap(&["solve", &path, "--seed", seed], "").json();
+        let report = verify(&answer).json();
+        let unchecked = report["unchecked"].as_array().unwrap();
+        assert!(unchecked.contains(&json!("/result/estimate")), "{report}");
+        assert_eq!(unchecked.contains(&json!("/distribution")), seed != "0", "{report}");
+
+        let cost_of = |sample: &Value| {
+            let parts = sample.as_array().unwrap().iter().map(|part| part.as_str().unwrap());
+            let sets: BTreeSet<_> =
+                parts.map(|part| answer["mapping"][part][0].as_str().unwrap()).collect();
+            sets.iter().map(|set| if set.len() == 3 { 2.0 } else { 1.0 }).sum::<f64>()
+        };
+        let samples = job["distribution"]["samples"].as_array().unwrap();
+        let mean = samples.iter().map(cost_of).sum::<f64>() / samples.len() as f64;
+        assert!((report["log_cost"].as_f64().unwrap() - mean).abs() < 1e-9, "{report}");
+
+        let scenarios = answer["distribution"]["scenarios"].as_array().unwrap();
+        let weighted = |weight: fn(usize) -> f64| {
+            let reweighted = scenarios.iter().map(|scenario| {
+                let size = scenario["requests"].as_array().unwrap().len();
+                let weight = weight(size) * scenario["probability"].as_f64().unwrap();
+                json!({"requests": scenario["requests"], "weight": weight})
+            });
+            reweighted.collect::<Value>()
+        };
+        let empty = json!([{"requests": [], "probability": 1}]);
+        for forged in [empty, weighted(|size| if size == 1 { 3.0 } else { 1.0 })] {
+            let distribution = json!({"type": "scenarios", "scenarios": forged});
+            let forgery = json!({"mapping": answer["mapping"], "distribution": distribution});
+            verify(&forgery).assert_fails(1, "not made from this log");
+            let evaluation = premap(&["evaluate", &path, "-"], &forgery.to_string()).json();
+            assert!((evaluation["expected_cost"].as_f64().unwrap() - mean).abs() < 1e-9);
+        }
+    }
 }
 
 #[test]
