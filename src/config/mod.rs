@@ -68,6 +68,8 @@ settings! {
         database("URL"): String = "sqlite://premap.db".into();
         /// The most connections to the database
         database_connections("N"): u32 = 8;
+        /// Seconds for one statement; one that moves a document gets 30 times as long
+        database_timeout_s("S"): f64 = 10.0;
         /// Jobs that this process solves at once; 0 serves only
         workers("N"): usize = 2;
         /// Seconds without a heartbeat after which a job goes to another worker
@@ -82,6 +84,8 @@ settings! {
         log_format("FORMAT"): LogFormat = LogFormat::Text;
         /// How much to log
         log_level("LEVEL"): LogLevel = LogLevel::Info;
+        /// A file to keep fresh while running, for a container's health check
+        health_file("FILE"): String = String::new();
     }
     "Access" {
         /// The bearer token that allows everything
@@ -129,6 +133,10 @@ settings! {
         max_connections("N"): u32 = 10_000;
         /// Seconds for which a client may send or read nothing
         client_timeout_s("S"): f64 = 30.0;
+        /// Seconds for which a connection is kept between requests
+        idle_timeout_s("S"): f64 = 120.0;
+        /// Seconds for an evaluation or an explanation, and for any call's wait for its turn
+        call_timeout_s("S"): f64 = 50.0;
     }
 }
 
@@ -169,6 +177,7 @@ impl Config {
     fn check(&self) -> Result<(), String> {
         for (name, value, least, most) in [
             ("database_connections", self.database_connections.into(), 1.0, 1e3),
+            ("database_timeout_s", self.database_timeout_s, 0.1, 3600.0),
             ("workers", self.workers as f64, 0.0, 1e3),
             ("lease_s", self.lease_s, 1.0, 3600.0),
             ("max_attempts", self.max_attempts.into(), 1.0, 1e3),
@@ -179,6 +188,8 @@ impl Config {
             ("max_solve_mb", self.max_solve_mb as f64, 0.0, 1e8),
             ("max_connections", self.max_connections.into(), 1.0, 1e7),
             ("client_timeout_s", self.client_timeout_s, 0.1, 86_400.0),
+            ("idle_timeout_s", self.idle_timeout_s, 0.1, 86_400.0),
+            ("call_timeout_s", self.call_timeout_s, 0.1, 86_400.0),
         ] {
             if !(least..=most).contains(&value) {
                 return Err(format!("{name} must be between {least} and {most}"));
@@ -250,6 +261,19 @@ impl Config {
 
     pub fn client_timeout(&self) -> Duration {
         Duration::from_secs_f64(self.client_timeout_s)
+    }
+
+    /// A client that may be silent within a request may be so between two.
+    pub fn idle_timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.idle_timeout_s.max(self.client_timeout_s))
+    }
+
+    pub fn call_timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.call_timeout_s)
+    }
+
+    pub fn database_timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.database_timeout_s)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use sqlx::Row;
 
-use super::{Error, Query, Result, Status, Store};
+use super::{Error, Result, Session, Status, Store};
 
 #[derive(Clone, Copy)]
 pub enum Document {
@@ -48,12 +48,7 @@ impl Packed {
 impl Store {
     pub async fn optional_document(&self, job: &str, document: Document) -> Result<Option<Packed>> {
         let query = self.sql("SELECT body FROM documents WHERE job_id = $1 AND kind = $2");
-        let row = self
-            .reader()
-            .await?
-            .for_documents()
-            .optional(query.bind(job).bind(document.kind()))
-            .await?;
+        let row = self.reader().await?.run_long(query.bind(job).bind(document.kind())).await?.pop();
         Ok(row.map(|row| row.try_get(0)).transpose()?.map(Packed))
     }
 
@@ -72,8 +67,15 @@ impl Store {
         }
     }
 
-    pub(super) fn insert_document(&self, job: &str, document: Document, body: &Packed) -> Query {
+    pub(super) async fn insert_document(
+        &self,
+        db: &mut Session,
+        job: &str,
+        document: Document,
+        body: &Packed,
+    ) -> Result<()> {
         let query = self.sql("INSERT INTO documents (job_id, kind, body) VALUES ($1, $2, $3)");
-        query.bind(job).bind(document.kind()).bind(&body.0[..])
+        let query = query.bind(job).bind(document.kind()).bind(&body.0[..]);
+        db.send(query, body.0.len()).await.map(drop)
     }
 }

@@ -40,8 +40,8 @@ impl Store {
     /// before.
     pub async fn submit(&self, job: NewJob, max_queued: u32) -> Result<JobRecord> {
         let id = uuid::Uuid::now_v7().to_string();
-        let mut db = self.transaction().await?.for_documents();
-        db.run(self.insert_document(&id, Document::Input, &job.input)).await?;
+        let mut db = self.transaction().await?;
+        self.insert_document(&mut db, &id, Document::Input, &job.input).await?;
         let can_start = match &job.warm_start {
             Some(earlier) => self.copy_warm_start(&mut db, earlier, &id).await?,
             None => true,
@@ -96,9 +96,9 @@ impl Store {
                  SELECT $1, $2, body FROM documents WHERE job_id = $3 AND kind = $4 RETURNING kind",
             );
             if db
-                .optional(copy.bind(job).bind(to.kind()).bind(earlier).bind(from.kind()))
+                .run_long(copy.bind(job).bind(to.kind()).bind(earlier).bind(from.kind()))
                 .await?
-                .is_none()
+                .is_empty()
             {
                 return Ok(false);
             }
@@ -190,9 +190,9 @@ impl Store {
     }
 
     async fn remove(&self, delete: Query) -> Result<usize> {
-        let mut db = self.transaction().await?.for_documents();
+        let mut db = self.transaction().await?;
         db.run(self.sql("UPDATE counters SET deletions = deletions + 1")).await?;
-        let removed = db.run(delete).await?.len();
+        let removed = db.run_long(delete).await?.len();
         if removed == 0 {
             return db.roll_back(Ok(0)).await;
         }

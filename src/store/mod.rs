@@ -7,6 +7,7 @@ mod documents;
 mod jobs;
 mod lookup_table;
 mod open;
+mod postgres_url;
 mod publications;
 mod queue;
 mod record;
@@ -22,11 +23,11 @@ pub use documents::{Document, Packed};
 pub use jobs::{Filter, NewJob};
 pub use lookup_table::{LookupTable, Served};
 pub use publications::{Publication, Version};
-pub use queue::{Answer, Claim, Lease, Outcome};
+pub use queue::{Answer, Claim, Lapse, Lease, Outcome};
 pub use record::{FailureCode, JobError, JobRecord, Progress, Status, hex};
 pub use webhooks::Delivery;
 
-use session::Session;
+use session::{Session, Timeouts};
 
 #[derive(Clone)]
 pub struct Store {
@@ -34,6 +35,7 @@ pub struct Store {
     readers: AnyPool,
     /// For SQLite a single connection, so that writers queue in order instead of polling its lock.
     writers: AnyPool,
+    timeouts: Timeouts,
     changes: broadcast::Sender<String>,
 }
 
@@ -62,7 +64,7 @@ pub enum Error {
 }
 
 impl Error {
-    fn corrupt(cause: impl ToString) -> Self {
+    pub fn corrupt(cause: impl ToString) -> Self {
         Self::Corrupt(cause.to_string())
     }
 }
@@ -112,16 +114,16 @@ impl Store {
     }
 
     async fn reader(&self) -> Result<Session> {
-        Ok(Session::new(self.readers.acquire().await?))
+        Session::new(&self.readers, self.dialect, self.timeouts).await
     }
 
     async fn writer(&self) -> Result<Session> {
-        Ok(Session::new(self.writers.acquire().await?))
+        Session::new(&self.writers, self.dialect, self.timeouts).await
     }
 
     async fn transaction(&self) -> Result<Session> {
         let mut session = self.writer().await?;
-        session.begin(self.dialect.begin()).await?;
+        session.begin().await?;
         Ok(session)
     }
 

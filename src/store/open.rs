@@ -9,7 +9,8 @@ use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{AnyConnection, AnyPool, Connection, SqlSafeStr};
 use tokio::sync::broadcast;
 
-use super::{Dialect, Store};
+use super::postgres_url::PostgresUrl;
+use super::{Dialect, Store, Timeouts};
 use crate::config::Config;
 
 /// Every file of `migrations/`. Listed by hand, because `sqlx::migrate!` would build the drivers a
@@ -26,34 +27,55 @@ static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
 
 /// How long a process waits at start-up for a database that is starting too.
 const START_PATIENCE: Duration = Duration::from_secs(20);
+/// How long a statement waits for a connection. On SQLite that is the queue of this process's
+/// writers.
+const SQLITE_WAIT: Duration = Duration::from_secs(30);
+const POSTGRES_WAIT: Duration = Duration::from_secs(3);
+
+struct Location {
+    dialect: Dialect,
+    url: String,
+    wait: Duration,
+}
 
 impl Store {
     /// The error never holds the URL, which may hold a password.
     pub async fn open(config: &Config) -> Result<Self, String> {
         sqlx::any::install_default_drivers();
-        let (dialect, url) = locate(&config.database)?;
-        migrate_when_up(dialect, &url).await.map_err(|error| match error {
+        let location = locate(&config.database)?;
+        let dialect = location.dialect;
+        migrate_when_up(dialect, &location.url).await.map_err(|error| match error {
             MigrateError::VersionMissing(version) => format!(
                 "the database was written by a newer release (schema {version}) and is left untouched; upgrade premap"
             ),
-            MigrateError::Execute(error) => format!("cannot open the database: {error}"),
+            MigrateError::Execute(error) => format!("cannot open the database: {error}{}", advice(&error)),
             error => format!("cannot migrate the database: {error}"),
         })?;
-        let readers = pool(dialect, &url, config.database_connections)?;
-        let writers =
-            if dialect == Dialect::Sqlite { pool(dialect, &url, 1)? } else { readers.clone() };
-        let store = Self { dialect, readers, writers, changes: broadcast::channel(1024).0 };
+        let timeouts = Timeouts::new(config.database_timeout());
+        let readers = pool(&location, timeouts, config.database_connections)?;
+        let writers = if dialect == Dialect::Sqlite {
+            pool(&location, timeouts, 1)?
+        } else {
+            readers.clone()
+        };
+        let store =
+            Self { dialect, readers, writers, timeouts, changes: broadcast::channel(1024).0 };
         if dialect == Dialect::Postgres {
-            tokio::spawn(store.clone().relay_notifications(url));
+            tokio::spawn(store.clone().relay_notifications(location.url));
         }
         Ok(store)
     }
 }
 
-fn locate(database: &str) -> Result<(Dialect, String), String> {
+fn locate(database: &str) -> Result<Location, String> {
     const SPECIAL: &AsciiSet = &CONTROLS.add(b' ').add(b'#').add(b'%').add(b'?');
     match database.split_once(':') {
-        Some(("postgres" | "postgresql", _)) => Ok((Dialect::Postgres, database.to_owned())),
+        Some(("postgres" | "postgresql", rest)) if rest.starts_with("//") => {
+            let url = PostgresUrl::read(&rest[2..], |name| std::env::var(name).ok())
+                .map_err(|cause| format!("cannot use the database's URL: {cause}"))?;
+            let wait = url.connect_timeout.unwrap_or(POSTGRES_WAIT);
+            Ok(Location { dialect: Dialect::Postgres, url: url.for_driver, wait })
+        }
         Some(("sqlite", rest)) => {
             let file = rest.strip_prefix("//").unwrap_or(rest);
             if matches!(file, "" | ":memory:") || file.contains('?') {
@@ -71,7 +93,7 @@ fn locate(database: &str) -> Result<(Dialect, String), String> {
                 "sqlite://{}?mode=rwc",
                 utf8_percent_encode(&path.to_string_lossy(), SPECIAL)
             );
-            Ok((Dialect::Sqlite, url))
+            Ok(Location { dialect: Dialect::Sqlite, url, wait: SQLITE_WAIT })
         }
         _ => Err("database must begin with sqlite:// or postgres://".into()),
     }
@@ -96,8 +118,22 @@ fn may_pass(error: &sqlx::Error) -> bool {
     const SQLITE_BUSY: &str = "5";
     const POSTGRES_STARTING: &str = "57P03";
     let code = error.as_database_error().and_then(|error| error.code());
-    matches!(error, sqlx::Error::Io(_))
+    // A certificate that is refused comes as invalid data.
+    matches!(error, sqlx::Error::Io(cause) if cause.kind() != std::io::ErrorKind::InvalidData)
         || matches!(code.as_deref(), Some(SQLITE_BUSY | POSTGRES_STARTING))
+}
+
+/// The mend, for the errors whose cause lies in the driver.
+fn advice(error: &sqlx::Error) -> &'static str {
+    let text = error.to_string();
+    if text.contains("extra_float_digits") {
+        "; give PgBouncer the setting ignore_startup_parameters = extra_float_digits"
+    } else if text.contains("not valid for name") {
+        "; the name is checked whenever the issuer is, so give the certificate's name as host, and \
+         the address as hostaddr"
+    } else {
+        ""
+    }
 }
 
 async fn migrate(dialect: Dialect, url: &str) -> Result<(), MigrateError> {
@@ -116,19 +152,21 @@ async fn migrate(dialect: Dialect, url: &str) -> Result<(), MigrateError> {
     Ok(connection.close().await?)
 }
 
-fn pool(dialect: Dialect, url: &str, connections: u32) -> Result<AnyPool, String> {
-    let (wait_s, setup) = match dialect {
-        Dialect::Sqlite => (30, "PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864"),
-        // A process that freezes within a transaction must not keep its locks.
-        Dialect::Postgres => (3, "SET idle_in_transaction_session_timeout = '15s'"),
+fn pool(location: &Location, timeouts: Timeouts, connections: u32) -> Result<AnyPool, String> {
+    let dialect = location.dialect;
+    let setup = move || match dialect {
+        Dialect::Sqlite => {
+            sqlx::query("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864")
+        }
+        Dialect::Postgres => timeouts.setting(),
     };
     AnyPoolOptions::new()
         .max_connections(connections)
-        .acquire_timeout(Duration::from_secs(wait_s))
+        .acquire_timeout(location.wait)
         .after_connect(move |connection, _| {
-            Box::pin(async move { sqlx::Executor::execute(connection, setup).await.map(drop) })
+            Box::pin(async move { setup().execute(connection).await.map(drop) })
         })
-        .connect_lazy(url)
+        .connect_lazy(&location.url)
         .map_err(|error| format!("cannot open the database: {error}"))
 }
 

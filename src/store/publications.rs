@@ -77,9 +77,12 @@ impl Store {
         Publication::of(&row)
     }
 
-    /// Whether the name was published.
+    /// Whether the name was published. No job submitted so far takes it again.
     pub async fn withdraw(&self, name: &str) -> Result<bool> {
         let mut db = self.transaction().await?;
+        // Before the turn, since a job that succeeds locks its row before it takes one.
+        let overtake = "UPDATE jobs SET publish = 0 WHERE name = $1 AND finished_at IS NULL";
+        db.run(self.sql(overtake).bind(name)).await?;
         self.take_turn_to_publish(&mut db).await?;
         self.restart_retention(&mut db, name).await?;
         if db

@@ -29,6 +29,13 @@ pub enum Lease {
     Lost,
 }
 
+/// A lease that has run out. Once it is renewed, it is no longer the same.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Lapse {
+    pub job: String,
+    lease_until: i64,
+}
+
 pub struct Answer {
     pub result: ResultBody,
     pub table: Packed,
@@ -128,7 +135,7 @@ impl Store {
     /// Commits the status, the documents and the publication together.
     async fn succeed(&self, claim: &Claim, answer: &Answer, history: &[Progress]) -> Result<bool> {
         let job = &*claim.job;
-        let mut db = self.transaction().await?.for_documents();
+        let mut db = self.transaction().await?;
         let end = "UPDATE jobs SET status = 'succeeded', finished_at = {now}, progress = $3, history = $4, result = $5
                    WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING name, place, publish";
         let Some(row) =
@@ -136,12 +143,14 @@ impl Store {
         else {
             return db.roll_back(Ok(false)).await;
         };
-        db.run(self.sql("DELETE FROM documents WHERE job_id = $1 AND kind <> 'input'").bind(job))
-            .await?;
-        db.run(self.insert_document(job, Document::Table, &answer.table)).await?;
-        db.run(self.insert_document(job, Document::Certificate, &answer.certificate)).await?;
+        db.run_long(
+            self.sql("DELETE FROM documents WHERE job_id = $1 AND kind <> 'input'").bind(job),
+        )
+        .await?;
+        self.insert_document(&mut db, job, Document::Table, &answer.table).await?;
+        self.insert_document(&mut db, job, Document::Certificate, &answer.certificate).await?;
         if let Some(solved) = &answer.solved {
-            db.run(self.insert_document(job, Document::Solved, solved)).await?;
+            self.insert_document(&mut db, job, Document::Solved, solved).await?;
         }
         if row.try_get::<i64, _>("publish")? != 0 {
             self.take_turn_to_publish(&mut db).await?;
@@ -154,25 +163,37 @@ impl Store {
         Ok(true)
     }
 
-    /// Takes back the jobs whose lease has run out, failing those that are out of attempts, and
-    /// returns their ids.
-    pub async fn reclaim(&self, max_attempts: u32) -> Result<Vec<String>> {
+    /// A write that changes nothing, so it answers only at a moment when workers can renew.
+    pub async fn lapses(&self) -> Result<Vec<Lapse>> {
+        let touch = self.sql(
+            "UPDATE jobs SET lease_until = lease_until
+             WHERE id IN (SELECT id FROM jobs WHERE status = 'running' AND lease_until < {now} {skip_locked})
+             RETURNING id, lease_until",
+        );
+        let rows = self.writer().await?.run(touch).await?;
+        rows.iter()
+            .map(|row| Ok(Lapse { job: row.try_get(0)?, lease_until: row.try_get(1)? }))
+            .collect()
+    }
+
+    /// Takes the job back, or fails it if it is out of attempts. Returns false, having changed
+    /// nothing, if its lease was renewed after all.
+    pub async fn reclaim(&self, lapse: &Lapse, max_attempts: u32) -> Result<bool> {
         let reclaim = self.sql(
             "UPDATE jobs SET failures = failures + 1, progress = NULL, history = NULL,
                  status = CASE WHEN failures + 1 < $1 THEN 'queued' ELSE 'failed' END,
                  finished_at = CASE WHEN failures + 1 >= $1 THEN {now} END,
                  error = CASE WHEN failures + 1 >= $1 THEN $2 END
-             WHERE id IN (SELECT id FROM jobs WHERE status = 'running' AND lease_until < {now} {skip_locked})
+             WHERE id = $3 AND status = 'running' AND lease_until = $4
              RETURNING id",
         );
         let detail =
             format!("the worker was lost, and all {max_attempts} attempts are used (max_attempts)");
         let error = to_json(JobError { code: FailureCode::WorkerLost, detail });
-        let rows =
-            self.writer().await?.run(reclaim.bind(i64::from(max_attempts)).bind(error)).await?;
-        if !rows.is_empty() {
-            self.announce(Topic::Queue);
-        }
-        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+        let reclaim = reclaim.bind(i64::from(max_attempts)).bind(error);
+        let reclaim = reclaim.bind(&*lapse.job).bind(lapse.lease_until);
+        let was_lapsed = self.writer().await?.optional(reclaim).await?.is_some();
+        self.announce(Topic::Queue);
+        Ok(was_lapsed)
     }
 }
