@@ -16,6 +16,7 @@ mod oracle;
 #[cfg(test)]
 mod oracle_tests;
 mod origin;
+pub mod outbound;
 mod prior;
 mod references;
 mod sampler;
@@ -46,8 +47,10 @@ use task::Task;
 pub enum Failure {
     #[error("the sampler is not allowed: {0}")]
     NotAllowed(String),
-    #[error("the sampler failed {attempts} times in a row, last with: {cause}")]
+    #[error("the sampler was given up at attempt {attempts}, which ended with: {cause}")]
     Unavailable { attempts: u32, cause: String },
+    #[error("the sampler cannot be trusted: {0}")]
+    Untrusted(String),
     #[error("the sampler's reply cannot be used: {0}")]
     BadReply(String),
     #[error(
@@ -83,8 +86,9 @@ pub fn run(
         }
         Demand::Oracle { url, max_samples, tolerance } => {
             hosts.check(url).map_err(Failure::NotAllowed)?;
+            let requests = &job.problem.requests;
             let sampler =
-                RemoteSampler::new(url, &job.problem.requests, *max_samples, job.options.seed);
+                RemoteSampler::new(url, requests, *max_samples, job.options.seed, control)?;
             oracle::learn(task, sampler, *tolerance, control)?
         }
     };

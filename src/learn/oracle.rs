@@ -5,8 +5,10 @@
 //! lower still. So a candidate's cost on the batch, less that bound, on average overstates its true
 //! distance from the optimum.
 
-use super::Failure;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
+use super::Failure;
 use super::log::{self, Log};
 use super::prior::Prior;
 use super::references::References;
@@ -29,19 +31,45 @@ const FIRST_DRAW_TIME: f64 = 0.9;
 const LAST_FIT_TIME: f64 = 0.45;
 /// A replication's own gap counts against the tolerance, so it is solved this many times finer.
 const TOLERANCE_PER_GAP: f64 = 10.0;
+/// How long a run that is stopped before it has any sample still waits for some.
+const PATIENCE_AFTER_STOP: Duration = Duration::from_secs(5);
 
+/// A sampler that fails after its first samples costs only those that it did not send.
 pub fn learn(
     task: Task,
     mut sampler: RemoteSampler,
     tolerance: f64,
     control: &Control,
 ) -> Result<Solution, Failure> {
+    let mut solution = learn_in_rounds(task, &mut sampler, tolerance, control)?;
+    let warning = |failure| format!("{failure}; this mapping is from the samples before that");
+    solution.warnings.extend(sampler.take_failure().map(warning));
+    Ok(solution)
+}
+
+/// Without them there is no mapping, so a stop waits a little for them.
+fn first_samples(sampler: &mut RemoteSampler, count: usize, control: &Control) -> Log {
+    let allowed = control.portion(FIRST_DRAW_TIME);
+    let samples = sampler.draw(count, &allowed);
+    if !samples.is_empty() || allowed.interruption() != Some(StopReason::Stopped) {
+        return samples;
+    }
+    let deadline = allowed.deadline.min(Instant::now() + PATIENCE_AFTER_STOP);
+    sampler.draw(count, &Control { deadline, stop: &AtomicBool::new(false), ..allowed })
+}
+
+fn learn_in_rounds(
+    task: Task,
+    sampler: &mut RemoteSampler,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Solution, Failure> {
     let reserve = LAST_FIT_TIME * control.seconds_left();
     let mut batch = FIRST_BATCH.min(sampler.left() / (2 * REPLICATIONS)).max(2);
     let mut drawn = Drawn::new(task, control);
-    drawn.add(&sampler.draw(3 * batch, &control.portion(FIRST_DRAW_TIME))?, batch);
+    drawn.add(&first_samples(sampler, 3 * batch, control), batch);
     if drawn.training.is_empty() {
-        return Err(Failure::NoSamples);
+        return Err(sampler.take_failure().unwrap_or(Failure::NoSamples));
     }
     drawn.with_learner(control, |learner| learner.announce(control));
 
@@ -62,7 +90,7 @@ pub fn learn(
             bound: candidate.lower_bound,
             seconds: candidate.solve_seconds,
         });
-        let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
+        let fresh = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME));
         let test = replicate(task, &candidate, &fresh, tolerance, &control.portion(STEP_TIME));
         if let (Some(test), Some(estimate)) = (&test, &mut candidate.estimate) {
             estimate.optimality_gap = Some(test.gap);
@@ -79,7 +107,7 @@ pub fn learn(
         drawn.add(&fresh, 0);
         batch *= GROWTH;
         let wanted = batch.min(sampler.left() / (REPLICATIONS + 1));
-        drawn.add(&sampler.draw(wanted, &control.portion(DRAW_TIME))?, wanted);
+        drawn.add(&sampler.draw(wanted, &control.portion(DRAW_TIME)), wanted);
     }
     if let Some(reason) = control.interruption()
         && let Some(candidate) = last
@@ -87,7 +115,7 @@ pub fn learn(
         return Ok(ended(candidate, reason, control));
     }
 
-    let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME))?;
+    let rest = sampler.draw(REPLICATIONS * batch, &control.portion(DRAW_TIME));
     drawn.add(&rest, rest.len() / REPLICATIONS);
     let mut solution = drawn.refit(last, control)?;
     // The last test's samples are now in the fit, but its limit on the optimum holds for any
@@ -97,7 +125,7 @@ pub fn learn(
         estimate.optimality_gap
     });
     if gap.is_none_or(|gap| gap > tolerance) && solution.stop_reason != StopReason::Stopped {
-        let spent = if sampler.left() == 0 { "samples" } else { "time" };
+        let spent = if sampler.left() == 0 || sampler.is_failing() { "samples" } else { "time" };
         solution.warnings.push(format!(
             "the {spent} ran out before the optimality gap was shown to be within the tolerance of \
              {tolerance}; {} samples were drawn",

@@ -119,6 +119,46 @@ fn passing_errors_and_short_replies_are_weathered() {
 }
 
 #[test]
+fn pauses_grow_and_are_as_long_as_the_sampler_asks() {
+    let (record, times) = mpsc::channel();
+    let server = serve(move |call, number| {
+        record.send(Instant::now()).ok();
+        match number {
+            0 => ("429 Busy\r\nRetry-After: 1", String::new()),
+            1 => ("500 Oops", String::new()),
+            _ => samples(call),
+        }
+    });
+    server.run(&server.job(50, 0.05), 3_600.0).unwrap();
+    let times: Vec<_> = times.iter().take(3).collect();
+    assert!(times.windows(2).all(|pair| pair[1] - pair[0] >= Duration::from_secs(1)));
+
+    let server = serve(|_, _| ("500 Oops", String::new()));
+    let error = server.run(&server.job(50, 0.05), 1.4).unwrap_err().to_string();
+    assert!(error.contains("status 500") && server.calls.try_iter().count() <= 2, "{error}");
+}
+
+#[test]
+fn a_sampler_that_fails_late_leaves_a_mapping_and_a_warning() {
+    for (good_calls, status) in
+        [(1, "404 Gone"), (3, "503 Busy\r\nRetry-After: 7200"), (4, "200 OK")]
+    {
+        let server =
+            serve(
+                move |call, number| {
+                    if number < good_calls { samples(call) } else { (status, String::new()) }
+                },
+            );
+        let job = server.job(1_000_000, 1e-9);
+        let solution = server.run(&job, 3_600.0).unwrap();
+        assert_honest(&job.problem, &solution);
+        let is_warned =
+            solution.warnings.iter().any(|text| text.contains("the samples before that"));
+        assert!(is_warned, "{status}: {:?}", solution.warnings);
+    }
+}
+
+#[test]
 fn a_bad_reply_fails_the_job_with_its_cause() {
     for (status, body, cause, calls) in [
         ("200 OK", r#"{"samples": []}"#, "no samples", 1),
@@ -129,7 +169,7 @@ fn a_bad_reply_fails_the_job_with_its_cause() {
         ("200 OK", r#"{"samples": [[1.0]]}"#, "sample 0 holds 1.0", 1),
         ("404 Not Found", "", "status 404", 1),
         ("307 Moved\r\nLocation: /elsewhere", "", "redirects are not followed", 1),
-        ("500 Oops", "", "3 times in a row, last with: status 500", 3),
+        ("429 Busy\r\nRetry-After: 7200", "", "Requests, asking to wait 7200 s", 1),
     ] {
         let server = serve(move |_, _| (status, body.to_owned()));
         let error = server.run(&server.job(500, 0.05), 3_600.0).unwrap_err().to_string();

@@ -1,5 +1,6 @@
 //! The client of a user's HTTP sampler.
 
+use std::error::Error;
 use std::io::Read;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -9,8 +10,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::Failure;
 use super::log::{self, Log};
+use super::{Failure, outbound};
 use crate::model::{Names, Request};
 use crate::solve::Control;
 
@@ -22,8 +23,9 @@ const CALL_TIMEOUT: Duration = Duration::from_secs(30);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// Beyond the end of the run, so that the end is noticed before a time-out is.
 const GRACE: Duration = Duration::from_millis(100);
-const ATTEMPTS: u32 = 3;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const ATTEMPTS: u32 = 7;
+/// It doubles after each attempt, so they span half a minute: enough for a restart.
+const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(10);
 
 pub struct RemoteSampler<'a> {
@@ -36,72 +38,116 @@ pub struct RemoteSampler<'a> {
     requests_kept: usize,
     /// Starts small, and follows the size of the replies so that they stay well under the cap.
     samples_per_call: usize,
+    run_ends: Instant,
+    /// The calls that have failed since the last reply.
+    failed_calls: u32,
+    /// Why the last of them failed.
+    failure: Option<Failure>,
+    /// `None` once the sampler is given up.
+    next_call: Option<Instant>,
 }
 
 enum CallError {
-    /// Worth another attempt.
-    Passing(String),
-    Final(String),
+    /// Worth another attempt, after at least this long.
+    Passing(String, Duration),
+    Final(Failure),
+}
+
+impl CallError {
+    fn passing(cause: impl ToString) -> Self {
+        Self::Passing(cause.to_string(), Duration::ZERO)
+    }
+
+    fn bad_reply(cause: String) -> Self {
+        Self::Final(Failure::BadReply(cause))
+    }
 }
 
 impl<'a> RemoteSampler<'a> {
     /// `url` has passed the check of the allowed hosts.
-    pub fn new(url: &'a str, names: &'a Names<Request>, max_samples: usize, seed: u64) -> Self {
-        Self {
-            agent: new_agent(),
+    pub fn new(
+        url: &'a str,
+        names: &'a Names<Request>,
+        max_samples: usize,
+        seed: u64,
+        run: &Control,
+    ) -> Result<Self, Failure> {
+        let config = outbound::agent_config(url).map_err(Failure::Untrusted)?;
+        Ok(Self {
+            agent: config.timeout_global(Some(CALL_TIMEOUT)).build().new_agent(),
             url,
             names,
             next_seed: Xoshiro256PlusPlus::seed_from_u64(seed).random_range(0..1 << 30),
             samples_left: max_samples,
             requests_kept: 0,
             samples_per_call: 100,
-        }
+            run_ends: run.deadline,
+            failed_calls: 0,
+            failure: None,
+            next_call: Some(Instant::now()),
+        })
     }
 
     /// How many more samples may be drawn.
     pub fn left(&self) -> usize {
-        if self.requests_kept < MOST_REQUESTS_KEPT { self.samples_left } else { 0 }
+        let has_more = self.next_call.is_some() && self.requests_kept < MOST_REQUESTS_KEPT;
+        if has_more { self.samples_left } else { 0 }
     }
 
-    /// `count` samples, or fewer if the time or the allowance runs out.
-    pub fn draw(&mut self, count: usize, control: &Control) -> Result<Log, Failure> {
+    /// Why the last call failed, if it did.
+    pub fn take_failure(&mut self) -> Option<Failure> {
+        self.failure.take()
+    }
+
+    pub fn is_failing(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    /// `count` samples, or fewer if the time or the allowance runs out or the sampler fails.
+    pub fn draw(&mut self, count: usize, control: &Control) -> Log {
         let mut drawn = Log::default();
         loop {
             let wanted = (count - drawn.len()).min(self.left()).min(self.samples_per_call);
-            if wanted == 0 || control.is_over() {
-                return Ok(drawn);
+            if wanted == 0 {
+                return drawn;
             }
-            let Some(reply) = self.fetch(wanted, control)? else { return Ok(drawn) };
-            let samples = read_reply(self.names, &reply, wanted).map_err(Failure::BadReply)?;
-            self.next_seed += 1;
-            self.samples_left -= samples.len();
-            self.requests_kept += samples.items().len();
-            let fitting = MOST_REPLY_BYTES / 8 / reply.len().div_ceil(samples.len());
-            self.samples_per_call =
-                fitting.min(4 * self.samples_per_call).clamp(1, MOST_SAMPLES_PER_CALL);
-            log::append(&mut drawn, &samples);
+            while self.next_call > Some(Instant::now()) && !control.is_over() {
+                std::thread::sleep(POLL);
+            }
+            let Some(reply) = self.call_until_over(wanted, control) else { return drawn };
+            match reply.and_then(|reply| self.accept(&reply, wanted)) {
+                Ok(samples) => log::append(&mut drawn, &samples),
+                Err(error) => self.back_off(error),
+            }
         }
     }
 
-    /// The body of a reply, or `None` if the run ended first.
-    fn fetch(&mut self, count: usize, control: &Control) -> Result<Option<Vec<u8>>, Failure> {
-        let mut attempts = 0;
-        loop {
-            let resume_at = Instant::now() + FIRST_PAUSE * attempts * attempts;
-            while Instant::now() < resume_at && !control.is_over() {
-                std::thread::sleep(POLL);
+    fn accept(&mut self, reply: &[u8], wanted: usize) -> Result<Log, CallError> {
+        let samples = read_reply(self.names, reply, wanted).map_err(CallError::bad_reply)?;
+        self.failed_calls = 0;
+        self.failure = None;
+        self.next_seed += 1;
+        self.samples_left -= samples.len();
+        self.requests_kept += samples.items().len();
+        let fitting = MOST_REPLY_BYTES / 8 / reply.len().div_ceil(samples.len());
+        self.samples_per_call =
+            fitting.min(4 * self.samples_per_call).clamp(1, MOST_SAMPLES_PER_CALL);
+        Ok(samples)
+    }
+
+    /// Gives up rather than wait for a time at which the run is over.
+    fn back_off(&mut self, error: CallError) {
+        let pause = FIRST_PAUSE * (1 << self.failed_calls);
+        self.failed_calls += 1;
+        let attempts = self.failed_calls;
+        let (failure, next_call) = match error {
+            CallError::Final(failure) => (failure, None),
+            CallError::Passing(cause, asked) => {
+                (Failure::Unavailable { attempts, cause }, Some(Instant::now() + pause.max(asked)))
             }
-            let Some(outcome) = self.call_until_over(count, control) else { return Ok(None) };
-            attempts += 1;
-            match outcome {
-                Ok(reply) => return Ok(Some(reply)),
-                Err(CallError::Final(cause)) => return Err(Failure::BadReply(cause)),
-                Err(CallError::Passing(cause)) if attempts == ATTEMPTS || control.is_over() => {
-                    return Err(Failure::Unavailable { attempts, cause });
-                }
-                Err(CallError::Passing(_)) => {}
-            }
-        }
+        };
+        self.failure = Some(failure);
+        self.next_call = next_call.filter(|&next| attempts < ATTEMPTS && next < self.run_ends);
     }
 
     /// A call blocks, so it has a thread of its own, and this one hangs up if the run ends first.
@@ -126,22 +172,18 @@ impl<'a> RemoteSampler<'a> {
                 match receiver.recv_timeout(POLL) {
                     Ok(outcome) => return Some(outcome),
                     Err(RecvTimeoutError::Timeout) if control.is_over() => {
-                        std::mem::replace(&mut self.agent, new_agent()).shutdown();
+                        let fresh = self.agent.config().clone().new_agent();
+                        std::mem::replace(&mut self.agent, fresh).shutdown();
                         return None;
                     }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => {
-                        return Some(Err(CallError::Passing("the call broke off".into())));
+                        return Some(Err(CallError::passing("the call broke off")));
                     }
                 }
             }
         })
     }
-}
-
-fn new_agent() -> ureq::Agent {
-    let config = ureq::Agent::config_builder().max_redirects(0).proxy(None);
-    config.http_status_as_error(false).timeout_global(Some(CALL_TIMEOUT)).build().new_agent()
 }
 
 fn call(
@@ -155,25 +197,44 @@ fn call(
     let config = agent.post(url).config();
     let config = config.timeout_resolve(Some(to_connect)).timeout_connect(Some(to_connect));
     let request = config.build().content_type("application/json");
-    let response = request.send(body).map_err(|error| CallError::Passing(error.to_string()))?;
+    let response = request.send(body).map_err(|error| match error {
+        ureq::Error::Io(cause) if cause.get_ref().is_some_and(is_bad_certificate) => {
+            CallError::Final(Failure::Untrusted(format!("{cause}; see SSL_CERT_FILE")))
+        }
+        error => CallError::passing(error),
+    })?;
     let status = response.status();
     match status.as_u16() {
         200..300 => {}
         300..400 => {
-            return Err(CallError::Final(format!(
+            return Err(CallError::bad_reply(format!(
                 "status {status}, and redirects are not followed"
             )));
         }
-        408 | 429 | 500.. => return Err(CallError::Passing(format!("status {status}"))),
-        _ => return Err(CallError::Final(format!("status {status}"))),
+        408 | 429 | 500.. => {
+            let wait = outbound::retry_after(response.headers());
+            let asking = match wait.as_secs() {
+                0 => String::new(),
+                seconds => format!(", asking to wait {seconds} s"),
+            };
+            return Err(CallError::Passing(format!("status {status}{asking}"), wait));
+        }
+        _ => return Err(CallError::bad_reply(format!("status {status}"))),
     }
     let mut reply = Vec::new();
     let mut reader = response.into_body().into_reader().take(MOST_REPLY_BYTES as u64 + 1);
-    reader.read_to_end(&mut reply).map_err(|error| CallError::Passing(error.to_string()))?;
+    reader.read_to_end(&mut reply).map_err(CallError::passing)?;
     if reply.len() > MOST_REPLY_BYTES {
-        return Err(CallError::Final(format!("it is larger than {} MiB", MOST_REPLY_BYTES >> 20)));
+        return Err(CallError::bad_reply(format!(
+            "it is larger than {} MiB",
+            MOST_REPLY_BYTES >> 20
+        )));
     }
     Ok(reply)
+}
+
+fn is_bad_certificate(error: &(dyn Error + Send + Sync + 'static)) -> bool {
+    matches!(error.downcast_ref(), Some(rustls::Error::InvalidCertificate(_)))
 }
 
 /// The first `most` samples of a reply; at least one.

@@ -59,11 +59,10 @@ async fn solve(
         }
         sleep(RETRY).await;
     };
+    let is_last = assignment.is_last;
     match supervise::solve(assignment, stop, history).await {
         Ok(answer) => Outcome::Succeeded(answer),
-        Err(JobError { code: FailureCode::SolverCrashed, detail })
-            if claim.failures + 1 < context.config.max_attempts.into() =>
-        {
+        Err(JobError { code: FailureCode::SolverCrashed, detail }) if !is_last => {
             tracing::warn!(error = detail, "the solver crashed");
             Outcome::Crashed
         }
@@ -88,6 +87,7 @@ async fn assignment(
             load(Document::WarmTable).await?,
             load(Document::WarmCertificate).await?,
         ],
+        is_last: claim.failures + 1 >= config.max_attempts.into(),
     })
 }
 

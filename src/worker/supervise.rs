@@ -27,11 +27,22 @@ pub(super) struct Assignment {
     pub setup: Setup,
     /// The input, and a warm start's table and certificate.
     pub documents: [Option<Packed>; 3],
+    /// No other attempt follows if this one crashes.
+    pub is_last: bool,
 }
 
 type Ending = Result<Box<Answer>, JobError>;
 
-/// Dropping the future kills the child.
+/// Why a child sent no final answer.
+enum Cut {
+    /// With the result's `stop_reason`.
+    Overran(&'static str),
+    GaveUp(JobError),
+    Died(io::Error),
+}
+
+/// Fails only if there is no mapping to keep, or if another attempt should follow a crash. Dropping
+/// the future kills the child.
 pub(super) async fn solve(
     assignment: Assignment,
     stop: &CancellationToken,
@@ -39,6 +50,7 @@ pub(super) async fn solve(
 ) -> Ending {
     let started = Instant::now();
     let &Setup { time_limit, max_solve_mb, .. } = &assignment.setup;
+    let is_last = assignment.is_last;
     let (mut child, mut socket) =
         spawn().map_err(|error| crashed(format!("cannot start the solver: {error}")))?;
     let last_words = tokio::spawn(first_lines(child.stderr.take().expect("it is piped")));
@@ -49,35 +61,43 @@ pub(super) async fn solve(
         let _ = instruct(&mut input, assignment, stop).await;
         std::future::pending().await
     };
-    let overrun = tokio::select! {
+    let cut = tokio::select! {
         reports = listen(output, &best, history) => match reports {
-            Ok(ending) => return ending,
-            Err(error) => Err(error),
+            Ok(Ok(answer)) => return Ok(answer),
+            Ok(Err(error)) => Cut::GaveUp(error),
+            Err(error) => Cut::Died(error),
         },
-        reason = overrun(time_limit, stop, &best) => Ok(reason),
+        reason = overrun(time_limit, stop, &best) => Cut::Overran(reason),
         never = orders => never,
     };
-    match overrun {
-        Ok(reason) => {
+    let (reason, error) = match cut {
+        Cut::Overran(reason) => {
             let detail = "the solver found no mapping in time; raise options.time_limit_s".into();
-            let mut answer =
-                best.send_replace(None).ok_or(JobError { code: FailureCode::TimedOut, detail })?;
-            answer.result.stop_reason = reason.into();
-            answer.result.solve_seconds = started.elapsed().as_secs_f64();
-            answer.result.warnings.push(
-                "the solver did not end in time; this is the last mapping it reported".into(),
-            );
-            Ok(answer)
+            (reason, JobError { code: FailureCode::TimedOut, detail })
         }
-        Err(error) => {
+        Cut::GaveUp(error) => ("stopped", error),
+        Cut::Died(error) => {
             let status = match tokio::time::timeout(GRACE, child.wait()).await {
                 Ok(Ok(status)) => status.to_string(),
                 _ => error.to_string(),
             };
             drop(child);
-            Err(post_mortem(&status, &last_words.await.unwrap_or_default(), max_solve_mb))
+            ("stopped", post_mortem(&status, &last_words.await.unwrap_or_default(), max_solve_mb))
         }
-    }
+    };
+    // After a stop, another attempt would end at its first mapping.
+    let runs_again = !is_last && !stop.is_cancelled();
+    let cause = match error.code {
+        FailureCode::SolverCrashed if runs_again => return Err(error),
+        FailureCode::TimedOut => "the solver did not end in time",
+        _ => &error.detail,
+    };
+    let Some(mut answer) = best.send_replace(None) else { return Err(error) };
+    tracing::warn!(cause, "keeping the last mapping");
+    answer.result.stop_reason = reason.into();
+    answer.result.solve_seconds = started.elapsed().as_secs_f64();
+    answer.result.warnings.push(format!("{cause}; this is the last mapping it reported"));
+    Ok(answer)
 }
 
 fn spawn() -> io::Result<(Child, UnixStream)> {

@@ -9,11 +9,25 @@ use tokio::task::JoinSet;
 
 use super::context::Context;
 use crate::config::Config;
+use crate::learn::outbound;
 use crate::store::{Delivery, hex};
 
 const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 const CALLS_AT_ONCE: usize = 8;
 const WAITS_S: [u64; 7] = [1, 5, 30, 120, 600, 3600, 21_600];
+/// The longest `Retry-After` that is obeyed, so that no receiver keeps a job from expiring.
+const LONGEST_WAIT_S: u64 = 86_400;
+
+struct Miss {
+    cause: String,
+    retry_after: Duration,
+}
+
+impl From<String> for Miss {
+    fn from(cause: String) -> Self {
+        Self { cause, retry_after: Duration::ZERO }
+    }
+}
 
 pub(super) async fn run(context: &Context) {
     // A process without the secret leaves the calls to those that have it.
@@ -42,10 +56,11 @@ async fn deliver(Context { config, store, .. }: Context, delivery: Delivery) {
     let body = serde_json::json!(delivery.job).to_string();
     let called = tokio::task::spawn_blocking(move || call(&config, &url, &body)).await;
     let mut wait = None;
-    match called.unwrap_or_else(|panic| Err(panic.to_string())) {
+    match called.unwrap_or_else(|panic| Err(panic.to_string().into())) {
         Ok(()) => tracing::info!(job, calls, "called the webhook"),
-        Err(error) => {
-            wait = WAITS_S.get(calls as usize - 1).copied();
+        Err(Miss { cause: error, retry_after }) => {
+            let asked = retry_after.as_secs().min(LONGEST_WAIT_S);
+            wait = WAITS_S.get(calls as usize - 1).map(|&usual| usual.max(asked));
             tracing::warn!(job, calls, error, again_in_s = wait, "the webhook failed");
         }
     }
@@ -54,15 +69,18 @@ async fn deliver(Context { config, store, .. }: Context, delivery: Delivery) {
     }
 }
 
-fn call(config: &Config, url: &str, body: &str) -> Result<(), String> {
+fn call(config: &Config, url: &str, body: &str) -> Result<(), Miss> {
     config.check_webhook(url)?;
     let signature = sign(&config.webhook_secret, jiff::Timestamp::now().as_second(), body);
+    let agent = outbound::agent_config(url)?.timeout_global(Some(CALL_TIMEOUT)).build().new_agent();
     let request =
-        ureq::post(url).content_type("application/json").header("premap-signature", signature);
-    let request =
-        request.config().max_redirects(0).proxy(None).timeout_global(Some(CALL_TIMEOUT)).build();
-    let status = request.send(body).map_err(|error| error.to_string())?.status();
-    if status.is_success() { Ok(()) } else { Err(format!("http status: {status}")) }
+        agent.post(url).content_type("application/json").header("premap-signature", signature);
+    let response = request.send(body).map_err(|error| error.to_string())?;
+    if response.status().is_success() {
+        return Ok(());
+    }
+    let cause = format!("http status: {}", response.status());
+    Err(Miss { cause, retry_after: outbound::retry_after(response.headers()) })
 }
 
 /// The time is signed too, so that a receiver can refuse an old call that is replayed.

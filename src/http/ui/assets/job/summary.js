@@ -14,7 +14,7 @@ const ENDINGS = {
   gap_reached: "once the proof was good enough",
   time_limit: "at the time limit; more time may improve the mapping or the proof",
   stalled: "because more time was unlikely to help",
-  stopped: "on request, with the best mapping so far",
+  stopped: "on request or after a failure, with the best mapping so far",
   completed: "when the chosen algorithm finished",
 };
 
