@@ -32,6 +32,8 @@ WORKDIR /data
 VOLUME /data
 # Listening on every address, the server starts only with PREMAP_API_KEY or PREMAP_ALLOW_UNAUTHENTICATED.
 ENV PREMAP_LISTEN=0.0.0.0:8080 PREMAP_DATABASE=sqlite:///data/premap.db
+# For the health check of a server or a worker. This folder is writable even in a read-only container.
+ENV PREMAP_HEALTH_FILE=/dev/shm/premap-health
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s CMD ["premap", "probe"]
 ENTRYPOINT ["premap"]

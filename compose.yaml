@@ -50,9 +50,6 @@ services:
     command: [worker, --workers, "1"]
     deploy:
       replicas: 2
-    # A worker has no port to probe. One that hangs loses its jobs to the others.
-    healthcheck:
-      disable: true
 
 volumes:
   database:

@@ -6,6 +6,9 @@ info:
     name: MIT
     identifier: MIT
   version: 0.2.0
+servers:
+- url: .
+  description: Where this document is served, under any path prefix.
 paths:
   /healthz:
     get:
@@ -155,6 +158,59 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          links:
+            cancel_job:
+              operationId: cancel_job
+              parameters:
+                id: $response.body#/id
+            delete_job:
+              operationId: delete_job
+              parameters:
+                id: $response.body#/id
+            evaluate:
+              operationId: evaluate
+              parameters:
+                id: $response.body#/id
+            explain:
+              operationId: explain
+              parameters:
+                id: $response.body#/id
+            follow_job:
+              operationId: follow_job
+              parameters:
+                id: $response.body#/id
+            get_answer:
+              operationId: get_answer
+              parameters:
+                id: $response.body#/id
+            get_certificate:
+              operationId: get_certificate
+              parameters:
+                id: $response.body#/id
+            get_input:
+              operationId: get_input
+              parameters:
+                id: $response.body#/id
+            get_job:
+              operationId: get_job
+              parameters:
+                id: $response.body#/id
+            get_loads:
+              operationId: get_loads
+              parameters:
+                id: $response.body#/id
+            get_mapping:
+              operationId: get_mapping
+              parameters:
+                id: $response.body#/id
+            publish:
+              operationId: publish
+              requestBody:
+                job: $response.body#/id
+            stop_job:
+              operationId: stop_job
+              parameters:
+                id: $response.body#/id
         '400':
           $ref: '#/components/responses/Error400'
         '401':
@@ -385,7 +441,11 @@ paths:
         '403':
           $ref: '#/components/responses/Error403'
         '404':
-          $ref: '#/components/responses/Error404'
+          description: '`unknown_job`; or `not_learned`, for a job whose distribution was given.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Error'
         '409':
           $ref: '#/components/responses/Error409'
         '503':
@@ -718,7 +778,11 @@ paths:
         '403':
           $ref: '#/components/responses/Error403'
         '404':
-          $ref: '#/components/responses/Error404'
+          description: '`unknown_job`; or `no_current`, for a job with nothing to move from.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Error'
         '406':
           $ref: '#/components/responses/Error406'
         '409':
@@ -940,6 +1004,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Publication'
+          links:
+            withdraw:
+              operationId: withdraw
+              parameters:
+                name: $response.body#/name
         '400':
           $ref: '#/components/responses/Error400'
         '401':
@@ -968,7 +1037,7 @@ paths:
       tags:
       - publishing
       summary: Withdraw a name
-      description: Its job stays.
+      description: Its job stays. No job submitted before this call will publish under the name.
       operationId: withdraw
       parameters:
       - name: name
@@ -1032,7 +1101,9 @@ paths:
       tags:
       - operations
       summary: Readiness
-      description: The database answers too, so jobs can be submitted.
+      description: |-
+        The database answers too, so jobs can be submitted, and no published mapping has failed to
+        load.
       operationId: readiness
       responses:
         '200':
@@ -1488,6 +1559,9 @@ components:
       - too_many_uploads
       - internal
       - database_unavailable
+      - mapping_not_loaded
+      - busy
+      - out_of_time
     EstimateBody:
       type: object
       description: 'For `samples` and `oracle`: the mapping''s cost on samples that the solver never saw.'
@@ -1546,6 +1620,7 @@ components:
       - quantiles_exact
       - histogram
       - resources
+      - warnings
       properties:
         expected_cost:
           type: number
@@ -1618,6 +1693,11 @@ components:
           items:
             $ref: '#/components/schemas/ResourceCost'
           description: The resources in use, dearest first.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Says so if `baseline_cost` is approximate.
     EvaluationRequest:
       type: object
       description: What to cost. An id is a string; an integer is read as its decimal string.
@@ -2774,7 +2854,7 @@ components:
           schema:
             $ref: '#/components/schemas/Error'
     Error503:
-      description: The database is unavailable. See Retry-After.
+      description: The database is unavailable, a mapping is not loaded, or the call ran out of time.
       content:
         application/problem+json:
           schema:

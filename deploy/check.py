@@ -112,7 +112,9 @@ def check_compose(images: dict[str, str]) -> None:
         job = second(f"/jobs/{first('/jobs', EXAMPLE)['id']}?wait=120")
         expect(job["status"] == "succeeded", "a job submitted to one server is solved by a worker")
         expect(second.published() == job["id"], "the other server looks it up")
-        check_partition(first, second, compose("ps", "--quiet", "worker").split())
+        workers = compose("ps", "--quiet", "worker").split()
+        until("workers turn healthy", lambda: all(inspect(one, ".State.Health.Status") == "healthy" for one in workers))
+        check_partition(first, second, workers)
     except BaseException:
         print(compose("logs", "--tail", "30"))
         raise

@@ -72,6 +72,11 @@ spec:
           args: [worker, --workers, "1", --max-solve-mb, "7000", --log-format, json]
           envFrom:
             - secretRef: {name: premap}
+          livenessProbe:
+            exec:
+              command: [premap, probe]
+            initialDelaySeconds: 60
+            timeoutSeconds: 5
           resources:
             requests: {cpu: "2", memory: 8Gi}
             limits: {cpu: "2", memory: 8Gi}

@@ -119,6 +119,7 @@ fn an_evaluation_weighs_loads_by_the_new_demand_and_lists_what_breaks() {
             &case.distribution,
             &case.mapping,
             own.as_ref(),
+            crate::formats::report::Baseline::of(&weighed, &case.distribution, || false),
         );
         let mapping = own.as_ref().unwrap_or(&case.mapping);
         assert_close(report.expected_cost, case.cost(mapping));

@@ -10,7 +10,7 @@ use super::console::{Failure, json, print, say};
 use super::input::{Files, read_file, say_notes};
 use super::summary::figure;
 use crate::formats::{self, Answer, Converted, Limits};
-use crate::learn::Origin;
+use crate::learn::{self, Origin};
 use crate::library::claims;
 
 #[derive(Args)]
@@ -93,10 +93,12 @@ pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
     let load =
         |file| formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());
     let own = arguments.mapping.as_deref().map(read_file).transpose()?.map(load).transpose()?;
+    let problem = learn::problem_of(&job, &distribution);
     print(&json(&formats::report::evaluate(
-        &job.problem,
+        &problem,
         &distribution,
         &load(solution)?,
         own.as_ref(),
+        formats::report::Baseline::of(&problem, &distribution, || false),
     )))
 }

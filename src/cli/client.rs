@@ -7,14 +7,16 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use ureq::http::{Method, Request};
-use url::{Host, Url};
+use url::Url;
 
 use super::console::{Failure, json, print, say};
 use super::input::{Files, OptionFlags, say_notes};
 use super::output::Outputs;
 use super::progress::{Meter, Style};
+use super::proxy;
 use crate::formats::export::{Format, Sites};
 use crate::formats::{Fault, ResultBody};
+use crate::learn::outbound;
 
 /// How long `submit` goes on asking a server that does not answer, as during a restart.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -94,26 +96,19 @@ struct Refusal {
 }
 
 impl Client {
-    fn new(flags: &ServerFlags, other_key: Option<&String>) -> Self {
-        let mut config = ureq::Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
+    fn new(flags: &ServerFlags, other_key: Option<&String>) -> Result<Self, Failure> {
+        let proxy = proxy::to(&flags.server, |name| std::env::var(name).ok());
+        let config = outbound::agent_config(flags.server.as_str())
+            .map_err(Failure::BadInput)?
+            .proxy(proxy.map_err(Failure::BadInput)?)
             .timeout_connect(Some(Duration::from_secs(10)))
             .timeout_global(Some(Duration::from_secs(600)));
-        let is_local = match flags.server.host() {
-            Some(Host::Ipv4(address)) => address.is_loopback(),
-            Some(Host::Ipv6(address)) => address.is_loopback(),
-            host => host == Some(Host::Domain("localhost")),
-        };
-        if is_local {
-            config = config.proxy(None);
-        }
         let key = flags.api_key.iter().chain(other_key).find(|key| !key.is_empty()).cloned();
-        Self {
+        Ok(Self {
             agent: config.build().into(),
             base: flags.server.as_str().trim_end_matches('/').to_owned(),
             key,
-        }
+        })
     }
 
     /// What `--output` writes for a job that has succeeded.
@@ -199,7 +194,7 @@ impl JobView {
 pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     let started = Instant::now();
     arguments.outputs.check(arguments.files.paths())?;
-    let client = Client::new(&arguments.server, None);
+    let client = Client::new(&arguments.server, None)?;
     let mut overrides = json!({"options": arguments.options.body(arguments.warm_start)});
     if let Some(name) = arguments.name {
         overrides["name"] = name.into();
@@ -276,7 +271,7 @@ fn follow(
 }
 
 pub fn lookup(arguments: &LookupArguments) -> Result<(), Failure> {
-    let client = Client::new(&arguments.server, arguments.read_key.as_ref());
+    let client = Client::new(&arguments.server, arguments.read_key.as_ref())?;
     let query = match (&arguments.name, &arguments.job) {
         (Some(name), _) => format!("?name={}", encoded(name)),
         (_, Some(job)) => format!("?job={}", encoded(job)),

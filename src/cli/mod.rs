@@ -4,9 +4,11 @@
 mod check;
 mod client;
 mod console;
+mod health;
 mod input;
 mod output;
 mod progress;
+mod proxy;
 mod service;
 mod solve;
 mod summary;

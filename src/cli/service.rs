@@ -1,11 +1,11 @@
 //! The commands that run the service.
 
 use std::io::IsTerminal;
-use std::net::{Ipv4Addr, Ipv6Addr};
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustix::process::{self, Resource, Rlimit};
+use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tracing::Level;
@@ -13,6 +13,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::console::Failure;
+use super::health;
 use crate::config::{Config, LogFormat, LogLevel, Settings};
 use crate::store::Store;
 use crate::worker::Context;
@@ -27,7 +28,7 @@ pub enum ServiceCommand {
     Serve(Box<Settings>),
     /// Run workers only, on the database of a server
     Worker(Box<Settings>),
-    /// Exit 0 if the server with these settings is alive; an image's health check
+    /// Exit 0 if the server or worker with these settings is alive; an image's health check
     #[command(hide = true)]
     Probe(Box<Settings>),
     /// One solve, on behalf of a worker
@@ -44,7 +45,7 @@ pub fn run(command: ServiceCommand) -> Result<(), Failure> {
         ServiceCommand::Worker(given) => {
             operate(given.resolve().and_then(Config::for_worker).map_err(BadInput)?, false)
         }
-        ServiceCommand::Probe(given) => probe(given.resolve().map_err(BadInput)?),
+        ServiceCommand::Probe(given) => health::probe(&given.resolve().map_err(BadInput)?),
         ServiceCommand::SolverProcess => {
             worker::run_child().map_err(|error| format!("no worker listens: {error}"))
         }
@@ -79,15 +80,32 @@ async fn work(config: Config, serves: bool, shutdown: CancellationToken) -> Resu
     let Some(store) = shutdown.run_until_cancelled(Store::open(&config)).await else {
         return Ok(());
     };
-    tracing::info!(version = env!("CARGO_PKG_VERSION"), workers = config.workers, "started");
     let context = Context { config: Arc::new(config), store: store?, shutdown };
-    let serve = async {
-        let Some(listener) = listener else { return Ok(()) };
-        http::serve(listener, context.clone()).await.inspect_err(|_| context.shutdown.cancel())
-    };
-    let (served, ()) = tokio::join!(serve, worker::run(context.clone()));
+    let outcome = run_until_shutdown(&context, listener).await;
     context.store.close().await;
-    served
+    outcome
+}
+
+async fn run_until_shutdown(
+    context: &Context,
+    listener: Option<TcpListener>,
+) -> Result<(), String> {
+    let address = listener.as_ref().and_then(|listener| listener.local_addr().ok());
+    let mut server = None;
+    if listener.is_some() {
+        let loading = context.shutdown.run_until_cancelled(http::Server::new(context.clone()));
+        let Some(loaded) = loading.await else { return Ok(()) };
+        server = Some(loaded?);
+    }
+    let workers = context.config.workers;
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), workers, "started");
+    let serve = async {
+        if let Some((server, listener)) = server.zip(listener) {
+            server.run(listener).await;
+        }
+    };
+    tokio::join!(health::show(context, address), serve, worker::run(context.clone()));
+    Ok(())
 }
 
 /// The first signal begins the shutdown. Returns at the second, or when the shutdown has taken too
@@ -126,22 +144,4 @@ fn start_logging(config: &Config) {
         LogFormat::Json => log.json().flatten_event(true).with_span_list(false).boxed(),
     };
     tracing_subscriber::registry().with(log).with(filter.with_target("premap", level)).init();
-}
-
-fn probe(config: Config) -> Result<(), String> {
-    let mut address = config.listen;
-    if address.ip().is_unspecified() {
-        address.set_ip(if address.is_ipv4() {
-            Ipv4Addr::LOCALHOST.into()
-        } else {
-            Ipv6Addr::LOCALHOST.into()
-        });
-    }
-    let request = ureq::get(format!("http://{address}/healthz")).config().proxy(None);
-    request
-        .timeout_global(Some(Duration::from_secs(3)))
-        .build()
-        .call()
-        .map(drop)
-        .map_err(|error| error.to_string())
 }

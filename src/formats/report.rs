@@ -1,9 +1,12 @@
 //! The answers of `evaluate` and `explain`, in users' ids.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::ResultBody;
 use super::write::loads_json;
 use crate::analysis::{Breakdown, Reasons, Spread};
 use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
@@ -46,6 +49,38 @@ pub struct Evaluation {
     pub histogram: Vec<HistogramBin>,
     /// The resources in use, dearest first.
     pub resources: Vec<ResourceCost>,
+    /// Says so if `baseline_cost` is approximate.
+    pub warnings: Vec<String>,
+}
+
+/// What the baseline costs. For a multicut it takes far longer than the rest of an evaluation.
+pub struct Baseline {
+    cost: Option<f64>,
+    pub is_approximate: bool,
+}
+
+impl Baseline {
+    pub fn of(
+        problem: &Problem,
+        distribution: &Distribution,
+        must_stop: impl Fn() -> bool + Sync,
+    ) -> Self {
+        let was_cut_short = AtomicBool::new(false);
+        let must_stop = || {
+            let stops = must_stop();
+            was_cut_short.fetch_or(stops, Ordering::Relaxed);
+            stops
+        };
+        let mapping = solve::baseline(problem, &distribution.chances(), &must_stop);
+        let cost = mapping.map(|mapping| verify::expected_cost(problem, distribution, &mapping));
+        Self { cost, is_approximate: was_cut_short.into_inner() }
+    }
+
+    /// Under the distribution that was solved.
+    pub fn in_result(result: &ResultBody) -> Self {
+        let is_approximate = result.warnings.iter().any(|text| text == solve::APPROXIMATE_BASELINE);
+        Self { cost: result.baseline_cost, is_approximate }
+    }
 }
 
 /// A constraint that a mapping breaks.
@@ -133,6 +168,7 @@ pub fn evaluate(
     distribution: &Distribution,
     job: &Mapping,
     own: Option<&Mapping>,
+    baseline: Baseline,
 ) -> Evaluation {
     let mapping = own.unwrap_or(job);
     let cost = |mapping: &Mapping| verify::expected_cost(problem, distribution, mapping);
@@ -150,9 +186,7 @@ pub fn evaluate(
     let violations = verify::violations(problem, mapping, MOST_VIOLATIONS_LISTED).into_iter();
     Evaluation {
         expected_cost: cost(mapping),
-        baseline_cost: solve::baseline(problem, &distribution.chances(), &|| false)
-            .as_ref()
-            .map(cost),
+        baseline_cost: baseline.cost,
         current_cost: verify::complete_current(problem).map(cost),
         moved: problem.count_moved(None, mapping),
         premap_cost: own.map(|_| cost(job)),
@@ -168,6 +202,9 @@ pub fn evaluate(
             .map(|bin| HistogramBin { low: bin.low, high: bin.high, probability: bin.probability })
             .collect(),
         resources: resources.collect(),
+        warnings: Vec::from_iter(
+            baseline.is_approximate.then(|| solve::APPROXIMATE_BASELINE.into()),
+        ),
     }
 }
 

@@ -1,18 +1,38 @@
 //! Evaluating and explaining a job's mapping, which need its whole problem again.
 
+use std::time::Instant;
+
 use axum::Json;
 use axum::body::Body;
 use axum::extract::Path;
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Response};
+use tokio_util::sync::CancellationToken;
 
 use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
 use super::solved::{Solved, load};
-use super::{State, lookup};
-use crate::formats::report::{self, Evaluation, Explanation};
+use super::{App, State, lookup};
+use crate::formats::report::{self, Baseline, Evaluation, Explanation};
 use crate::formats::{self, EvaluationRequest};
 use crate::learn;
+
+/// Of `call_timeout_s`. The baseline is cut short then, so that the rest is still answered.
+const BASELINE_SHARE: f64 = 0.5;
+
+async fn analyse<T: Send + 'static>(
+    app: &App,
+    job: &str,
+    work: impl FnOnce(&Solved) -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let call = async {
+        let (turn, solved) = load(app, &app.analyses, job).await?;
+        turn.run(move || work(&solved)).await
+    };
+    let limit = app.config.call_timeout_s;
+    let late = |_| Code::OutOfTime.because(format!("no answer within {limit} s (call_timeout_s)"));
+    tokio::time::timeout(app.config.call_timeout(), call).await.map_err(late)?
+}
 
 /// Cost a mapping
 ///
@@ -30,25 +50,31 @@ pub(super) async fn evaluate(
 ) -> Result<Response> {
     let limits = app.config.limits();
     let body = app.bodies.read(&headers, body, limits.max_file_bytes).await?;
-    let solved = load(&app, &id).await?;
-    let work = move || {
-        let Solved { problem, distribution, mapping, .. } = &*solved;
+    let baseline_due = Instant::now() + app.config.call_timeout().mul_f64(BASELINE_SHARE);
+    // Cancelled when this call ends, as it does when its client leaves.
+    let ended = CancellationToken::new();
+    let _end = ended.clone().drop_guard();
+    let work = move |solved: &Solved| {
+        let Solved { problem, distribution, mapping, result, .. } = solved;
         let (demand, own) = formats::read_evaluation(problem, &body.decode()?, &limits)?;
-        let evaluation = match &demand {
-            None => report::evaluate(problem, distribution, mapping, own.as_ref()),
-            Some(demand) => {
-                let distribution =
-                    learn::distribution_of(problem, demand, None).ok_or_else(|| {
-                        let detail = "a sampler cannot be evaluated; send its samples";
-                        Refusal::invalid_at("/distribution", detail)
-                    })?;
-                let problem = problem.weighed_by(&distribution.chances());
-                report::evaluate(&problem, &distribution, mapping, own.as_ref())
-            }
+        let own = own.as_ref();
+        let Some(demand) = demand else {
+            let baseline = Baseline::in_result(result);
+            return Ok(report::evaluate(problem, distribution, mapping, own, baseline));
         };
-        Ok(Json(evaluation).into_response())
+        let distribution = learn::distribution_of(problem, &demand, None).ok_or_else(|| {
+            Refusal::invalid_at("/distribution", "a sampler cannot be evaluated; send its samples")
+        })?;
+        let problem = problem.weighed_by(&distribution.chances());
+        let must_stop = || ended.is_cancelled() || Instant::now() >= baseline_due;
+        let baseline = Baseline::of(&problem, &distribution, must_stop);
+        if ended.is_cancelled() {
+            tracing::info!(cut_short = baseline.is_approximate, "dropped an evaluation");
+            return Err(Code::OutOfTime.because("nobody waits for this answer"));
+        }
+        Ok(report::evaluate(&problem, &distribution, mapping, own, baseline))
     };
-    app.reports.run(work).await
+    analyse(&app, &id, move |solved| Ok(Json(work(solved)?).into_response())).await
 }
 
 /// Explain one request's resources
@@ -63,19 +89,11 @@ pub(super) async fn explain(
     JobId(id): JobId,
     path: Path<Vec<String>>,
 ) -> Result<Json<Explanation>> {
-    let solved = load(&app, &id).await?;
-    let name = &path[1];
-    let request = solved.problem.requests.get(name);
-    let request =
-        request.ok_or_else(|| Code::UnknownRequest.because(lookup::unknown_request(name)))?;
-    app.reports
-        .run(move || {
-            Ok(Json(report::explain(
-                &solved.problem,
-                &solved.distribution,
-                &solved.mapping,
-                request,
-            )))
-        })
-        .await
+    let work = move |Solved { problem, distribution, mapping, .. }: &Solved| {
+        let name = &path[1];
+        let unknown = || Code::UnknownRequest.because(lookup::unknown_request(name));
+        let request = problem.requests.get(name).ok_or_else(unknown)?;
+        Ok(Json(report::explain(problem, distribution, mapping, request)))
+    };
+    analyse(&app, &id, work).await
 }

@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::background::Turn;
 use super::catalog::Entry;
 use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
@@ -100,7 +101,7 @@ pub(super) async fn get_mapping(
     let bytes = match format {
         Format::Json | Format::Csv => {
             let entry = app.catalog.of_job(&id).await?;
-            app.reports.run(move || Ok(from_table(&entry, format))).await?
+            app.downloads.run(move || Ok(from_table(&entry, format))).await?
         }
         Format::Xlsx => workbook(&app, &id).await?,
         Format::GeoJson => map(&app, &id).await?,
@@ -117,28 +118,27 @@ fn from_table(Entry { table, .. }: &Entry, format: Format) -> Vec<u8> {
 }
 
 async fn workbook(app: &App, id: &str) -> Result<Vec<u8>> {
-    let solved = solved::load(app, id).await?;
-    let result = app.store.job(id).await?.result()?;
-    let warm = warm_start(app, &solved).await?;
+    let (turn, solved) = solved::load(app, &app.exports, id).await?;
+    let warm = warm_start(app, &turn, &solved).await?;
     let write = move || {
-        let Solved { problem, mapping, .. } = &*solved;
+        let Solved { problem, mapping, result, .. } = &*solved;
         let before = problem.current.as_ref().or(warm.as_ref());
-        Ok(export::xlsx(problem, &result, mapping, before)?)
+        Ok(export::xlsx(problem, result, mapping, before)?)
     };
-    app.reports.run(write).await
+    turn.run(write).await
 }
 
 async fn map(app: &App, id: &str) -> Result<Vec<u8>> {
-    let solved = solved::load(app, id).await?;
+    let (turn, solved) = solved::load(app, &app.exports, id).await?;
     let input = app.store.document(id, Document::Input).await?;
     let write = move || {
         Ok(export::geojson(&solved.problem, &solved.mapping, &Sites::of_job(&input.unpack()?)?))
     };
-    app.reports.run(write).await
+    turn.run(write).await
 }
 
 /// For a job without `current`: the mapping that it started from, while that job is kept.
-async fn warm_start(app: &App, solved: &Arc<Solved>) -> Result<Option<Current>> {
+async fn warm_start(app: &App, turn: &Turn, solved: &Arc<Solved>) -> Result<Option<Current>> {
     let (Some(earlier), None) = (&solved.warm_start, &solved.problem.current) else {
         return Ok(None);
     };
@@ -151,7 +151,7 @@ async fn warm_start(app: &App, solved: &Arc<Solved>) -> Result<Option<Current>> 
         let warm = formats::read_warm_start(&solved.problem, &entry.table.to_json(), b"");
         Ok(Some(export::starting_point(warm.map_err(Refusal::internal)?)))
     };
-    app.reports.run(read).await
+    turn.run(read).await
 }
 
 #[derive(Serialize, ToSchema)]
@@ -172,7 +172,7 @@ pub(super) async fn get_loads(
     headers: HeaderMap,
 ) -> Result<Response> {
     let format = wanted.among(&TABLE_FORMATS, &headers)?;
-    let solved = solved::load(&app, &id).await?;
+    let (turn, solved) = solved::load(&app, &app.exports, &id).await?;
     let write = move || {
         let loads = export::loads(&solved.problem, &solved.mapping);
         match format {
@@ -180,7 +180,7 @@ pub(super) async fn get_loads(
             _ => serde_json::to_vec(&Loads { loads }).map_err(Refusal::internal),
         }
     };
-    Ok(wanted.answer("loads", format, app.reports.run(write).await?))
+    Ok(wanted.answer("loads", format, turn.run(write).await?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -196,7 +196,8 @@ struct Moves<'a> {
 #[utoipa::path(get, path = "/jobs/{id}/moves", tag = "results", params(JobId, Wanted),
     responses((status = 200, description = "JSON, or CSV if `format` or `Accept` asks for it.",
                content((Moves = "application/json"), (String = "text/csv"))),
-              (status = 404), (status = 406), (status = 409)))]
+              (status = 404, description = "`unknown_job`; or `no_current`, for a job with nothing to move from."),
+              (status = 406), (status = 409)))]
 pub(super) async fn get_moves(
     app: State,
     JobId(id): JobId,
@@ -204,8 +205,8 @@ pub(super) async fn get_moves(
     headers: HeaderMap,
 ) -> Result<Response> {
     let format = wanted.among(&TABLE_FORMATS, &headers)?;
-    let solved = solved::load(&app, &id).await?;
-    let warm = warm_start(&app, &solved).await?;
+    let (turn, solved) = solved::load(&app, &app.exports, &id).await?;
+    let warm = warm_start(&app, &turn, &solved).await?;
     let write = move || {
         let Solved { problem, mapping, warm_start, .. } = &*solved;
         let before = problem.current.as_ref().or(warm.as_ref()).ok_or_else(|| {
@@ -220,5 +221,5 @@ pub(super) async fn get_moves(
             _ => serde_json::to_vec(&Moves { moves }).map_err(Refusal::internal),
         }
     };
-    Ok(wanted.answer("moves", format, app.reports.run(write).await?))
+    Ok(wanted.answer("moves", format, turn.run(write).await?))
 }

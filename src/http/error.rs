@@ -44,6 +44,9 @@ pub(super) enum Code {
     TooManyUploads,
     Internal,
     DatabaseUnavailable,
+    MappingNotLoaded,
+    Busy,
+    OutOfTime,
 }
 
 impl Code {
@@ -65,7 +68,9 @@ impl Code {
             Invalid | IdempotencyKeyReused => StatusCode::UNPROCESSABLE_ENTITY,
             QueueFull | TooManyWaiters | TooManyUploads => StatusCode::TOO_MANY_REQUESTS,
             Internal => StatusCode::INTERNAL_SERVER_ERROR,
-            DatabaseUnavailable => StatusCode::SERVICE_UNAVAILABLE,
+            DatabaseUnavailable | MappingNotLoaded | Busy | OutOfTime => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         }
     }
 
@@ -86,7 +91,7 @@ pub(super) struct Refusal {
     status: u16,
     pub code: Code,
     /// The cause, and the mend.
-    detail: String,
+    pub detail: String,
     /// For invalid input: the faults found, up to 100.
     #[serde(skip_serializing_if = "Vec::is_empty", default)]
     errors: Vec<Fault>,

@@ -54,7 +54,7 @@ async fn report(app: &App, id: &str, client: &mpsc::Sender<Event>) -> Option<()>
                     client.send(event("progress", point)).await.ok()?;
                     sent = (job.attempts, point.seconds);
                 }
-                if job.status.has_ended() && app.before_showing([&job]).await.is_ok() {
+                if job.status.has_ended() && app.before_showing(&job).await.is_ok() {
                     return client.send(event("ended", &job)).await.ok();
                 }
             }

@@ -6,8 +6,8 @@ use axum::Json;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::State;
 use super::error::Result;
+use super::{State, catalog};
 use crate::store;
 
 /// Less than probes and scrapers usually wait, so that they get an answer during an outage.
@@ -34,11 +34,15 @@ pub(super) async fn liveness() -> Json<Health> {
 
 /// Readiness
 ///
-/// The database answers too, so jobs can be submitted.
+/// The database answers too, so jobs can be submitted, and no published mapping has failed to
+/// load.
 #[utoipa::path(get, path = "/readyz", tag = "operations",
     responses((status = 200, description = "Ready.", body = Health), (status = 503)))]
 pub(super) async fn readiness(app: State) -> Result<Json<Health>> {
     promptly(app.store.version()).await?;
+    if app.catalog.stale_names() > 0 {
+        return Err(catalog::not_loaded());
+    }
     Ok(Json(HEALTHY))
 }
 

@@ -73,7 +73,10 @@ pub(super) async fn list_jobs(app: State, Query(query): Query<ListQuery>) -> Res
         return Ok(Json(JobList { jobs: Vec::new(), next: None }));
     }
     let (jobs, next) = app.store.jobs(Filter { status, name, after, limit }).await?;
-    app.before_showing(&jobs).await?;
+    // A mapping that cannot be loaded does not fail the list, where one finds the job to roll back to.
+    if jobs.iter().any(|job| job.status == Status::Succeeded) {
+        app.catalog.sync().await?;
+    }
     Ok(Json(JobList { jobs, next: next.map(|place| place.to_string()) }))
 }
 

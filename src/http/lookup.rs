@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 
 use super::body::{self, MAX_SMALL_BODY, Received, clipped};
-use super::catalog::Entry;
+use super::catalog::{Entry, not_loaded};
 use super::error::{Code, Refusal, Result};
 use super::jobs::JobId;
 use super::{App, State, results};
@@ -172,7 +172,14 @@ impl Source {
         match (&self.name, &self.job) {
             (name, None) => {
                 let name = name.as_deref().unwrap_or("default");
-                app.catalog.published().by_name.get(name).cloned().ok_or_else(|| unknown_name(name))
+                let published = app.catalog.published();
+                published.by_name.get(name).cloned().ok_or_else(|| {
+                    if published.stale.contains_key(name) {
+                        not_loaded()
+                    } else {
+                        unknown_name(name)
+                    }
+                })
             }
             // Boxed, so that the common case does not carry this one's large future.
             (None, Some(job)) => Box::pin(app.catalog.of_job(&JobId::parse(job)?.0)).await,

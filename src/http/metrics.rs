@@ -28,6 +28,7 @@ pub(super) struct Metrics {
     pub lookups_found: Counter,
     pub lookups_refused: Counter,
     pub turned_away: Counter,
+    pub jobs_read_back: Counter,
 }
 
 impl Metrics {
@@ -44,6 +45,7 @@ impl Metrics {
             lookups_refused: outcome("refused"),
             lookups,
             turned_away: Counter::default(),
+            jobs_read_back: Counter::default(),
         }
     }
 }
@@ -113,7 +115,8 @@ pub(super) async fn scrape(app: State) -> Result<impl IntoResponse> {
 }
 
 /// What this process knows without the database.
-fn register_own(App { metrics, catalog, config, waiters, .. }: &App, registry: &mut Registry) {
+fn register_own(app: &App, registry: &mut Registry) {
+    let App { metrics, catalog, config, waiters, analyses, .. } = app;
     registry.register(
         "http_requests",
         "Requests other than single lookups",
@@ -130,11 +133,18 @@ fn register_own(App { metrics, catalog, config, waiters, .. }: &App, registry: &
         "Requests refused for their key, host or origin",
         metrics.turned_away.clone(),
     );
+    registry.register(
+        "jobs_read_back",
+        "Jobs parsed again for an analysis or an export",
+        metrics.jobs_read_back.clone(),
+    );
     let waiting = config.max_waiting_clients as usize - waiters.available_permits();
     for (name, help, count) in [
         ("published_mappings", "Published names in memory", catalog.published().by_name.len()),
+        ("stale_mappings", "Published names whose job could not be loaded", catalog.stale_names()),
         ("cached_mappings", "Other mappings in memory", catalog.cached()),
         ("waiting_clients", "Clients that wait on a job", waiting),
+        ("running_analyses", "Evaluations and explanations under way", analyses.in_use()),
     ] {
         registry.register(name, help, ConstGauge::new(count as i64));
     }

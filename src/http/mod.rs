@@ -53,45 +53,55 @@ struct App {
     gate: gate::Gate,
     catalog: catalog::Catalog,
     bodies: body::Reader,
-    /// Apart, so that neither a large lookup nor a submission queues behind an evaluation.
+    /// Apart, so that no kind of call queues behind a slower kind.
     scenarios: background::Lane,
     intake: background::Lane,
-    reports: background::Lane,
+    downloads: background::Lane,
+    /// Downloads that need the whole job.
+    exports: background::Lane,
+    analyses: background::Lane,
     waiters: Arc<Semaphore>,
-    last_analysed: solved::Recent,
+    solved: solved::Cache,
     metrics: metrics::Metrics,
 }
 
 type State = axum::extract::State<Arc<App>>;
 
-/// Loads the published mappings, and then answers on `listener` until shutdown.
-pub async fn serve(
-    listener: TcpListener,
-    Context { config, store, shutdown }: Context,
-) -> Result<(), String> {
-    let app = Arc::new(App {
-        gate: gate::Gate::new(&config),
-        catalog: catalog::Catalog::new(store.clone(), config.cache_mb << 20),
-        bodies: body::Reader::new(&config),
-        scenarios: background::Lane::default(),
-        intake: background::Lane::default(),
-        reports: background::Lane::default(),
-        waiters: Arc::new(Semaphore::new(config.max_waiting_clients as usize)),
-        last_analysed: solved::Recent::default(),
-        metrics: metrics::Metrics::new(),
-        config,
-        store,
-        shutdown,
-    });
-    app.catalog
-        .sync()
-        .await
-        .map_err(|error| format!("cannot load the published mappings: {error}"))?;
-    tokio::select! {
-        () = server::run(listener, app.clone(), router(app.clone())) => {}
-        () = app.catalog.follow() => {}
+pub struct Server(Arc<App>);
+
+impl Server {
+    /// Loads the published mappings.
+    pub async fn new(Context { config, store, shutdown }: Context) -> Result<Self, String> {
+        let lane = || background::Lane::new(config.call_timeout());
+        let app = App {
+            gate: gate::Gate::new(&config),
+            catalog: catalog::Catalog::new(store.clone(), config.cache_mb << 20, lane()),
+            bodies: body::Reader::new(&config),
+            scenarios: lane(),
+            intake: lane(),
+            downloads: lane(),
+            exports: lane(),
+            analyses: lane(),
+            waiters: Arc::new(Semaphore::new(config.max_waiting_clients as usize)),
+            solved: solved::Cache::default(),
+            metrics: metrics::Metrics::new(),
+            config,
+            store,
+            shutdown,
+        };
+        let loaded = app.catalog.sync().await;
+        loaded.map_err(|error| format!("cannot load the published mappings: {error}"))?;
+        Ok(Self(Arc::new(app)))
     }
-    Ok(())
+
+    /// Answers until shutdown.
+    pub async fn run(self, listener: TcpListener) {
+        let Self(app) = self;
+        tokio::select! {
+            () = server::run(listener, app.clone(), router(app.clone())) => {}
+            () = app.catalog.follow() => {}
+        }
+    }
 }
 
 /// Every documented route. The spec is made from this list, so the two cannot differ.

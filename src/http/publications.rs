@@ -58,13 +58,13 @@ pub(super) async fn publish(
     }
     let publication = app.store.publish(&name, &JobId::parse(&request.job)?.0).await?;
     tracing::info!(name = ?publication.name, job = publication.job, "published");
-    app.catalog.sync().await?;
+    app.catalog.sync_for(&publication.job).await?;
     Ok(Json(publication))
 }
 
 /// Withdraw a name
 ///
-/// Its job stays.
+/// Its job stays. No job submitted before this call will publish under the name.
 #[utoipa::path(delete, path = "/mappings/{name}", tag = "publishing", params(("name" = String, Path)),
     responses((status = 204, description = "Withdrawn."), (status = 404)))]
 pub(super) async fn withdraw(app: State, Path(name): Path<String>) -> Result<StatusCode> {

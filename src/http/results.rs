@@ -80,7 +80,7 @@ pub(super) async fn get_answer(app: State, JobId(id): JobId) -> Result<Response>
             ("distribution", learned.as_deref()),
         ])))
     };
-    app.reports.run(write).await
+    app.downloads.run(write).await
 }
 
 /// Get a job's certificate
@@ -104,7 +104,8 @@ pub(super) async fn get_input(app: State, JobId(id): JobId) -> Result<Response> 
 /// The result's costs and bounds, and the certificate, refer to it.
 #[utoipa::path(get, path = "/jobs/{id}/distribution", tag = "results", params(JobId),
     responses((status = 200, description = "Scenarios.", body = schema::DistributionBody),
-              (status = 404), (status = 409)))]
+              (status = 404, description = "`unknown_job`; or `not_learned`, for a job whose distribution was given."),
+              (status = 409)))]
 pub(super) async fn get_distribution(app: State, JobId(id): JobId) -> Result<Response> {
     app.store.check_succeeded(&id).await?;
     let solved = app.store.optional_document(&id, Document::Solved).await?;
@@ -114,5 +115,5 @@ pub(super) async fn get_distribution(app: State, JobId(id): JobId) -> Result<Res
 }
 
 async fn unpacked(app: &App, document: Packed) -> Result<Response> {
-    app.reports.run(move || Ok(json(document.unpack()?))).await
+    app.downloads.run(move || Ok(json(document.unpack()?))).await
 }

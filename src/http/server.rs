@@ -26,7 +26,7 @@ use tower::ServiceExt;
 use tracing::Instrument;
 
 use super::error;
-use super::socket::Socket;
+use super::socket::{Socket, Stage};
 use super::{App, lookup};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -45,13 +45,16 @@ struct Connection {
     app: Arc<App>,
     router: Router,
     next_id: AtomicU64,
+    stage: Stage,
 }
 
 /// After shutdown, returns when the requests in flight have been answered.
 pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
     let patience = app.config.client_timeout();
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(patience).max_header_size(MAX_HEAD_BYTES);
+    http.timer(TokioTimer::new()).max_header_size(MAX_HEAD_BYTES);
+    // This runs from the end of the answer before. `Socket` hurries a head that has begun.
+    http.header_read_timeout(app.config.idle_timeout());
     let open = GracefulShutdown::new();
     let room = Arc::new(Semaphore::new(app.config.max_connections as usize));
     if let Ok(address) = listener.local_addr() {
@@ -68,14 +71,16 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
             }
         };
         let (high, low) = uuid::Uuid::new_v4().as_u64_pair();
+        let stage = Stage::default();
+        let socket = Socket::new(stream, patience, stage.clone());
         let connection = Arc::new(Connection {
             app: app.clone(),
             router: router.clone(),
             next_id: (high ^ low).into(),
+            stage,
         });
         let service = service_fn(move |request| connection.clone().answer(request));
-        let served =
-            open.watch(http.serve_connection(TokioIo::new(Socket::new(stream, patience)), service));
+        let served = open.watch(http.serve_connection(TokioIo::new(socket), service));
         tokio::spawn(async move {
             let _ = served.await;
             drop(place);
@@ -87,6 +92,7 @@ pub(super) async fn run(listener: TcpListener, app: Arc<App>, router: Router) {
 
 impl Connection {
     async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Response, Infallible> {
+        self.stage.advance();
         let id = self.request_id(&request);
         let app = &self.app;
         let path = request.uri().path();
@@ -102,6 +108,7 @@ impl Connection {
                 Box::pin(route(self.router.clone(), request).instrument(span)).await
             };
         response.headers_mut().insert(REQUEST_ID, id);
+        self.stage.advance();
         Ok(response)
     }
 

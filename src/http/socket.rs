@@ -1,8 +1,10 @@
-//! A client's connection: one that stops reading is dropped, and one that is still sending hears
-//! its refusal.
+//! A client's connection: one that stops reading, or stalls within a request's head, is dropped,
+//! and one that is still sending hears its refusal.
 
 use std::io;
 use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
@@ -15,18 +17,41 @@ use tokio::time::{Instant, Sleep, sleep};
 const LINGER_SILENCE: Duration = Duration::from_millis(250);
 const LINGER: Duration = Duration::from_secs(5);
 
+/// Counts the starts and the ends of a connection's requests, so it is even between two.
+#[derive(Clone, Default)]
+pub(super) struct Stage(Arc<AtomicU64>);
+
+impl Stage {
+    pub fn advance(&self) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn between_requests(&self) -> Option<u64> {
+        Some(self.0.load(Ordering::Relaxed)).filter(|stage| stage.is_multiple_of(2))
+    }
+}
+
+/// A request's head, of which some bytes have come.
+struct Head {
+    stage: u64,
+    /// Started only if the rest keeps us waiting, which it seldom does.
+    timer: Option<Pin<Box<Sleep>>>,
+}
+
 pub(super) struct Socket {
     stream: TcpStream,
     patience: Duration,
     /// Runs while the client keeps a write or the close waiting.
     timer: Option<Pin<Box<Sleep>>>,
     closed_at: Option<Instant>,
+    stage: Stage,
+    head: Option<Head>,
 }
 
 impl Socket {
-    pub fn new(stream: TcpStream, patience: Duration) -> Self {
+    pub fn new(stream: TcpStream, patience: Duration, stage: Stage) -> Self {
         let _ = stream.set_nodelay(true);
-        Self { stream, patience, timer: None, closed_at: None }
+        Self { stream, patience, timer: None, closed_at: None, stage, head: None }
     }
 
     fn poll_timer(&mut self, context: &mut Context, duration: Duration) -> Poll<()> {
@@ -40,7 +65,20 @@ impl AsyncRead for Socket {
         context: &mut Context,
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_read(context, buffer)
+        let read = Pin::new(&mut self.stream).poll_read(context, buffer);
+        let (stage, patience) = (self.stage.between_requests(), self.patience);
+        self.head.take_if(|head| Some(head.stage) != stage);
+        match (&mut self.head, stage) {
+            (None, Some(stage)) if read.is_ready() => self.head = Some(Head { stage, timer: None }),
+            (Some(Head { timer, .. }), _) if read.is_pending() => {
+                ready!(
+                    timer.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(context)
+                );
+                return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
+            }
+            _ => {}
+        }
+        read
     }
 }
 

@@ -41,26 +41,22 @@ impl App {
         }
     }
 
-    /// Every answer that shows a job passes here first: once one says `succeeded`, lookups must see
+    /// Every answer about one job passes here first: once one says `succeeded`, lookups must see
     /// the job.
-    pub async fn before_showing<'a>(
-        &self,
-        jobs: impl IntoIterator<Item = &'a JobRecord>,
-    ) -> store::Result<()> {
-        let any_succeeded = jobs.into_iter().any(|job| job.status == Status::Succeeded);
-        if any_succeeded { self.catalog.sync().await } else { Ok(()) }
+    pub async fn before_showing(&self, job: &JobRecord) -> Result<()> {
+        if job.status == Status::Succeeded { self.catalog.sync_for(&job.id).await } else { Ok(()) }
     }
 
     /// The job once it has ended, or as last seen when the wait is over. An outage of the database
     /// only delays it.
     pub async fn show(&self, mut job: JobRecord, wait: Option<Wait>) -> Result<JobRecord> {
-        self.before_showing([&job]).await?;
+        self.before_showing(&job).await?;
         let Some(wait) = wait else { return Ok(job) };
         let until_ended = async {
             let mut changes = self.store.watch(Topic::Job(&job.id));
             while !job.status.has_ended() {
                 match self.store.job(&job.id).await {
-                    Ok(now) if self.before_showing([&now]).await.is_ok() => job = now,
+                    Ok(now) if self.before_showing(&now).await.is_ok() => job = now,
                     Err(store::Error::UnknownJob) => return Err(store::Error::UnknownJob),
                     _ => {}
                 }
