@@ -37,6 +37,10 @@ case $1 in
         need chromium has "${CHROMIUM:-chromium}"
         need curl has curl
         need jq has jq
+        need nginx-light has nginx
+        need openssl has openssl
+        need pgbouncer has pgbouncer
+        need sqlite3 has sqlite3
         requirements=tests/requirements.txt
         ;;
     lint)

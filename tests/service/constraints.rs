@@ -1,15 +1,13 @@
 //! However a constrained job ends, no mapping that breaks a constraint is stored or published.
 
-use std::collections::BTreeMap;
-use std::io::BufRead;
-
 use rand::seq::index;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustix::process::Signal;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
-use crate::harness::samples::{panels, shelves, with};
+use crate::harness::samples::{sampled_by, samples_of_panels, shelves, with};
 use crate::harness::{Database, Peer, Process, Server, assert_near, id, premap, signal};
 
 on_both_databases!(a_job_that_cannot_be_met_says_why_and_publishes_nothing);
@@ -118,9 +116,7 @@ fn a_job_obeys_when_its_solver_is_killed() {
     server.under_way(&job, 2);
     server.get("/mapping/0").refused(404, "unknown_name");
 
-    // The first snapshot follows the first progress, so a later point shows that it was sent.
-    let lines = server.follow(&job).lines().map(Result::unwrap);
-    assert_eq!(lines.filter(|line| line.starts_with("data:")).take(3).count(), 3);
+    server.has_mapping(&job, 2);
     signal(server.process.solver(), Signal::STOP);
     server.post(&format!("/jobs/{job}/stop"), "");
     let result = assert_obeys(&server, &job);
@@ -170,13 +166,10 @@ fn a_job_obeys_when_it_is_learnt_from_a_log() {
 
 #[test]
 fn the_loads_of_a_sampler_go_by_the_samples_that_were_solved() {
-    let sampler = Peer::start(|call| {
-        let count = serde_json::from_str::<Value>(&call.body).unwrap()["count"].as_u64().unwrap();
-        (200, json!({"samples": vec![["ldl", "hdl"]; count as usize]}).to_string())
-    });
+    let sampler = Peer::start(samples_of_panels);
     let database = Database::sqlite();
     let server = Server::start(&database, &["--allowed-hosts", &sampler.address.to_string()]);
-    let job = with(panels(), "distribution", json!({"type": "oracle", "url": sampler.url()}));
+    let job = sampled_by(&sampler.url());
     let level = json!([{"name": "picks", "per": "arrival", "imbalance": 2}]);
     let job = with(job, "constraints.capacities", level);
     let path = format!("/jobs/{}", id(&server.solve(&job)));

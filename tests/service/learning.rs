@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::samples::{PANELS_COST, panels, with};
+use crate::harness::samples::{PANELS_COST, panels, sampled_by, samples_of_panels, with};
 use crate::harness::{Database, Peer, Process, Server, assert_near, id};
 
 on_both_databases!(
@@ -75,20 +75,14 @@ fn a_log_is_learned_from(database: &Database) {
 
 #[test]
 fn only_samplers_on_allowed_hosts_are_called() {
-    let good = Peer::start(|call| {
-        let count = serde_json::from_str::<serde_json::Value>(&call.body).unwrap()["count"]
-            .as_u64()
-            .unwrap();
-        (200, json!({"samples": vec![["ldl", "hdl"]; count as usize]}).to_string())
-    });
+    let good = Peer::start(samples_of_panels);
     let [broken, unlisted] = [(); 2].map(|()| Peer::start(|_| (200, "not JSON".into())));
     let database = Database::sqlite();
     let server = Server::start(
         &database,
         &["--allowed-hosts", &format!("{},{}", good.address, broken.address)],
     );
-    let job =
-        |peer: &Peer| with(panels(), "distribution", json!({"type": "oracle", "url": peer.url()}));
+    let job = |peer: &Peer| sampled_by(&peer.url());
 
     assert_near(&server.solve(&job(&good))["result"]["estimate"]["mean"], 9.0);
     let failed = server.ended(&server.submit(&job(&broken)));
@@ -98,4 +92,17 @@ fn only_samplers_on_allowed_hosts_are_called() {
         "/distribution/url"
     );
     assert!(unlisted.calls.try_recv().is_err());
+}
+
+#[test]
+fn a_sampler_job_that_is_stopped_in_the_queue_succeeds() {
+    let sampler = Peer::start(samples_of_panels);
+    let database = Database::sqlite();
+    let server = Server::start(&database, &["--allowed-hosts", &sampler.address, "--workers", "0"]);
+    let job = server.submit(&sampled_by(&sampler.url()));
+    server.post(&format!("/jobs/{job}/stop"), "").json(202);
+    let _worker = Process::worker(&database, &["--allowed-hosts", &sampler.address]);
+    let job = server.ended(&job);
+    assert_eq!(job["result"]["stop_reason"], "stopped", "{job}");
+    assert_eq!(server.answering("ldl").unwrap(), id(&job));
 }

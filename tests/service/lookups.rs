@@ -10,6 +10,8 @@ on_both_databases!(
     a_scenario_costs_its_resources_and_connections,
     the_latest_submission_or_put_holds_a_name,
     replicas_follow_each_other,
+    no_older_job_publishes_under_a_withdrawn_name,
+    a_mapping_that_fails_to_load_is_shown_and_tried_again,
 );
 
 fn lookups_answer_also_after_a_restart(database: &Database) {
@@ -123,4 +125,52 @@ fn replicas_follow_each_other(database: &Database) {
     });
     assert_eq!(solver.delete("/mappings/default").status, 204);
     until("the replica forgets the name", || replica.answering("ldl").is_none());
+}
+
+fn no_older_job_publishes_under_a_withdrawn_name(database: &Database) {
+    let server = Server::start(database, &[]);
+    let slow = server.submit(&endless());
+    server.solve(&panels());
+    assert_eq!(server.delete("/mappings/default").status, 204);
+    server.post(&format!("/jobs/{slow}/stop"), "");
+    assert_eq!(server.ended(&slow)["status"], "succeeded");
+    server.get("/mapping/7").refused(404, "unknown_name");
+    let newer = server.solve(&panels());
+    assert_eq!(server.answering("7").unwrap(), id(&newer));
+}
+
+fn a_mapping_that_fails_to_load_is_shown_and_tried_again(database: &Database) {
+    let server = Server::start(database, &[]);
+    let old = server.solve(&panels());
+    let new = server.solve(&with(panels(), "publish", false));
+    let swap_table_and_certificate = || {
+        let rename = |from: &str, to: &str| {
+            format!(
+                "UPDATE documents SET kind = '{to}' WHERE kind = '{from}' AND job_id = '{}';",
+                id(&new)
+            )
+        };
+        database.sql(
+            &(rename("table", "x") + &rename("certificate", "table") + &rename("x", "certificate")),
+        );
+    };
+    swap_table_and_certificate();
+    for name in ["default", "fresh"] {
+        server.publish(name, id(&new)).refused(503, "mapping_not_loaded");
+    }
+    for path in ["/readyz", "/mapping/ldl?name=fresh", &format!("/jobs/{}", id(&new))] {
+        server.get(path).refused(503, "mapping_not_loaded");
+    }
+    assert_eq!(server.metric("premap_stale_mappings"), 2.0);
+    assert_eq!(server.answering("ldl").unwrap(), id(&old));
+    server.get("/jobs").json(200);
+
+    swap_table_and_certificate();
+    until("the server is ready", || server.get("/readyz").status == 200);
+    assert_eq!(server.answering("ldl").unwrap(), id(&new));
+
+    database.sql("ALTER TABLE publications RENAME TO away; UPDATE counters SET publications = 99");
+    until("the server is not ready", || server.get("/readyz").status == 503);
+    database.sql("ALTER TABLE away RENAME TO publications");
+    until("it is ready again", || server.get("/readyz").status == 200);
 }

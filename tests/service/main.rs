@@ -18,8 +18,12 @@ macro_rules! on_both_databases {
 }
 
 mod access;
+mod analyses;
+mod backup;
+mod connections;
 mod constraints;
 mod copies;
+mod database_links;
 mod downloads;
 mod faults;
 mod harness;

@@ -84,6 +84,18 @@ fn retention_spares_what_is_published_or_unfinished(database: &Database) {
 }
 
 #[test]
+fn a_webhook_waits_as_long_as_its_receiver_asks() {
+    let receiver = Peer::with_header("retry-after: 5000", |_| (429, String::new()));
+    let database = Database::sqlite();
+    let server =
+        Server::start(&database, &["--allowed-hosts", &receiver.address, "--webhook-secret", "s3"]);
+    server.solve(&with(panels(), "webhook", receiver.url()));
+    let put_off =
+        "SELECT id FROM jobs WHERE webhook_calls = 1 AND webhook_due >= finished_at + 5000000";
+    until("the next call is put off", || !database.sql(put_off).is_empty());
+}
+
+#[test]
 fn a_flag_overrides_a_variable_which_overrides_the_file() {
     let database = Database::sqlite();
     let file = tempfile::NamedTempFile::new().unwrap();

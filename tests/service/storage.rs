@@ -70,6 +70,9 @@ fn the_database_of_release_0_1_opens(database: &Database) {
         server.get(&format!("/jobs/{}/explain/ldl", id(&named("log")))).json(200)["resources"][0]["id"],
         "lipid"
     );
+    for name in ["lab", "depots", "log"] {
+        server.assert_verifies(id(&named(name)));
+    }
     assert_eq!(named("failed")["error"]["code"], "solve_failed");
     assert_eq!(named("cancelled")["status"], "cancelled");
     assert_eq!(server.ended(id(&named("queued")))["result"]["moved"], 0);

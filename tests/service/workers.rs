@@ -3,14 +3,14 @@
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
-use crate::harness::samples::{endless, panels, random_cover, with};
-use crate::harness::{Database, Process, Server, id, is_alive, signal, until};
+use crate::harness::samples::{endless, panels, random_cover, sampled_by, samples_of_panels, with};
+use crate::harness::{Database, Peer, Process, Server, id, is_alive, signal, until};
 
 on_both_databases!(
     higher_priority_runs_first,
     sigterm_hands_a_job_back,
     a_killed_server_leaves_no_solver_and_loses_no_job,
-    a_job_that_keeps_crashing_fails,
+    a_job_that_keeps_crashing_fails_unless_it_has_a_mapping,
     a_job_that_keeps_losing_its_worker_fails,
     a_worker_that_wakes_after_its_lease_changes_nothing,
 );
@@ -49,17 +49,26 @@ fn a_killed_server_leaves_no_solver_and_loses_no_job(database: &Database) {
     assert_eq!(server.ended(&job)["status"], "succeeded");
 }
 
-fn a_job_that_keeps_crashing_fails(database: &Database) {
-    let server = Server::start(database, &["--max-attempts", "2"]);
-    let job = server.submit(&endless());
-    for attempt in 1..=2 {
-        server.under_way(&job, attempt);
+fn a_job_that_keeps_crashing_fails_unless_it_has_a_mapping(database: &Database) {
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let server = Server::start(database, &["--max-attempts", "2", "--allowed-hosts", "127.0.0.1"]);
+    let job = server.submit(&sampled_by(&format!("http://{}/", silent.local_addr().unwrap())));
+    for _ in 1..=2 {
+        let _call = silent.accept().unwrap();
         signal(server.process.solver(), Signal::KILL);
     }
     let job = server.ended(&job);
     assert_eq!([&job["status"], &job["error"]["code"]], ["failed", "solver_crashed"]);
     assert!(job["error"]["detail"].as_str().unwrap().contains("SIGKILL"), "{job}");
-    server.solve(&panels());
+
+    let job = server.submit(&endless());
+    for attempt in 1..=2 {
+        server.has_mapping(&job, attempt);
+        signal(server.process.solver(), Signal::KILL);
+    }
+    let job = server.ended(&job);
+    assert!(job["result"]["warnings"].to_string().contains("SIGKILL"), "{job}");
+    assert_eq!(server.answering("0").unwrap(), id(&job));
 }
 
 fn a_job_that_keeps_losing_its_worker_fails(database: &Database) {
@@ -98,11 +107,7 @@ fn a_solver_that_hangs_is_killed_and_its_best_mapping_kept() {
     let server = Server::start(&database, &[]);
     for (time_limit_s, reason) in [(600.0, "stopped"), (8.0, "time_limit")] {
         let job = server.submit(&with(endless(), "options.time_limit_s", time_limit_s));
-        let events = server.follow(&job);
-        // The first snapshot follows the first progress, so a later point shows that it was sent.
-        let points = std::io::BufRead::lines(events)
-            .filter(|line| line.as_ref().unwrap().starts_with("data:"));
-        assert_eq!(points.take(3).count(), 3);
+        server.has_mapping(&job, 1);
         let solver = server.process.solver();
         signal(solver, Signal::STOP);
         if reason == "stopped" {
@@ -129,6 +134,28 @@ fn a_solve_over_its_memory_cap_fails_alone() {
     assert_eq!([&job["status"], &job["error"]["code"]], ["failed", "out_of_memory"], "{job}");
     assert_eq!(job["attempts"], 1);
     server.solve(&with(panels(), "options.threads", 1));
+}
+
+#[test]
+fn a_solve_that_passes_its_memory_cap_keeps_the_mapping_it_had() {
+    // The first draw is three calls. Reading the next reply takes 16 bytes for every 2.
+    let mut calls = 0;
+    let sampler = Peer::start(move |call| {
+        calls += 1;
+        if calls <= 3 {
+            return samples_of_panels(call);
+        }
+        // So that the mapping has been sent by then.
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        (200, format!(r#"{{"samples": [[{}7]]}}"#, "7,".repeat(8_000_000)))
+    });
+    let database = Database::sqlite();
+    let server =
+        Server::start(&database, &["--max-solve-mb", "128", "--allowed-hosts", &sampler.address]);
+    let job = server.solve(&with(sampled_by(&sampler.url()), "options.threads", 1));
+    assert!(job["result"]["warnings"].to_string().contains("ran out of memory"), "{job}");
+    assert_eq!(server.answering("ldl").unwrap(), id(&job));
+    server.assert_verifies(id(&job));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
 
-use super::{eventually, id};
+use super::{eventually, id, output, premap};
 
 const PATIENCE: Duration = Duration::from_secs(180);
 
@@ -106,6 +106,25 @@ impl Client {
     pub fn under_way(&self, id: &str, attempt: u32) {
         let is_under_way = |job: &Value| job["attempts"] == attempt && !job["progress"].is_null();
         eventually("the job is under way", || Some(self.job(id)).filter(is_under_way));
+    }
+
+    /// Returns once this attempt has sent its worker a mapping. The first follows the first
+    /// progress, so a later point shows that.
+    pub fn has_mapping(&self, id: &str, attempt: u32) {
+        self.under_way(id, attempt);
+        let lines = self.follow(id).lines().map(Result::unwrap);
+        assert_eq!(lines.filter(|line| line.starts_with("data:")).take(3).count(), 3);
+    }
+
+    /// Has `premap verify` check the job's answer against its input.
+    #[track_caller]
+    pub fn assert_verifies(&self, id: &str) {
+        let files = ["input", "answer"].map(|part| {
+            let file = tempfile::NamedTempFile::with_suffix(".json").unwrap();
+            std::fs::write(&file, self.get(&format!("/jobs/{id}/{part}")).bytes).unwrap();
+            file.into_temp_path()
+        });
+        output(premap().arg("verify").args(&files));
     }
 
     /// The id of the job that answers lookups of `request`, which may end in a query.

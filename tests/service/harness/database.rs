@@ -9,14 +9,18 @@ use std::sync::{Arc, LazyLock};
 
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Row};
 use tempfile::TempDir;
+use tokio::runtime::Runtime;
+
+use super::{Authority, Process, free_port, system_program};
 
 /// PostgreSQL refuses to run as root.
 const NOBODY: u32 = 65534;
 
 pub struct Database {
     pub url: String,
+    pub name: String,
     cluster: Option<Arc<Cluster>>,
-    _folder: Option<TempDir>,
+    folder: Option<TempDir>,
 }
 
 impl Database {
@@ -25,25 +29,31 @@ impl Database {
         Self {
             url: format!("sqlite://{}/premap.db", folder.path().display()),
             cluster: None,
-            _folder: Some(folder),
+            name: "premap".into(),
+            folder: Some(folder),
         }
     }
 
     pub fn postgres() -> Self {
-        static SHARED: LazyLock<Arc<Cluster>> = LazyLock::new(Cluster::new);
+        static SHARED: LazyLock<Arc<Cluster>> = LazyLock::new(|| Cluster::new(None));
         Self::within(SHARED.clone())
     }
 
     /// In a cluster of its own, which the test may stop.
     pub fn private_postgres() -> Self {
-        Self::within(Cluster::new())
+        Self::within(Cluster::new(None))
+    }
+
+    /// In a cluster that also listens on a port of loopback.
+    pub fn postgres_with_tls(authority: &Authority) -> Self {
+        Self::within(Cluster::new(Some(authority)))
     }
 
     fn within(cluster: Arc<Cluster>) -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let name = format!("test{}", COUNT.fetch_add(1, Ordering::Relaxed));
-        run_sql(&cluster.url("postgres"), &format!("CREATE DATABASE {name}"));
-        Self { url: cluster.url(&name), cluster: Some(cluster), _folder: None }
+        Session::open(&cluster.url("postgres")).run(&format!("CREATE DATABASE {name}"));
+        Self { url: cluster.url(&name), name, cluster: Some(cluster), folder: None }
     }
 
     pub fn is_sqlite(&self) -> bool {
@@ -54,7 +64,38 @@ impl Database {
     pub fn sql(&self, statements: &str) -> Vec<String> {
         let url =
             if self.is_sqlite() { format!("{}?mode=rwc", self.url) } else { self.url.clone() };
-        run_sql(&url, statements)
+        Session::open(&url).run(statements)
+    }
+
+    /// Where SQLite's file or PostgreSQL's socket is.
+    pub fn folder(&self) -> &Path {
+        self.folder.as_ref().map_or_else(|| &*self.cluster.as_ref().unwrap().folder, TempDir::path)
+    }
+
+    pub fn port(&self) -> u16 {
+        self.cluster.as_ref().unwrap().port
+    }
+
+    /// A transaction that keeps this statement's locks until it is dropped.
+    pub fn holding(&self, statement: &str) -> impl Drop + use<> {
+        let mut session = Session::open(&self.url);
+        session.run(&format!("BEGIN; {statement}"));
+        session
+    }
+
+    /// A pooler with its default settings but these, and the URL that leads through it.
+    pub fn behind_pgbouncer(&self, settings: &str) -> (Process, String) {
+        let (folder, name, port) = (self.folder(), &self.name, free_port());
+        let file = folder.join(format!("pgbouncer-{port}.ini"));
+        let text = format!(
+            "[databases]\n{name} = host={} user=premap\n[pgbouncer]\nlisten_addr = 127.0.0.1\n\
+             listen_port = {port}\nunix_socket_dir =\nauth_type = any\n{settings}\n",
+            folder.display()
+        );
+        std::fs::write(&file, text).unwrap();
+        let mut pooler = Process::spawn(command(&system_program("pgbouncer"), folder).arg(file));
+        pooler.wait_for_port(port);
+        (pooler, format!("postgres://premap@127.0.0.1:{port}/{name}"))
     }
 
     /// Without warning, as in a crash.
@@ -67,19 +108,36 @@ impl Database {
     }
 }
 
-fn run_sql(url: &str, statements: &str) -> Vec<String> {
-    sqlx::any::install_default_drivers();
-    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-        let mut connection = AnyConnection::connect(url).await.unwrap();
-        let rows =
-            sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap();
-        connection.close().await.unwrap();
-        rows.iter().map(|row| row.get(0)).collect()
-    })
+struct Session {
+    runtime: Runtime,
+    connection: Option<AnyConnection>,
 }
 
-/// Listens on a socket in its folder only, so no two clusters compete for a port.
+impl Session {
+    fn open(url: &str) -> Self {
+        sqlx::any::install_default_drivers();
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        Self { connection: Some(runtime.block_on(AnyConnection::connect(url)).unwrap()), runtime }
+    }
+
+    fn run(&mut self, statements: &str) -> Vec<String> {
+        let connection = self.connection.as_mut().unwrap();
+        let rows =
+            self.runtime.block_on(sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(connection));
+        rows.unwrap().iter().map(|row| row.get(0)).collect()
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        let _ = self.runtime.block_on(self.connection.take().unwrap().close());
+    }
+}
+
+/// Without TLS it listens on a socket in its folder only, so no two clusters compete for a port.
 struct Cluster {
+    port: u16,
+    has_tls: bool,
     folder: PathBuf,
     /// Stops and removes the cluster when its standard input closes, which it does however the
     /// tests end.
@@ -87,36 +145,49 @@ struct Cluster {
 }
 
 impl Cluster {
-    fn new() -> Arc<Self> {
+    fn new(authority: Option<&Authority>) -> Arc<Self> {
         let folder = TempDir::with_prefix_in("premap-pg-", "/tmp").unwrap().keep();
-        if rustix::process::geteuid().is_root() {
-            std::os::unix::fs::chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
-        }
+        hand_over(&folder);
         let mut janitor = command(Path::new("sh"), &folder);
         janitor
             .args(["-c", r#"read _; "$0" stop --mode=immediate; rm -r "$1""#])
             .arg(program("pg_ctl"))
             .arg(&folder);
         janitor.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        let cluster = Self { janitor: janitor.spawn().unwrap(), folder };
+        let port = authority.map_or(5432, |_| free_port());
+        let cluster =
+            Self { port, has_tls: authority.is_some(), janitor: janitor.spawn().unwrap(), folder };
         cluster.run(
             "initdb",
             &["--no-sync", "--auth=trust", "--username=premap", "--encoding=UTF8", "--no-locale"],
         );
+        if let Some(authority) = authority {
+            for name in ["server.crt", "server.key"] {
+                let copy = cluster.folder.join("data").join(name);
+                std::fs::copy(authority.file(name), &copy).unwrap();
+                hand_over(&copy);
+            }
+        }
         cluster.start();
         Arc::new(cluster)
     }
 
     fn start(&self) {
+        let listen = if self.has_tls { "127.0.0.1 -c ssl=on" } else { "" };
         let options = format!(
-            "-k {} -c listen_addresses= -c fsync=off -c max_connections=400",
-            self.folder.display()
+            "-k {} -p {} -c listen_addresses={listen} -c fsync=off -c max_connections=400",
+            self.folder.display(),
+            self.port
         );
         self.run("pg_ctl", &["start", "--wait", "--log=log", "-o", &options]);
     }
 
     fn url(&self, database: &str) -> String {
-        format!("postgres://premap@localhost:5432/{database}?host={}", self.folder.display())
+        format!(
+            "postgres://premap@localhost:{}/{database}?host={}",
+            self.port,
+            self.folder.display()
+        )
     }
 
     fn run(&self, name: &str, arguments: &[&str]) {
@@ -133,16 +204,22 @@ impl Drop for Cluster {
     }
 }
 
+fn hand_over(path: &Path) {
+    if rustix::process::geteuid().is_root() {
+        std::os::unix::fs::chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
+    }
+}
+
 fn command(program: &Path, folder: &Path) -> Command {
     let mut command = Command::new(program);
-    command.current_dir(folder).env("PGDATA", folder.join("data")).env("PGPORT", "5432");
+    command.current_dir(folder).env("PGDATA", folder.join("data"));
     if rustix::process::geteuid().is_root() {
         command.uid(NOBODY).gid(NOBODY);
     }
     command
 }
 
-fn program(name: &str) -> PathBuf {
+pub fn program(name: &str) -> PathBuf {
     let debian = || {
         std::fs::read_dir("/usr/lib/postgresql")
             .ok()?

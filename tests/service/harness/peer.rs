@@ -18,7 +18,15 @@ pub struct Peer {
 
 impl Peer {
     /// `answer` gives the status and the body for each call.
-    pub fn start(mut answer: impl FnMut(&Call) -> (u16, String) + Send + 'static) -> Self {
+    pub fn start(answer: impl FnMut(&Call) -> (u16, String) + Send + 'static) -> Self {
+        Self::with_header("server: peer", answer)
+    }
+
+    /// Every answer has this header.
+    pub fn with_header(
+        header: &'static str,
+        mut answer: impl FnMut(&Call) -> (u16, String) + Send + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();
         let (heard, calls) = mpsc::channel();
@@ -29,7 +37,7 @@ impl Peer {
                 let length = body.len();
                 let _ = write!(
                     stream,
-                    "HTTP/1.1 {status} X\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}"
+                    "HTTP/1.1 {status} X\r\n{header}\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}"
                 );
                 let _ = heard.send(call);
             }

@@ -1,5 +1,6 @@
 //! `premap serve` and `premap worker` as processes that end with their test.
 
+use std::net::TcpStream;
 use std::ops::Deref;
 use std::process::{Child, Command, ExitStatus};
 
@@ -56,6 +57,17 @@ impl Process {
 
     pub fn solver(&self) -> Pid {
         eventually("a solver runs", || self.solvers().pop())
+    }
+
+    pub fn wait_for_port(&mut self, port: u16) {
+        eventually("the process listens", || {
+            self.assert_running();
+            TcpStream::connect(("127.0.0.1", port)).ok()
+        });
+    }
+
+    fn assert_running(&mut self) {
+        assert!(self.child.try_wait().unwrap().is_none(), "the process ended");
     }
 
     pub fn wait(&mut self) -> ExitStatus {
@@ -124,7 +136,7 @@ impl Server {
 
     pub fn once_listening(mut process: Process) -> Self {
         let address = eventually("the server listens", || {
-            assert!(process.child.try_wait().unwrap().is_none(), "the server ended");
+            process.assert_running();
             let log = process.log();
             Some(log.split_once("listening on http://")?.1.split_once(['\n', '"'])?.0.to_owned())
         });

@@ -4,6 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
+use super::Call;
+
 /// The best mapping sends `ldl` and `hdl` to `lipid`, and costs 3/4 · 9 + 1/4 · 2.
 pub fn panels() -> Value {
     json!({
@@ -23,6 +25,17 @@ pub fn panels() -> Value {
 }
 
 pub const PANELS_COST: f64 = 7.25;
+
+/// The problem of `panels`, with its demand from a sampler.
+pub fn sampled_by(url: &str) -> Value {
+    with(panels(), "distribution", json!({"type": "oracle", "url": url}))
+}
+
+/// A sampler's answer, in which every scenario costs 9 at best.
+pub fn samples_of_panels(call: &Call) -> (u16, String) {
+    let count = serde_json::from_str::<Value>(&call.body).unwrap()["count"].as_u64().unwrap();
+    (200, json!({"samples": vec![["ldl", "hdl"]; count as usize]}).to_string())
+}
 
 /// The best mapping keeps `tent` and `007` in Leeds, which leaves no room there for `=mug`.
 pub fn shelves() -> Value {
