@@ -19,7 +19,19 @@ pub struct Arguments {
     files: Files,
     /// What `premap solve` printed for the job
     #[arg(value_hint = ValueHint::FilePath, help_heading = None::<&str>)]
-    solution: PathBuf,
+    #[arg(required_unless_present_any = ["parts", "resources"])]
+    solution: Option<PathBuf>,
+}
+
+impl Arguments {
+    /// The job's files and the solution. A job from flags needs no file, so a lone one is the
+    /// solution.
+    fn split(&self) -> Result<(Files, PathBuf), Failure> {
+        let mut files = self.files.clone();
+        let solution = self.solution.clone().or_else(|| files.file.take());
+        let missing = || Failure::BadInput("name the file of the solution".to_owned());
+        Ok((files, solution.ok_or_else(missing)?))
+    }
 }
 
 #[derive(Args)]
@@ -32,8 +44,9 @@ pub struct EvaluateArguments {
 }
 
 pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
-    let (job, _) = arguments.files.load()?;
-    let verdict = claims::check(&job, &read_file(&arguments.solution)?.bytes)?;
+    let (files, solution) = arguments.split()?;
+    let (job, _) = files.load()?;
+    let verdict = claims::check(&job, &read_file(&solution)?.bytes)?;
     let mut report = json!({
         "valid": verdict.refuted.is_empty(),
         "expected_cost": verdict.recomputed.expected_cost,
@@ -78,9 +91,9 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
-    let Arguments { files, solution } = &arguments.answer;
-    let Converted { json: job, notes } = files.convert(None)?;
-    let solution = read_file(solution)?;
+    let (files, solution) = arguments.answer.split()?;
+    let Converted { json: job, notes, .. } = files.convert_unchecked(None)?;
+    let solution = read_file(&solution)?;
     let answer = Answer::read(&solution.bytes).ok();
     let mapped = answer.as_ref().map(Answer::requests).unwrap_or_default();
     let job = formats::read_job_to_evaluate(&job, mapped, &Limits::default())?;
@@ -90,8 +103,11 @@ pub fn evaluate(arguments: &EvaluateArguments) -> Result<(), Failure> {
     if origin == Some(Origin::Foreign) {
         say("note: the solution was made from other samples, so the job's own log is used");
     }
-    let load =
-        |file| formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());
+    let load = |file| {
+        let loaded =
+            formats::load_mapping(&job.problem, &file, &files.settings, &Limits::default());
+        loaded.inspect(|(_, notes)| say_notes(notes)).map(|(mapping, _)| mapping)
+    };
     let own = arguments.mapping.as_deref().map(read_file).transpose()?.map(load).transpose()?;
     let problem = learn::problem_of(&job, &distribution);
     print(&json(&formats::report::evaluate(

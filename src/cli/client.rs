@@ -3,8 +3,10 @@
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use indexmap::IndexMap;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use ureq::http::{Method, Request};
 use url::Url;
@@ -15,7 +17,7 @@ use super::output::Outputs;
 use super::progress::{Meter, Style};
 use super::proxy;
 use crate::formats::export::{Format, Sites};
-use crate::formats::{Fault, ResultBody};
+use crate::formats::{Fault, ResultBody, with_warnings};
 use crate::learn::outbound;
 
 /// How long `submit` goes on asking a server that does not answer, as during a restart.
@@ -225,7 +227,11 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
     }
     match (job.result, job.error.as_str().or(job.error["detail"].as_str())) {
         (Some(result), _) if job.status == "succeeded" => {
-            let delivered = arguments.outputs.deliver(&body, |format| client.download(&id, format));
+            let warned = |json| add_warnings(json, &converted.notes);
+            let delivered = arguments.outputs.deliver(&warned(body), |format| {
+                let file = client.download(&id, format)?;
+                Ok(if format == Format::Json { warned(file) } else { file })
+            });
             meter.summarise(&result);
             delivered
         }
@@ -235,6 +241,17 @@ pub fn submit(arguments: SubmitArguments) -> Result<(), Failure> {
         (_, Some(cause)) => Err(Failure::Failed(format!("the job {}: {cause}", job.status))),
         (_, None) => Err(Failure::Failed(format!("the job was {}", job.status))),
     }
+}
+
+/// The files were read here, so the server's `result` lacks their warnings.
+fn add_warnings(answer: Vec<u8>, notes: &[String]) -> Vec<u8> {
+    let amended = || {
+        let mut members: IndexMap<String, Box<RawValue>> = serde_json::from_slice(&answer).ok()?;
+        let result = members.get_mut("result")?;
+        *result = with_warnings(result, notes).ok()?;
+        Some(json(&members))
+    };
+    amended().unwrap_or(answer)
 }
 
 /// Waits for a job to end. Each question is held by the server for up to a second.

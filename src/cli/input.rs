@@ -9,17 +9,29 @@ use clap::{Args, ValueHint};
 
 use super::console::{Failure, print, say};
 use crate::formats::schema::OptionsBody;
-use crate::formats::{self, ConvertSettings, Converted, FORMATS, Limits, NamedFile, Upload};
+use crate::formats::{
+    self, ConvertSettings, Converted, FORMATS, FileReading, JobSize, Limits, NamedFile, Upload,
+    WARNING,
+};
 use crate::model::{Algorithm, Job};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Files {
-    /// A JSON job, or a problem as a table or a benchmark file
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    /// A JSON job, or a problem as a table or a benchmark file; with --parts, the demand
+    #[arg(value_hint = ValueHint::FilePath, required_unless_present_any = ["parts", "resources"])]
+    pub file: Option<PathBuf>,
     /// Demand in place of the job's: baskets, an order export, a table of probabilities, or JSON
     #[arg(long, value_name = "FILE")]
     pub demand: Option<PathBuf>,
+    /// A table with a row for each resource: its cost, fixed cost and capacities
+    #[arg(long, value_name = "FILE")]
+    resources: Option<PathBuf>,
+    /// A table with a row for each request: its sizes, weight and pins
+    #[arg(long, value_name = "FILE")]
+    requests: Option<PathBuf>,
+    /// Today's mapping: a stock table, or an exported mapping
+    #[arg(long, value_name = "FILE")]
+    current: Option<PathBuf>,
     /// The format of the problem file [default: detected]
     #[arg(long, value_parser = FORMATS.map(|(name, _)| name))]
     format: Option<String>,
@@ -29,15 +41,20 @@ pub struct Files {
 
 impl Files {
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        [Some(&self.file), self.demand.as_ref()].into_iter().flatten().map(PathBuf::as_path)
+        [&self.file, &self.demand, &self.resources, &self.requests, &self.current]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
     }
 
     fn upload(&self, job: Option<Vec<u8>>) -> Result<Upload, Failure> {
-        let problem = Some(read_file(&self.file)?);
-        let demand = self.demand.as_deref().map(read_file).transpose()?;
+        let read = |path: &Option<PathBuf>| path.as_deref().map(read_file).transpose();
         Ok(Upload {
-            problem,
-            demand,
+            problem: read(&self.file)?,
+            demand: read(&self.demand)?,
+            resources: read(&self.resources)?,
+            requests: read(&self.requests)?,
+            current: read(&self.current)?,
             format: self.format.clone(),
             job,
             settings: self.settings.clone(),
@@ -51,21 +68,39 @@ impl Files {
     }
 
     /// The job as JSON, with the fields of `overrides` in place of its own.
-    pub fn convert(&self, overrides: Option<Vec<u8>>) -> Result<Converted, Failure> {
+    pub fn convert_unchecked(&self, overrides: Option<Vec<u8>>) -> Result<Converted, Failure> {
         Ok(formats::convert(self.upload(overrides)?, &Limits::default())?)
+    }
+
+    /// The same, but a job made from tables is checked.
+    pub fn convert(&self, overrides: Option<Vec<u8>>) -> Result<Converted, Failure> {
+        let converted = self.convert_unchecked(overrides)?;
+        // Only here are the lines known that a fault in the job comes from.
+        if !converted.is_as_written() {
+            converted.check(&Limits::default())?;
+        }
+        Ok(converted)
     }
 }
 
 /// `premap convert`, which prints only a job that would be accepted.
 pub fn convert(files: &Files) -> Result<(), Failure> {
-    let Converted { json, notes } = files.convert(None)?;
-    say_notes(&notes);
-    formats::read_job(&json, &Limits::default())?;
-    print(&json)
+    let (converted, report) = formats::convert_and_report(&files.upload(None)?, &Limits::default());
+    report
+        .files
+        .iter()
+        .filter_map(FileReading::text)
+        .for_each(|text| say(format_args!("{text}\n")));
+    say_notes(&report.notes());
+    let converted = converted?;
+    say(JobSize::of(&converted.check(&Limits::default())?.job));
+    print(&converted.json)
 }
 
 pub fn say_notes(notes: &[String]) {
-    notes.iter().for_each(|note| say(format_args!("note: {note}")));
+    for note in notes {
+        say(format_args!("{}{note}", if note.starts_with(WARNING) { "" } else { "note: " }));
+    }
 }
 
 /// Reads a file, or standard input for `-`, but no further than the limit on its size.

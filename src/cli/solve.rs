@@ -68,7 +68,8 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     let control = Control::new(started, job.options.time_limit_s, &STOP, &meter);
     let solution = run::solve(&job, warm_start.as_ref(), &hosts, &control);
     let solution = solution.map_err(Error::unsolved)?;
-    let result = ResultBody::new(&solution, job.options.algorithm);
+    let found = ResultBody::new(&solution, job.options.algorithm);
+    let result = found.clone().with_warnings_of(&notes);
     meter.close();
     let json = document::write(&job.problem, &solution, &result);
     let solved = solution.solved.map(Distribution::Scenarios);
@@ -87,7 +88,8 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
             Ok(export::geojson(problem, mapping, sites.as_ref().expect("`load` read them")))
         }
     });
-    meter.summarise(&result);
+    // The files' warnings were shown before the run.
+    meter.summarise(&found);
     // The process ends here, which frees these faster.
     std::mem::forget((job, solved));
     delivered

@@ -37,7 +37,8 @@ pub use error::{Fault, InputError, InputErrorKind};
 pub use evaluation::{EvaluationRequest, read_evaluation};
 #[cfg(feature = "server")]
 pub use files::{
-    ConvertSettings, Converted, FORMATS, NamedFile, Upload, convert, load_job, load_mapping,
+    ConvertSettings, Converted, FORMATS, FileReading, JobSize, NamedFile, Upload, WARNING, convert,
+    convert_and_report, load_job, load_mapping, with_warnings,
 };
 pub use job::{Submission, check_fit, read_job, read_job_to_evaluate};
 pub use limits::Limits;

@@ -10,5 +10,9 @@ mod minimal_cut;
 mod path;
 
 pub use adjacency::Graph;
+#[cfg(feature = "server")]
+pub use dijkstra::Dijkstra;
 pub use finder::RowFinder;
+#[cfg(feature = "server")]
+pub use link::{Arc, Link};
 pub use path::PathFinder;

@@ -126,13 +126,16 @@ async fn admit(
     let limits = config.limits();
     let mut json = body.decode()?;
     let mut notes = Vec::new();
-    if upload::is_multipart(&head.headers) {
+    let submission = if upload::is_multipart(&head.headers) {
         let converted = formats::convert(upload::read(head, json).await?, &limits)?;
+        let submission = converted.check(&limits)?;
         json = converted.json.into();
         notes = converted.notes;
-    }
-    let Submission { name, publish, priority, webhook, warm_start, job } =
-        formats::read_job(&json, &limits)?;
+        submission
+    } else {
+        formats::read_job(&json, &limits)?
+    };
+    let Submission { name, publish, priority, webhook, warm_start, job } = submission;
     if let Demand::Oracle { url, .. } = &job.demand {
         config
             .outbound()

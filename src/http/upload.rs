@@ -13,7 +13,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use super::body::clipped;
 use super::error::{Code, Refusal, Result};
-use crate::formats::{NamedFile, Upload};
+use crate::formats::{ConvertSettings, NamedFile, Upload};
 
 pub(super) fn is_multipart(headers: &HeaderMap) -> bool {
     let kind = headers.get(header::CONTENT_TYPE).map(|kind| kind.as_bytes().to_ascii_lowercase());
@@ -33,7 +33,8 @@ pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
         let key = clipped(part.name().unwrap_or_default()).to_owned();
         let name = clipped(part.file_name().unwrap_or(&key)).to_owned();
         let bytes = Vec::from(part.bytes().await.map_err(broken)?);
-        if (key != "column" && seen.contains(&key)) || seen.len() == MAX_PARTS {
+        if (!ConvertSettings::is_repeatable(&key) && seen.contains(&key)) || seen.len() == MAX_PARTS
+        {
             return Err(Refusal::invalid_at(
                 "",
                 format!("the part {key:?} is one too many; send each part once"),
@@ -48,6 +49,9 @@ pub(super) async fn read(head: Parts, body: Bytes) -> Result<Upload> {
             _ if bytes.is_empty() && (name.is_empty() || name == key) => {}
             "problem" => upload.problem = Some(NamedFile { name, bytes }),
             "demand" => upload.demand = Some(NamedFile { name, bytes }),
+            "resources" => upload.resources = Some(NamedFile { name, bytes }),
+            "requests" => upload.requests = Some(NamedFile { name, bytes }),
+            "current" => upload.current = Some(NamedFile { name, bytes }),
             "job" => upload.job = Some(bytes),
             "format" => upload.format = Some(text()?.to_owned()),
             _ => upload.settings.set(&key, text()?)?,
@@ -69,6 +73,9 @@ impl PartialSchema for JobFiles {
         ObjectBuilder::new()
             .property("problem", file("A table or a benchmark file."))
             .property("demand", file("A log, an order export or a table of probabilities."))
+            .property("resources", file("A table of the resources' costs and capacities."))
+            .property("requests", file("A table of the requests' sizes, weights and pins."))
+            .property("current", file("Today's mapping: a stock table, or an exported mapping."))
             .property("format", text("The problem's format, where it cannot be detected."))
             .property(
                 "job",

@@ -8,7 +8,7 @@ use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
 use super::{Error, Result};
-use crate::formats::ResultBody;
+use crate::formats::{ResultBody, with_warnings};
 
 pub(super) const COLUMNS: &str = "id, name, status, priority, attempt, created_at, started_at, finished_at, progress, result, error, notes";
 
@@ -115,6 +115,9 @@ impl JobRecord {
     }
 
     pub(super) fn of(row: &AnyRow) -> Result<Self> {
+        let notes: Vec<String> = from_json(row, "notes")?.unwrap_or_default();
+        let result: Option<Box<RawValue>> = from_json(row, "result")?;
+        let result = result.map(|result| with_warnings(&result, &notes));
         Ok(Self {
             id: row.try_get("id")?,
             name: row.try_get("name")?,
@@ -125,9 +128,9 @@ impl JobRecord {
             started_at: row.try_get::<Option<i64>, _>("started_at")?.map(timestamp),
             finished_at: row.try_get::<Option<i64>, _>("finished_at")?.map(timestamp),
             progress: from_json(row, "progress")?,
-            result: from_json(row, "result")?,
+            result: result.transpose().map_err(Error::corrupt)?,
             error: from_json(row, "error")?,
-            notes: from_json(row, "notes")?.unwrap_or_default(),
+            notes,
         })
     }
 }

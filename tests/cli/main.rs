@@ -5,6 +5,7 @@ mod bad_input;
 mod clients;
 mod constraints;
 mod docs;
+mod files;
 mod output;
 mod solving;
 mod support;

@@ -11,16 +11,20 @@ pub enum Format {
     Table,
     Sets,
     Sites,
+    Distances,
+    Placement,
     Graph(Kind),
     Benchmark(Benchmark),
 }
 
-pub const FORMATS: [(&str, Format); 15] = [
+pub const FORMATS: [(&str, Format); 19] = [
     ("json", Format::Json),
     ("csv", Format::Table),
     ("xlsx", Format::Table),
     ("sets", Format::Sets),
     ("sites", Format::Sites),
+    ("distances", Format::Distances),
+    ("placement", Format::Placement),
     ("vertex-cover", Format::Graph(Kind::VertexCover)),
     ("edge-cover", Format::Graph(Kind::EdgeCover)),
     ("multicut", Format::Graph(Kind::Multicut)),
@@ -28,6 +32,8 @@ pub const FORMATS: [(&str, Format); 15] = [
     ("orlib-scp", Format::Benchmark(Benchmark::OrlibScp)),
     ("orlib-rail", Format::Benchmark(Benchmark::OrlibRail)),
     ("orlib-uflp", Format::Benchmark(Benchmark::OrlibUflp)),
+    ("orlib-pmed", Format::Benchmark(Benchmark::OrlibPmed)),
+    ("hmetis", Format::Benchmark(Benchmark::Hmetis)),
     ("steinlib", Format::Benchmark(Benchmark::Steinlib)),
     ("dimacs", Format::Benchmark(Benchmark::Dimacs)),
     ("sndlib", Format::Benchmark(Benchmark::Sndlib)),

@@ -2,8 +2,9 @@
 
 use clap::ValueEnum;
 
-use super::refusal::at_line;
+use super::wording::{at_line, within};
 use crate::formats::error::InputError;
+use crate::formats::limits::Cap;
 
 pub const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -51,6 +52,10 @@ impl<'a> Row<'a> {
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
         (0..self.width).map(move |column| self.cell(column))
+    }
+
+    pub fn filled(self) -> impl Iterator<Item = &'a str> + Clone {
+        self.cells().filter(|cell| !cell.is_empty())
     }
 
     pub fn error(&self, detail: impl std::fmt::Display) -> InputError {
@@ -105,6 +110,12 @@ impl Grid {
     }
 
     pub fn push_cell(&mut self, cell: &str) {
+        let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
+        if cell.as_bytes().first().is_some_and(is_plain)
+            && cell.as_bytes().last().is_some_and(is_plain)
+        {
+            return self.push_trimmed(cell);
+        }
         let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
         // `="007"` is how exports keep a spreadsheet from dropping zeros; ` "a"` is a quoted cell
         // after a space.
@@ -113,6 +124,10 @@ impl Grid {
             .strip_prefix(opening)
             .and_then(|rest| rest.strip_suffix('"'))
             .unwrap_or(trimmed);
+        self.push_trimmed(cell);
+    }
+
+    fn push_trimmed(&mut self, cell: &str) {
         if cell.is_empty() {
             return self.skip_cells(1);
         }
@@ -120,6 +135,33 @@ impl Grid {
             .extend(std::iter::repeat_n(self.text.len() as u32, std::mem::take(&mut self.pending)));
         self.text.push_str(cell);
         self.cell_ends.push(self.text.len() as u32);
+    }
+
+    /// A copy in which an empty cell repeats the one above it wherever `continues(line, column)`,
+    /// among the first `columns` columns.
+    pub(super) fn filled_down(
+        &self,
+        columns: usize,
+        cap: Cap,
+        continues: impl Fn(usize, usize) -> bool,
+    ) -> Result<Self, InputError> {
+        let mut grid = Self { delimiter: self.delimiter, decimal: self.decimal, ..Self::default() };
+        let mut above = vec![""; columns];
+        for (index, row) in self.rows().enumerate() {
+            for column in 0..row.width.max(columns) {
+                let mut cell = row.cell(column);
+                if let Some(above) = above.get_mut(column) {
+                    if cell.is_empty() && continues(row.line, column) {
+                        cell = above;
+                    }
+                    *above = cell;
+                }
+                grid.push_trimmed(cell);
+                within(grid.bytes().max(index * columns), cap)?;
+            }
+            grid.end_row(row.line);
+        }
+        Ok(grid)
     }
 
     pub fn skip_cells(&mut self, count: usize) {

@@ -1,42 +1,56 @@
 //! Users' own files into a JSON job, which is then checked like any other.
+//!
+//! `source` opens a file, and `tables` tells what its columns hold. `problems`, `benchmarks`,
+//! `demand`, `mapping` and `constraints` each add their part to a draft, in the order of `assembly`.
 
 #![allow(clippy::needless_update, reason = "a new optional field leaves the readers as they are")]
 
+mod archive;
+mod assembly;
 mod benchmarks;
+mod catalog;
+mod column_flags;
+mod constraints;
 mod context;
 mod demand;
+mod draft;
 mod format;
+mod geojson;
 mod grid;
+mod lookalikes;
 mod mapping;
+mod origins;
 mod parts;
-mod refusal;
+mod problems;
+mod report;
 mod roles;
 mod settings;
 mod source;
+mod stock;
 mod tables;
+mod wording;
 mod workbook;
 
-use self::context::Context;
+use self::context::Conversion;
 pub use self::format::FORMATS;
-use self::format::{Format, format_named};
+use self::format::format_named;
 pub use self::mapping::load_mapping;
-use self::parts::{Parts, joined, members};
+use self::origins::Origins;
+use self::report::Part;
+pub use self::report::{FileReading, JobSize, Report, WARNING, with_warnings};
 pub use self::settings::ConvertSettings;
 pub use self::source::NamedFile;
-use self::source::Source;
 use super::error::InputError;
 use super::job::{Submission, read_job};
 use super::limits::Limits;
-use super::place::Faults;
-use super::wire::Unread;
-use super::write::to_json;
-use super::{json, problem, text};
-use crate::model::Problem;
 
 #[derive(Default)]
 pub struct Upload {
     pub problem: Option<NamedFile>,
     pub demand: Option<NamedFile>,
+    pub resources: Option<NamedFile>,
+    pub requests: Option<NamedFile>,
+    pub current: Option<NamedFile>,
     /// One of [`FORMATS`]; detected if absent.
     pub format: Option<String>,
     /// JSON with any fields of a job, which replace those of the problem file.
@@ -45,94 +59,61 @@ pub struct Upload {
 }
 
 pub struct Converted {
-    /// The job, still to be checked by [`read_job`].
+    /// The job, still to be checked by [`Self::check`].
     pub json: Vec<u8>,
     /// How the files were understood, and what was left out.
     pub notes: Vec<String>,
+    origins: Origins,
 }
 
-fn is_json(source: &Source, format: Option<Format>) -> bool {
-    format.map_or_else(|| source.looks_like_json(), |format| format == Format::Json)
+impl Converted {
+    /// Reads the job. A fault in what came from a table names its file and line.
+    pub fn check(&self, limits: &Limits) -> Result<Submission, InputError> {
+        read_job(&self.json, limits).map_err(|error| self.origins.locate(error))
+    }
+
+    /// Whether all of the job is JSON as the user wrote it, so that pointers into it are of use.
+    pub fn is_as_written(&self) -> bool {
+        self.origins.is_empty()
+    }
 }
 
-/// The parts of a job that the problem file holds: a whole job, or a problem alone.
-fn read_problem(
-    source: &Source,
-    format: Option<Format>,
-    context: &Context,
-) -> Result<Parts, InputError> {
-    let problem = match format {
-        _ if is_json(source, format) => match members(source.text()?.as_bytes())? {
-            parts if parts.contains_key("type") && !parts.contains_key("problem") => joined(&parts),
-            parts => return Ok(parts),
-        },
-        Some(Format::Benchmark(benchmark)) => to_json(&benchmark.read(source.text()?, context)?),
-        None if let Some(problem) =
-            source.text().ok().and_then(|text| benchmarks::detect(text, context)) =>
-        {
-            to_json(&problem?)
-        }
-        _ => to_json(&tables::problems::read(source, format, context)?),
-    };
-    Ok(Parts::from([("problem".to_owned(), problem)]))
-}
-
-fn checked_problem(json: &[u8], limits: &Limits) -> Result<Problem, InputError> {
-    let faults = Faults::default();
-    let mut problem = None;
-    json::pass(&text::unicode(json)?, &faults.root().key("problem"), |value| {
-        problem = problem::read(Unread::new(value), limits)
-    });
-    faults.finish(problem)
+/// Like [`convert`], with a report on each file that holds even if one is refused.
+pub fn convert_and_report(
+    upload: &Upload,
+    limits: &Limits,
+) -> (Result<Converted, InputError>, Report) {
+    let conversion = Conversion::new(&upload.settings, limits);
+    let outcome = assembly::assemble(upload, &conversion)
+        .map(|draft| (parts::joined(&draft.parts), draft.origins));
+    let report = conversion.take_report();
+    (outcome.map(|(json, origins)| Converted { json, notes: report.notes(), origins }), report)
 }
 
 pub fn convert(upload: Upload, limits: &Limits) -> Result<Converted, InputError> {
-    let format = format_named(upload.format.as_deref())?;
-    let settings = &upload.settings;
-    let mut notes = Vec::new();
-    let mut parts = match &upload.problem {
-        Some(file) => file.open(settings, limits, &mut notes, |source, context| {
-            read_problem(source, format, context)
-        })?,
-        None => Parts::new(),
-    };
-    for (key, mut value) in upload.job.as_deref().map(members).transpose()?.unwrap_or_default() {
-        if key == "options"
-            && let Some(Ok(mut options)) = parts.get(&key).map(|json| members(json))
-            && let Ok(overrides) = members(&value)
-        {
-            options.extend(overrides.into_iter().filter(|(_, value)| value != b"null"));
-            value = joined(&options);
-        }
-        parts.insert(key, value);
-    }
-    match (&upload.demand, parts.get("problem")) {
-        (Some(file), Some(problem)) => {
-            let requests = checked_problem(problem, limits)?.requests;
-            let read =
-                |source: &Source, context: &Context| demand::read(source, &requests, context);
-            parts.insert("distribution".to_owned(), file.open(settings, limits, &mut notes, read)?);
-        }
-        (None, Some(_)) if !parts.contains_key("distribution") => {
-            notes.push("no demand was given, so every request always arrives".to_owned());
-            parts.insert(
-                "distribution".to_owned(),
-                br#"{"type":"independent","probabilities":{},"default":1}"#.to_vec(),
-            );
-        }
-        _ => {}
-    }
-    Ok(Converted { json: joined(&parts), notes })
+    convert_and_report(&upload, limits).0
 }
 
-/// [`convert`] and [`read_job`] in one, with the notes. A file that is a whole JSON job is read
-/// only once.
+/// [`convert`] and [`Converted::check`] in one, with the notes. A file that is a whole JSON job is
+/// read only once.
 pub fn load_job(upload: Upload, limits: &Limits) -> Result<(Submission, Vec<String>), InputError> {
-    if let Upload { problem: Some(file), demand: None, job: None, .. } = &upload {
-        let format = format_named(upload.format.as_deref())?;
-        let mut notes = Vec::new();
-        let whole_job = file.open(&upload.settings, limits, &mut notes, |source, _| {
-            match is_json(source, format).then(|| read_job(source.text()?.as_bytes(), limits)) {
+    if let Upload {
+        problem: Some(file),
+        demand: None,
+        resources: None,
+        requests: None,
+        current: None,
+        job: None,
+        format,
+        settings,
+    } = &upload
+        && !settings.bear_on_json()
+    {
+        let format = format_named(format.as_deref())?;
+        let conversion = Conversion::new(settings, limits);
+        let whole_job = file.open(Part::Problem, &conversion, |source, _| {
+            let read = || read_job(source.text()?.as_bytes(), limits);
+            match assembly::is_json(source, format).then(read) {
                 // A problem on its own has a `type`, which a job has not.
                 Some(Err(error)) if error.faults.iter().any(|fault| fault.pointer == "/type") => {
                     Ok(None)
@@ -141,9 +122,12 @@ pub fn load_job(upload: Upload, limits: &Limits) -> Result<(Submission, Vec<Stri
             }
         })?;
         if let Some(submission) = whole_job {
-            return Ok((submission, notes));
+            return Ok((submission, conversion.take_report().notes()));
         }
     }
-    let Converted { json, notes } = convert(upload, limits)?;
-    Ok((read_job(&json, limits)?, notes))
+    let converted = convert(upload, limits)?;
+    Ok((converted.check(limits)?, converted.notes))
 }
+
+#[cfg(test)]
+mod tests;

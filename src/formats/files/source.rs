@@ -1,28 +1,20 @@
 //! Opens a user's file: decompresses it, and decodes it into text or sheets.
 
 use std::borrow::Cow;
-use std::io::Read;
 
 use encoding_rs::WINDOWS_1252;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::context::Context;
+use super::context::{Context, Conversion};
 use super::grid::Grid;
-use super::refusal::within;
-use super::settings::ConvertSettings;
-use super::workbook;
-use crate::formats::error::{InputError, clipped};
-use crate::formats::limits::Limits;
+use super::report::Part;
+use super::wording::within;
+use super::{archive, geojson, workbook};
+use crate::formats::error::InputError;
 use crate::formats::text;
-
-/// How much of a file's name a message repeats.
-const NAME_CHARS: usize = 200;
 
 /// 32 hexadecimal digits and four hyphens.
 const GUID_BYTES: usize = 36;
-
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-/// Microsoft's compound file, which holds an .xls workbook or an encrypted .xlsx.
-const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub struct NamedFile {
     /// Only for messages: a file's format is known by its content.
@@ -31,33 +23,37 @@ pub struct NamedFile {
 }
 
 impl NamedFile {
-    /// Opens the file for `read`, and puts its name before each note and each fault that has no
-    /// pointer.
-    pub(super) fn open<T>(
+    /// Opens the file for `read`, and puts its name before each fault that has no pointer.
+    pub(super) fn open<'a, T>(
         &self,
-        settings: &ConvertSettings,
-        limits: &Limits,
-        notes: &mut Vec<String>,
-        read: impl FnOnce(&Source, &Context) -> Result<T, InputError>,
+        part: Part,
+        conversion: &'a Conversion<'a>,
+        read: impl FnOnce(&Source, Context<'a>) -> Result<T, InputError>,
     ) -> Result<T, InputError> {
-        let context = Context::new(settings, limits);
-        let name = clipped(&self.name, NAME_CHARS);
-        let outcome =
-            Source::open(&self.bytes, &context).and_then(|source| read(&source, &context));
-        notes.extend(context.into_notes().into_iter().map(|note| format!("{name}: {note}")));
-        outcome.map_err(|mut error| {
-            for fault in error.faults.iter_mut().filter(|fault| fault.pointer.is_empty()) {
-                fault.detail = format!("{name}: {}", fault.detail);
-            }
-            error
-        })
+        let context = conversion.begin_file(part, &self.name);
+        let outcome = Source::open(&self.bytes, &context).and_then(|source| read(&source, context));
+        outcome.map_err(|error| context.blame(error))
     }
+}
+
+/// Text in the one normal form (NFC) in which ids are compared.
+pub fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
+    // Most lines of most files are ASCII, which is far quicker to check.
+    let is_composed = text.split('\n').all(|line| line.is_ascii() || is_nfc(line));
+    if is_composed { text } else { text.nfc().collect() }
+}
+
+/// Empties the lines of backticks that a table pasted from Markdown comes between.
+fn unfenced(text: Cow<'_, str>) -> Cow<'_, str> {
+    let opened = text.strip_prefix("```").and_then(|rest| Some(&rest[rest.find('\n')?..]));
+    let inside = opened.and_then(|rest| rest.trim_end().strip_suffix("```")).map(str::to_owned);
+    inside.map_or(text, Cow::Owned)
 }
 
 pub enum Source<'a> {
     /// Lines end in `\n`, unless the text is JSON.
     Text(Cow<'a, str>),
-    /// Visible sheets, by name.
+    /// Visible sheets, by name. GeoJSON is one sheet.
     Workbook(Vec<(String, Grid)>),
 }
 
@@ -80,18 +76,9 @@ fn looks_like_json(text: &str) -> bool {
 impl<'a> Source<'a> {
     fn open(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
         within(bytes.len(), context.limits.file_bytes())?;
-        if !bytes.starts_with(GZIP_MAGIC) {
+        let Some(plain) = archive::unpack(bytes, context.limits.file_bytes())? else {
             return Self::decode(bytes, context);
-        }
-        let mut plain = Vec::new();
-        let cap = context.limits.file_bytes();
-        let outcome = flate2::read::MultiGzDecoder::new(bytes)
-            .take(cap.most as u64 + 1)
-            .read_to_end(&mut plain);
-        outcome.map_err(|error| {
-            InputError::unreadable(format!("the gzip data is damaged: {error}"))
-        })?;
-        within(plain.len(), cap)?;
+        };
         Ok(match Source::decode(&plain, context)? {
             Source::Text(text) => Self::Text(text.into_owned().into()),
             Source::Workbook(sheets) => Self::Workbook(sheets),
@@ -99,15 +86,14 @@ impl<'a> Source<'a> {
     }
 
     fn decode(bytes: &'a [u8], context: &Context) -> Result<Self, InputError> {
+        archive::refuse_foreign(bytes)?;
         if bytes.starts_with(workbook::ZIP_MAGIC) {
             return workbook::read(bytes, context.limits).map(Self::Workbook);
         }
-        if bytes.starts_with(COMPOUND_FILE_MAGIC) {
-            return Err(InputError::unreadable(
-                "this is an .xls or a locked workbook; save it as .xlsx or CSV",
-            ));
-        }
         let mut text = characters(bytes, context)?;
+        if looks_like_json(&text) && geojson::matches(&text) {
+            return Ok(Self::Workbook(vec![(String::new(), geojson::read(&text, context)?)]));
+        }
         if looks_like_json(&text) {
             return Ok(Self::Text(text));
         }
@@ -117,13 +103,13 @@ impl<'a> Source<'a> {
             ));
         }
         // Marks are left inside by joining files, and 0x1a ends a DOS file.
-        if text.contains(['\r', '\u{feff}', '\u{1a}']) {
-            text = text
-                .replace("\r\n", "\n")
-                .replace('\r', "\n")
-                .replace(['\u{feff}', '\u{1a}'], "")
-                .into();
+        for (mark, replacement) in [("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", ""), ("\u{1a}", "")]
+        {
+            if text.contains(mark) {
+                text = text.replace(mark, replacement).into();
+            }
         }
+        let text = composed(unfenced(text));
         if text.trim().is_empty() {
             return Err(InputError::unreadable("the file is empty"));
         }
@@ -156,7 +142,7 @@ fn characters<'a>(bytes: &'a [u8], context: &Context) -> Result<Cow<'a, str>, In
         _ if as_utf8.is_ok() => as_utf8,
         Some(encoding) => text::strictly(encoding, bytes, MEND),
         None if looks_western(bytes) => {
-            context.note(
+            context.warn(
                 "not UTF-8, so read as Windows-1252; \
                  if accents look wrong, name the encoding with --encoding",
             );

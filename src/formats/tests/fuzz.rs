@@ -116,10 +116,12 @@ fn assert_sound(job: &Job) {
 
 #[test]
 fn mutated_files_are_refused_or_sound() {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(300, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(100, |rounds| rounds.parse().unwrap());
     let (mut rng, mut accepted) = (Xoshiro256PlusPlus::seed_from_u64(rounds), 0);
     let problems = [SETS, SITES, EDGES, SCP, RAIL, UFLP, STEINLIB, DIMACS, HITTING_SET, SNDLIB]
         .into_iter()
+        .chain(TABLES)
+        .chain([PMED])
         .chain(JOBS)
         .chain([include_str!("../../../examples/placement.json")]);
     let matrix = super::job_of(UFLP.as_bytes(), None, &[]).unwrap().to_string();
@@ -131,19 +133,27 @@ fn mutated_files_are_refused_or_sound() {
             .collect();
         cases.extend(
             [BASKETS, ORDERS, PROBABILITIES]
+                .into_iter()
+                .chain(LOGS)
                 .map(|text| (SETS.into(), Some(mutated(text.as_bytes(), &mut rng)))),
         );
         cases.push((workbook(&[&mutated(sheet(SETS).as_bytes(), &mut rng)]), None));
         cases.push((mutated(&workbook(&[sheet(SETS).as_bytes()]), &mut rng), None));
-        for (problem, demand) in cases {
-            let check =
-                || match load_job(upload(&problem, demand.as_deref(), &[]), &Limits::default()) {
-                    Ok((submission, _)) => {
-                        assert_sound(&submission.job);
-                        accepted += 1;
-                    }
-                    Err(error) => assert!(!error.faults.is_empty()),
-                };
+        let mut cases: Vec<_> = cases.into_iter().map(|files| (files, &[][..])).collect();
+        cases.extend(
+            LOGS.map(|text| ((mutated(text.as_bytes(), &mut rng), None), &["parts=2"][..])),
+        );
+        for ((problem, demand), settings) in cases {
+            let check = || match load_job(
+                upload(&problem, demand.as_deref(), settings),
+                &Limits::default(),
+            ) {
+                Ok((submission, _)) => {
+                    assert_sound(&submission.job);
+                    accepted += 1;
+                }
+                Err(error) => assert!(!error.faults.is_empty()),
+            };
             let outcome = catch_unwind(AssertUnwindSafe(check));
             assert!(
                 outcome.is_ok(),

@@ -156,7 +156,7 @@ fn exported_csv_holds_no_formula_and_reads_back() {
         export::mapping_csv([("a", ["10"].into_iter()), ("-7", ["=s"].into_iter())].into_iter());
     assert_eq!(str::from_utf8(&csv).unwrap(), "request,resource\n\"a\",\"10\"\n\"'-7\",\"'=s\"\n");
     let (problem, file) = (read(&small()).problem, NamedFile { name: String::new(), bytes: csv });
-    let mapping =
+    let (mapping, _) =
         load_mapping(&problem, &file, &ConvertSettings::default(), &Limits::default()).unwrap();
     assert_eq!(mapping_json(&problem, &mapping), br#"{"a":["10"],"-7":["=s"]}"#);
 }

@@ -5,7 +5,7 @@ mod counting;
 mod files;
 mod fuzz;
 mod jobs;
-mod samples;
+pub(super) mod samples;
 
 use serde_json::Value;
 
@@ -23,7 +23,13 @@ fn upload(problem: &[u8], demand: Option<&[u8]>, settings: &[&str]) -> Upload {
         }
     }
     let demand = demand.map(|bytes| file("demand", bytes));
-    Upload { problem: Some(file("problem", problem)), demand, format, job: None, settings: parsed }
+    Upload {
+        problem: Some(file("problem", problem)),
+        demand,
+        format,
+        settings: parsed,
+        ..Upload::default()
+    }
 }
 
 /// The checked job that the files describe.

@@ -9,6 +9,25 @@ pub const BASKETS: &str = "007,b\nc d\nb,c d,007\n";
 pub const ORDERS: &str = "Order ID,Order Date,SKU,Qty\n1,May,007,2\n2,May,c d,1\n1,May,b,1\n\
     3,June,b,1\n3,June,c d,1\n3,June,007,1\n";
 pub const PROBABILITIES: &str = "item,probability\n007,0.25\nb,1\n";
+/// Tables that are a whole problem, in the shapes that their cells must show.
+pub const TABLES: [&str; 6] = [
+    "sku,name,north,south\n007,tent,0,4\nb,map,x,1\n",
+    "sku,depots,qty,status\n007,north;south,2,active\nb,north,0,closed\n",
+    "facility,client,distance,demand,capacity\nf,a,1,2,9\nf,b,2.5,3,9\ng,a,4,2,7\n",
+    "client,f,g\na,1,\nb,2,3\n",
+    "WKT,name,type\nPOINT (4.9 52.3),a,depot\nPOINT (4 52),b,shop\n",
+    r#"{"type": "FeatureCollection", "features": [
+        {"properties": {"name": "a"}, "geometry": {"type": "Point", "coordinates": [4.9, 52]}}]}"#,
+];
+/// Demand for [`SETS`], and for a placement without a list of requests.
+pub const LOGS: [&str; 5] = [
+    "Ref,Date,Time,Ware,Qty\nA,31/01/26,9:05 PM,007,1\nA,31/01/26,9:05 PM,b,-1\nB,1/2/26,8:00,b,2\n",
+    "order,created,sku\n1,2026-01-31T10:00+02:00,007\n2,5 März 2026,b\n",
+    "007,b,c d\nTRUE,FALSE,TRUE\nFALSE,TRUE,TRUE\n",
+    "scenario,items,probability\ncalm,\"['007', 'b']\",0.25\nrush,['b'],75%\n",
+    "% hMETIS\n2 3 11\n5 1 2\n1 2 3\n3\n1\n1\n",
+];
+pub const PMED: &str = "3 3 2\n1 2 1\n2 3 4\n1 3 20\n";
 pub const SCP: &str = " 2 3\n 4 5 6\n 2 1 3\n 1\n 3\n";
 pub const RAIL: &str = "3 2\n1 2 1 2\n2 2 2 3\n";
 pub const UFLP: &str = "2 1\ncapacity 75.\n10 8.5\n3\n1.5 2.5\n";
@@ -83,7 +102,7 @@ pub fn workbook(sheets: &[&[u8]]) -> Vec<u8> {
         .collect::<Vec<_>>())
 }
 
-fn zip(members: &[(String, &[u8])]) -> Vec<u8> {
+pub fn zip(members: &[(String, &[u8])]) -> Vec<u8> {
     let (short, long) = (
         |number: usize| (number as u16).to_le_bytes(),
         |number: usize| (number as u32).to_le_bytes(),

@@ -4,46 +4,14 @@
 //! All three are bare numbers in which line ends mean nothing, so only the counts tell them apart.
 
 use super::words::Words;
-use crate::formats::error::{InputError, InputErrorKind};
-use crate::formats::files::refusal::within;
+use crate::formats::error::InputError;
+use crate::formats::files::wording::within;
 use crate::formats::limits::Limits;
 use crate::formats::schema::problem::{ProblemBody, SetBody, SiteBody};
 use crate::model::Kind;
 
 pub fn matches(text: &str) -> bool {
     text.split_whitespace().take(2).filter(|word| word.parse::<usize>().is_ok()).count() == 2
-}
-
-pub fn whichever_fits(text: &str, limits: &Limits) -> Result<ProblemBody, InputError> {
-    let mut fitting = Vec::new();
-    let mut failures = Vec::new();
-    for (name, outcome) in [
-        ("orlib-scp", scp(text, limits)),
-        ("orlib-rail", rail(text, limits)),
-        ("orlib-uflp", uflp(text, limits)),
-    ] {
-        match outcome {
-            Ok(problem) => fitting.push((name, problem)),
-            Err(error) => failures.push((name, error)),
-        }
-    }
-    match (fitting.pop(), fitting.pop()) {
-        (Some((_, problem)), None) => Ok(problem),
-        (Some((second, _)), Some((first, _))) => Err(InputError::invalid(format!(
-            "these numbers fit both {first} and {second}; choose with --format"
-        ))),
-        _ if failures.iter().all(|(_, error)| error.kind == InputErrorKind::TooLarge) => {
-            Err(failures.remove(0).1)
-        }
-        _ => {
-            let causes: Vec<_> =
-                failures.iter().map(|(name, error)| format!("As {name}, {error}")).collect();
-            Err(InputError::unreadable(format!(
-                "these numbers fit no OR-Library format. {}",
-                causes.join(". ")
-            )))
-        }
-    }
 }
 
 /// The words after the two counts that open a file, and those counts.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::words::{Token, Words, lines};
 use crate::formats::error::InputError;
 use crate::formats::files::context::Context;
-use crate::formats::files::refusal::within;
+use crate::formats::files::wording::within;
 use crate::formats::schema::problem::{EdgeBody, ProblemBody};
 use crate::model::Kind;
 

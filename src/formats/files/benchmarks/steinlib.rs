@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::words::{Token, Words, check_count, lines};
 use crate::formats::error::InputError;
-use crate::formats::files::refusal::within;
+use crate::formats::files::wording::within;
 use crate::formats::limits::Limits;
 use crate::formats::schema::problem::{EdgeBody, ProblemBody};
 use crate::model::Kind;

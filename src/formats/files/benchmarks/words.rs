@@ -1,7 +1,7 @@
 //! A text as words that know their lines.
 
 use crate::formats::error::{InputError, quoted};
-use crate::formats::files::refusal::at_line;
+use crate::formats::files::wording::at_line;
 use crate::formats::limits::MAX_AMOUNT;
 
 /// A word of a file, with its line.

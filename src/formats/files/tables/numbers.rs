@@ -19,26 +19,38 @@ fn bare(cell: &str) -> &str {
 /// `None` unless the cell is a number with this decimal mark, whose digits are grouped in threes or
 /// not at all.
 pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+    // Most cells are small whole numbers, or plainly no number. Neither needs the work below.
+    if let Ok(whole) = cell.parse::<i32>() {
+        return Some(whole.into());
+    }
+    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
     let (mark, grouper) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    if cell.bytes().all(|byte| byte.is_ascii_digit() || char::from(byte) == mark) {
+        return if mark == '.' { cell.parse().ok() } else { cell.replace(mark, ".").parse().ok() };
+    }
     let text = bare(cell);
     let digits = text.strip_prefix(['-', '\u{2212}']);
     let sign = if digits.is_some() { "-" } else { "" };
     let digits = digits.or(text.strip_prefix('+')).unwrap_or(text);
     let (whole, rest) = digits.split_at(digits.find([mark, 'e', 'E']).unwrap_or(digits.len()));
-    let groups: Vec<_> = whole.split(|c| c == grouper || SPACERS.contains(&c)).collect();
-    let (first, others) = groups.split_first()?;
+    let groups = whole.split(|c| c == grouper || SPACERS.contains(&c));
+    let first = groups.clone().next()?;
     let well_grouped = (1..=3).contains(&first.len())
         && !first.starts_with('0')
-        && others.iter().all(|g| g.len() == 3);
-    if !(others.is_empty() || well_grouped)
-        || !groups.iter().all(|group| group.bytes().all(|b| b.is_ascii_digit()))
+        && groups.clone().skip(1).all(|group| group.len() == 3);
+    if !(first == whole || well_grouped)
+        || !groups.clone().all(|group| group.bytes().all(|b| b.is_ascii_digit()))
     {
         return None;
     }
     // Shifting the exponent gives the same number as writing the fraction, which dividing by 100
     // would not.
     let percent = if cell.contains('%') { "e-2" } else { "" };
-    format!("{sign}{}{}{percent}", groups.concat(), rest.replacen(mark, ".", 1)).parse().ok()
+    format!("{sign}{}{}{percent}", groups.collect::<String>(), rest.replacen(mark, ".", 1))
+        .parse()
+        .ok()
 }
 
 #[cfg(test)]

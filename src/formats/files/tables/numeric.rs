@@ -2,16 +2,17 @@
 
 use std::ops::RangeInclusive;
 
+use super::cells::lacks_number;
 use super::numbers;
 use super::table::Table;
-use crate::formats::error::{InputError, quoted};
+use crate::formats::error::InputError;
 use crate::formats::files::grid::{Decimal, Row};
 use crate::formats::limits::MAX_AMOUNT;
 
 pub const AMOUNTS: RangeInclusive<f64> = 0.0..=MAX_AMOUNT;
 
-impl Table<'_> {
-    /// A number for each row, or `None` where its cell is empty or there is no such column.
+impl Table<'_, '_> {
+    /// A number for each row, or `None` where its cell is blank or there is no such column.
     pub fn numbers(
         &self,
         column: Option<usize>,
@@ -22,18 +23,12 @@ impl Table<'_> {
         let decimal = known.or(self.grid.decimal).or_else(|| self.decimal_shown_by(column));
         let read = |row: Row| {
             let cell = row.cell(column);
-            let refuse = |cause: &str| {
-                row.error(format!(
-                    "{} under {} {cause}",
-                    quoted(cell),
-                    quoted(self.header().cell(column))
-                ))
-            };
+            let refuse = |cause: &str| self.refusal(row, column, cause);
             let parse = |mark| numbers::parse(cell, mark);
             let number = match decimal
                 .map_or([parse(Decimal::Point), parse(Decimal::Comma)], |mark| [parse(mark), None])
             {
-                _ if cell.is_empty() => return Ok(None),
+                _ if lacks_number(cell) => return Ok(None),
                 [Some(point), Some(comma)] if point != comma => {
                     let doubt = "could have a decimal point or a decimal comma; \
                                  say which with --decimal";

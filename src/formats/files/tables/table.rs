@@ -1,132 +1,112 @@
-//! Tables with a header: finding it under any title and delimiter, and reading ids below it.
+//! A table's header and rows, and the rows that are left out of it.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
+use std::fmt::Display;
 
-use super::numbers;
-use crate::formats::error::{InputError, quoted, unknown};
+use super::cells::{is_blank, is_number};
+use super::head::Head;
+use crate::formats::error::{InputError, clipped, quoted};
+use crate::formats::files::column_flags::Purpose;
 use crate::formats::files::context::Context;
-use crate::formats::files::grid::{DELIMITERS, Decimal, Grid, Row};
-use crate::formats::files::roles::{Role, plain};
+use crate::formats::files::grid::{Grid, Row};
+use crate::formats::files::report::ColumnReading;
+use crate::formats::files::roles::{Role, is_word};
 use crate::formats::files::source::Source;
-use crate::formats::files::workbook::DATE;
-use crate::formats::limits::MAX_ID_BYTES;
+use crate::formats::files::wording::{at_line, counted, listed};
+use crate::formats::files::workbook::DATE_CELL;
 
-/// How far down a header is looked for.
-const TITLE_ROWS: usize = 30;
+/// As many as a spreadsheet has.
+const MOST_COLUMNS: usize = 16_384;
 
-/// How many headers a note lists, so that it can still be read.
-const LISTED_COLUMNS: usize = 20;
+/// How much of a table its preview holds.
+const PREVIEW_ROWS: usize = 5;
+const PREVIEW_CHARS: usize = 60;
 
-/// A kind of table, known by the columns that it must have.
-pub type Shape<T> = (T, &'static [&'static Role]);
-
-pub struct Table<'a> {
-    pub(super) grid: Cow<'a, Grid>,
-    header: usize,
-    /// Where the rows end, before any total.
-    end: usize,
-    pub(super) context: &'a Context<'a>,
+/// It borrows its file for `'s`, and reports to a conversion that lasts for `'a`.
+pub struct Table<'s, 'a> {
+    pub(super) grid: Cow<'s, Grid>,
+    /// `#3` for a third column that has none.
+    pub headers: Vec<String>,
+    pub header_line: usize,
+    /// The rows of `grid` that count.
+    pub(super) kept: Vec<u32>,
+    /// Each row that `--skip` left out, and the column that had the value.
+    skipped: Vec<(u32, usize)>,
+    /// The columns that the user has ruled out, or sifted by.
+    pub(super) dismissed: HashSet<usize>,
+    pub context: Context<'a>,
 }
 
-/// The sheets that may hold a table: the one named, or else all.
-pub fn sheets<'a>(
-    all: &'a [(String, Grid)],
-    named: Option<&str>,
-) -> Result<Vec<&'a (String, Grid)>, InputError> {
-    let is_wanted = |name: &str| named.is_none_or(|named| named.eq_ignore_ascii_case(name));
-    let wanted: Vec<_> = all.iter().filter(|(name, _)| is_wanted(name)).collect();
-    match named {
-        Some(named) if wanted.is_empty() => Err(InputError::invalid(unknown(
-            "sheet",
-            named,
-            &all.iter().map(|(name, _)| &**name).collect::<Vec<_>>(),
-        ))),
-        _ => Ok(wanted),
-    }
-}
-
-impl<'a> Table<'a> {
-    /// The first of `shapes` for which the source has a header.
-    pub fn find<T: Copy>(
-        source: &'a Source,
-        sheet: Option<&str>,
-        shapes: &[Shape<T>],
-        context: &'a Context<'a>,
-    ) -> Result<Option<(T, Self)>, InputError> {
-        let fits = |row: Row, roles: &[&Role]| {
-            let columns: Option<Vec<_>> = roles
-                .iter()
-                .map(|role| role.columns(row, context.settings.header_for(role.name)).pop())
-                .collect();
-            columns.is_some_and(|columns| columns.windows(2).all(|two| two[0] != two[1]))
+impl<'s, 'a> Table<'s, 'a> {
+    /// The whole table, of whose columns the user may give any one of `roles`.
+    pub fn read(head: Head<'s>, roles: &[&Role], context: Context<'a>) -> Result<Self, InputError> {
+        let grid = match (head.source, head.grid.delimiter) {
+            (Source::Text(text), Some(mark)) => Cow::Owned(Grid::parse(text, mark, usize::MAX)?),
+            _ => head.grid,
         };
-        let header_of = |grid: &Grid| {
-            let shape_of = |row| shapes.iter().find(|(_, roles)| fits(row, roles));
-            grid.rows()
-                .take(TITLE_ROWS)
-                .enumerate()
-                .find_map(|(index, row)| Some((shape_of(row)?.0, index)))
+        let header = grid.row(head.top);
+        if header.width > MOST_COLUMNS {
+            return Err(header.error(format!("there are more than {MOST_COLUMNS} columns")));
+        }
+        let name = |(column, cell): (usize, &str)| match cell {
+            _ if cell.is_empty() || !head.has_header => format!("#{}", column + 1),
+            _ => cell.to_owned(),
         };
-        let (kind, header, grid) = match source {
-            Source::Text(text) => {
-                let try_delimiter = |delimiter| {
-                    Some((header_of(&Grid::parse(text, delimiter, TITLE_ROWS).ok()?)?, delimiter))
-                };
-                let Some(((kind, header), delimiter)) =
-                    DELIMITERS.into_iter().find_map(try_delimiter)
-                else {
-                    return Ok(None);
-                };
-                (kind, header, Cow::Owned(Grid::parse(text, delimiter, usize::MAX)?))
-            }
-            Source::Workbook(all) => {
-                let fitting = sheets(all, sheet)?
-                    .into_iter()
-                    .filter_map(|(name, grid)| Some((header_of(grid)?, name, grid)));
-                match fitting.collect::<Vec<_>>()[..] {
-                    [] => return Ok(None),
-                    [((kind, header), _, grid)] => (kind, header, Cow::Borrowed(grid)),
-                    [(_, first, _), (_, second, _), ..] => {
-                        let both =
-                            format!("the sheets {} and {} both fit", quoted(first), quoted(second));
-                        return Err(InputError::invalid(format!(
-                            "{both}; name one with --sheet or --demand-sheet"
-                        )));
-                    }
-                }
-            }
+        // Joined files repeat their header.
+        let is_header = |row: Row| head.has_header && row.cells().eq(header.cells());
+        let kept = (head.top..grid.len()).filter(|&index| !is_header(grid.row(index)));
+        let mut table = Self {
+            headers: header.cells().enumerate().map(name).collect(),
+            header_line: header.line,
+            kept: kept.map(|index| index as u32).collect(),
+            skipped: Vec::new(),
+            dismissed: HashSet::new(),
+            grid,
+            context,
         };
-        let mut table = Self { end: grid.len(), grid, header, context };
+        if head.top > 0 {
+            context.note(format!("the table begins at line {}", table.header_line));
+        }
+        table.show(roles);
         table.drop_total();
         table.check_rows()?;
-        Ok(Some((kind, table)))
+        table.obey_flags()?;
+        Ok(table)
+    }
+
+    fn show(&self, roles: &[&Role]) {
+        let shown = |cell: &str| {
+            clipped(cell.strip_prefix(DATE_CELL).unwrap_or(cell), PREVIEW_CHARS).to_owned()
+        };
+        let mut reading = self.context.reading();
+        let column = |header: &String| ColumnReading { header: shown(header), role: None };
+        reading.columns = self.headers.iter().map(column).collect();
+        let cells = |row: Row| row.cells().take(self.headers.len()).map(shown).collect();
+        reading.rows = self.rows().take(PREVIEW_ROWS).map(cells).collect();
+        reading.roles = roles.iter().map(|role| role.name).collect();
     }
 
     /// Leaves out a last row that sums the others.
     fn drop_total(&mut self) {
-        let last = self.grid.row(self.end - 1);
+        let Some(last) = self.rows().next_back() else { return };
         let Some((column, label)) = last.cells().enumerate().find(|(_, cell)| !cell.is_empty())
         else {
             return;
         };
-        let is_sum = |cell: &str| {
-            [Decimal::Point, Decimal::Comma]
-                .iter()
-                .any(|&mark| numbers::parse(cell, mark).is_some())
-        };
-        if ["total", "totals", "grandtotal", "sum"].contains(&&*plain(label))
-            && last.cells().skip(column + 1).all(|cell| cell.is_empty() || is_sum(cell))
+        if is_word(label, "total totals grandtotal sum")
+            && last.cells().skip(column + 1).all(|cell| cell.is_empty() || is_number(cell))
             && self.rows().filter(|row| row.cell(column) == label).count() == 1
         {
             self.context.note(format!("line {}: skipped as a total", last.line));
-            self.end -= 1;
+            self.kept.pop();
         }
     }
 
     fn check_rows(&self) -> Result<(), InputError> {
-        let width = self.header().width;
-        if self.rows().next().is_none() {
-            return Err(self.header().error("there are no rows under this header"));
+        let width = self.headers.len();
+        if self.kept.is_empty() {
+            return Err(self.error("there are no rows under this header"));
         }
         // In a sheet a cell cannot slip into the next column, so a remark beside the table does no
         // harm.
@@ -140,103 +120,119 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn header(&self) -> Row<'_> {
-        self.grid.row(self.header)
-    }
-
-    /// Without repeats of the header, which joined files have.
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        self.grid
-            .rows()
-            .take(self.end)
-            .skip(self.header + 1)
-            .filter(|row| !row.cells().eq(self.header().cells()))
-    }
-
-    pub fn optional(&self, role: &Role) -> Result<Option<usize>, InputError> {
-        let header = self.header();
-        let named = self.context.settings.header_for(role.name);
-        match (&role.columns(header, named)[..], named) {
-            ([], None) => Ok(None),
-            ([], Some(named)) => Err(header.error(format!("there is no column {}", quoted(named)))),
-            ([column], _) => Ok(Some(*column)),
-            ([first, second, ..], _) => Err(header.error(format!(
-                "both {} and {} could be the {name}; \
-                 rename one, or choose with --column {name}=HEADER",
-                quoted(header.cell(*first)),
-                quoted(header.cell(*second)),
-                name = role.name
-            ))),
-        }
-    }
-
-    pub fn column(&self, role: &Role) -> Result<usize, InputError> {
-        let missing = || {
-            self.header()
-                .error(format!("no column is the {0}; name it with --column {0}=HEADER", role.name))
-        };
-        self.optional(role)?.ok_or_else(missing)
-    }
-
-    /// Tells the user how the table was understood.
-    pub fn describe(&self, what: &str, used: &[Option<usize>]) {
-        let names = |wanted: bool| {
-            let columns = self
-                .header()
-                .cells()
-                .enumerate()
-                .filter(|(column, _)| used.contains(&Some(*column)) == wanted);
-            columns
-                .filter(|(_, cell)| !cell.is_empty())
-                .take(LISTED_COLUMNS)
-                .map(|(_, cell)| quoted(cell))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let ignored = Some(names(false))
-            .filter(|names| !names.is_empty())
-            .map(|names| format!("; ignored {names}"));
-        self.context.note(format!(
-            "read {what} from the columns {}{}",
-            names(true),
-            ignored.unwrap_or_default()
-        ));
-    }
-
-    pub fn id<'r>(&self, row: Row<'r>, column: usize) -> Result<&'r str, InputError> {
-        let cell = row.cell(column);
-        let is_rounded = |(digits, power): (&str, &str)| {
-            matches!(digits.as_bytes(), [b'1'..=b'9', b'.' | b',', ..])
-                && power.parse::<u8>().is_ok()
-        };
-        let cause = match cell {
-            "" => "is empty",
-            _ if cell.len() > MAX_ID_BYTES => "is too long for an id",
-            "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" => "holds a spreadsheet's error",
-            _ if cell.starts_with(DATE) => "holds a date; format the column as text",
-            _ if cell.split_once("E+").is_some_and(is_rounded) => {
-                "was rounded by a spreadsheet; format the column as text"
+    fn obey_flags(&mut self) -> Result<(), InputError> {
+        let mut flags: Vec<_> = self.context.column_flags().collect();
+        flags.sort_by_key(|flag| flag.purpose != Purpose::FillDown);
+        for flag in flags {
+            let Some(column) = flag.find(self.headers.iter().map(String::as_str)) else { continue };
+            match &flag.purpose {
+                Purpose::Role(_) => continue,
+                Purpose::Ignore => _ = self.dismissed.insert(column),
+                Purpose::FillDown => self.fill_down(column)?,
+                Purpose::Skip(value) => self.skip(column, value, &flag.written)?,
             }
-            _ => return Ok(cell),
-        };
-        Err(row.error(format!("the cell under {} {cause}", quoted(self.header().cell(column)))))
+            self.context.obey(flag);
+        }
+        Ok(())
     }
 
-    /// What separates the ids in a cell, if the header is a plural and some cell holds several.
-    pub fn list_separator(&self, column: usize) -> Option<char> {
-        let is_plural = plain(self.header().cell(column)).ends_with('s');
-        [';', '|', '\n', ',']
-            .into_iter()
-            .find(|&mark| is_plural && self.rows().any(|row| row.cell(column).contains(mark)))
+    pub fn fill_down(&mut self, column: usize) -> Result<(), InputError> {
+        let first = self.rows().next().map_or(0, |row| row.line);
+        let continues = |line, other| other == column && line > first;
+        let cap = self.context.limits.file_bytes();
+        self.grid = Cow::Owned(self.grid.filled_down(column + 1, cap, continues)?);
+        Ok(())
     }
 
-    pub fn ids<'r>(
-        &self,
-        row: Row<'r>,
-        column: usize,
-        separator: Option<char>,
-    ) -> Result<impl Iterator<Item = &'r str> + use<'r>, InputError> {
-        let cell = if separator.is_some() { row.cell(column) } else { self.id(row, column)? };
-        Ok(cell.split(move |c| Some(c) == separator).map(str::trim).filter(|id| !id.is_empty()))
+    fn skip(&mut self, column: usize, value: &str, flag: &str) -> Result<(), InputError> {
+        let gone = self.remove(|row| match (value, row.cell(column)) {
+            ("", cell) => is_blank(cell),
+            ("*", cell) => !is_blank(cell),
+            (_, cell) => cell.eq_ignore_ascii_case(value),
+        });
+        let report = format!("{flag} left out {}", counted(gone.len(), "row"));
+        match (gone.is_empty(), self.kept.is_empty()) {
+            (true, _) => self.context.warn(report),
+            (_, true) => return Err(self.error(format!("{report}, which is all of them"))),
+            _ => self.context.note(report),
+        }
+        self.skipped.extend(gone.into_iter().map(|index| (index, column)));
+        Ok(())
+    }
+
+    pub(super) fn is_sifted_by(&self, column: usize) -> bool {
+        self.skipped.iter().any(|&(_, other)| other == column)
+    }
+
+    /// Some exports give an order's status on its first row alone. Where `--skip` left out such a
+    /// row, the others go with it.
+    pub fn skip_whole_groups(&mut self, key: &[usize]) -> Result<(), InputError> {
+        let group = |row: Row| key.iter().map(|&column| row.cell(column).to_owned()).collect();
+        let skipped =
+            self.skipped.iter().map(|&(index, column)| (self.grid.row(index as usize), column));
+        let groups: HashSet<(usize, Vec<String>)> = skipped
+            .filter(|(row, column)| !row.cell(*column).is_empty())
+            .map(|(row, column)| (column, group(row)))
+            .collect();
+        let columns: HashSet<_> = groups.iter().map(|&(column, _)| column).collect();
+        self.leave_out("below a skipped row of the same order", |row| {
+            let mut empty = columns.iter().filter(|&&column| row.cell(column).is_empty());
+            empty.any(|&column| groups.contains(&(column, group(row))))
+        })
+    }
+
+    fn remove(&mut self, mut is_unwanted: impl FnMut(Row) -> bool) -> Vec<u32> {
+        let grid = &self.grid;
+        self.kept.extract_if(.., |index| is_unwanted(grid.row(*index as usize))).collect()
+    }
+
+    /// Leaves out some rows, and warns of how many. `reason` follows "3 rows". Each row is asked about
+    /// once, in order.
+    pub fn leave_out(
+        &mut self,
+        reason: &str,
+        is_unwanted: impl FnMut(Row) -> bool,
+    ) -> Result<(), InputError> {
+        let gone = self.remove(is_unwanted);
+        let Some(&first) = gone.first() else { return Ok(()) };
+        let line = self.grid.row(first as usize).line;
+        let rows = counted(gone.len(), "row");
+        if self.kept.is_empty() {
+            return Err(at_line(line, format!("nothing is left without the {rows} {reason}")));
+        }
+        self.context.warn(format!("left out {rows} {reason}, from line {line}"));
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.kept.len()
+    }
+
+    pub fn row(&self, position: usize) -> Row<'_> {
+        self.grid.row(self.kept[position] as usize)
+    }
+
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone {
+        self.kept.iter().map(|&index| self.grid.row(index as usize))
+    }
+
+    /// A column's header, as a message gives it.
+    pub fn title(&self, column: usize) -> String {
+        quoted(&self.headers[column])
+    }
+
+    pub fn titles(&self, columns: &[usize]) -> String {
+        listed(columns.iter().map(|&column| self.title(column)))
+    }
+
+    /// A fault of the table as a whole.
+    pub fn error(&self, detail: impl Display) -> InputError {
+        at_line(self.header_line, detail)
+    }
+
+    /// Stops to ask, with the headers to choose from.
+    pub fn question(&self, doubt: impl Display) -> InputError {
+        let headers = listed(self.headers.iter().map(|header| quoted(header)));
+        self.error(format!("{doubt}. The columns are {headers}"))
     }
 }
