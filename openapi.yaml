@@ -1096,6 +1096,48 @@ paths:
             application/yaml: {}
         '403':
           $ref: '#/components/responses/Error403'
+  /preview:
+    post:
+      tags:
+      - jobs
+      summary: Preview how files are read
+      description: |-
+        Takes the form of `POST /jobs`, and stores nothing. A file that would be refused is shown too, so
+        that its columns can be given their roles.
+      operationId: preview_files
+      requestBody:
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/JobFiles'
+        required: true
+      responses:
+        '200':
+          description: The reading.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '408':
+          $ref: '#/components/responses/Error408'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+      security:
+      - key: []
   /readyz:
     get:
       tags:
@@ -1271,6 +1313,20 @@ components:
       - $ref: '#/components/schemas/NetworkCertificate'
         description: 'For multicut and Steiner tree: what each request offers each edge, zeros left out.'
       description: Numbers from which anyone can recompute `certified_bound`.
+    ColumnReading:
+      type: object
+      required:
+      - header
+      - role
+      properties:
+        header:
+          type: string
+          description: '`#3` for a third column that has none.'
+        role:
+          type:
+          - string
+          - 'null'
+          description: Null if the column is not used.
     ComponentBody:
       type: object
       properties:
@@ -1808,6 +1864,52 @@ components:
         detail:
           type: string
           description: The cause, and the mend where there is one.
+    FilePart:
+      type: string
+      description: 'Which of a job''s files: the name of its flag, and of its part in an upload.'
+      enum:
+      - problem
+      - demand
+      - resources
+      - requests
+      - current
+    FileReading:
+      type: object
+      description: How one file was read, as far as the reading went.
+      required:
+      - part
+      - name
+      - content
+      - columns
+      - rows
+      - roles
+      properties:
+        part:
+          $ref: '#/components/schemas/FilePart'
+        name:
+          type: string
+        content:
+          type:
+          - string
+          - 'null'
+          description: What it was found to hold, such as "12 orders".
+        columns:
+          type: array
+          items:
+            $ref: '#/components/schemas/ColumnReading'
+          description: Empty unless the file is a table.
+        rows:
+          type: array
+          items:
+            type: array
+            items:
+              type: string
+          description: Its first rows, with long cells cut short.
+        roles:
+          type: array
+          items:
+            type: string
+          description: The roles that a column of this file may be given.
     GuaranteeBody:
       type: object
       description: The a-priori ratio that holds for this run.
@@ -1940,6 +2042,18 @@ components:
           type: string
           format: binary
           description: A log, an order export or a table of probabilities.
+        resources:
+          type: string
+          format: binary
+          description: A table of the resources' costs and capacities.
+        requests:
+          type: string
+          format: binary
+          description: A table of the requests' sizes, weights and pins.
+        current:
+          type: string
+          format: binary
+          description: 'Today''s mapping: a stock table, or an exported mapping.'
         format:
           type: string
           description: The problem's format, where it cannot be detected.
@@ -2025,6 +2139,36 @@ components:
           maxLength: 2048
           minLength: 1
       additionalProperties: false
+    JobSize:
+      type: object
+      description: The counts that a reading results in.
+      required:
+      - problem
+      - requests
+      - resources
+      - samples
+      - capacities
+      properties:
+        problem:
+          type: string
+          description: The problem's `type`.
+        requests:
+          type: integer
+          minimum: 0
+        resources:
+          type: integer
+          minimum: 0
+        samples:
+          type:
+          - integer
+          - 'null'
+          description: Null unless the demand is a log.
+          minimum: 0
+        capacities:
+          type: array
+          items:
+            type: string
+          description: The names of its capacities.
     Load:
       type: object
       description: How full one resource is in one capacity.
@@ -2188,6 +2332,34 @@ components:
           maxLength: 200
           minLength: 1
       additionalProperties: false
+    Preview:
+      type: object
+      required:
+      - files
+      - notes
+      - job
+      - errors
+      properties:
+        files:
+          type: array
+          items:
+            $ref: '#/components/schemas/FileReading'
+          description: Each file that was reached. Reading stops at the first that is refused.
+        notes:
+          type: array
+          items:
+            type: string
+          description: 'What was found, assumed or dropped. Those that could change the answer open with `warning: `.'
+        job:
+          oneOf:
+          - $ref: '#/components/schemas/JobSize'
+            description: Null if the job would be refused.
+          - type: 'null'
+        errors:
+          type: array
+          items:
+            $ref: '#/components/schemas/Fault'
+          description: Why it would be.
     ProblemBody:
       oneOf:
       - type: object

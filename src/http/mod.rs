@@ -13,6 +13,7 @@ mod health;
 mod jobs;
 mod lookup;
 mod metrics;
+mod preview;
 mod publications;
 mod results;
 mod server;
@@ -108,6 +109,7 @@ impl Server {
 fn api() -> OpenApiRouter<Arc<App>> {
     OpenApiRouter::new()
         .routes(routes!(submit::submit_job, jobs::list_jobs))
+        .routes(routes!(preview::preview_files))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(events::follow_job))
         .routes(routes!(jobs::stop_job))

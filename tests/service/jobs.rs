@@ -142,13 +142,39 @@ fn a_cancel_discards_the_work(database: &Database) {
 }
 
 fn upload(client: &Client, boundary: &str, parts: &[(&str, &str)]) -> Reply {
+    post_form(client, "/jobs?wait=170", boundary, parts)
+}
+
+fn post_form(client: &Client, path: &str, boundary: &str, parts: &[(&str, &str)]) -> Reply {
     let part = |(head, text): &(&str, &str)| {
         format!("--{boundary}\r\nContent-Disposition: form-data; {head}\r\n\r\n{text}\r\n")
     };
     let body = parts.iter().map(part).collect::<String>() + &format!("--{boundary}--\r\n");
     client
         .with("content-type", &format!("multipart/form-data; boundary={boundary}"))
-        .post("/jobs?wait=170", body)
+        .post(path, body)
+}
+
+#[test]
+fn an_upload_is_previewed_and_its_warnings_reach_the_result() {
+    let database = Database::sqlite();
+    let server = Server::start(&database, &[]);
+    let stock =
+        (r#"name="problem"; filename="s.csv""#, "depot,sku,qty\nLeeds,tent,0\nDerby,tent,2");
+    let preview = post_form(&server, "/preview", "b", &[stock]).json(200);
+    assert_eq!(preview["files"][0]["columns"][2], json!({"header": "qty", "role": "quantity"}));
+    assert_eq!(preview["job"]["resources"], 1);
+    let refused =
+        post_form(&server, "/preview", "b", &[stock, (r#"name="max_moves""#, "1")]).json(200);
+    assert_eq!((&refused["job"], &refused["files"]), (&Value::Null, &preview["files"]));
+    assert!(refused["errors"][0]["detail"].as_str().unwrap().contains("--current"));
+    assert_eq!(server.get("/jobs").json(200)["jobs"], json!([]));
+
+    let job = upload(&server, "b", &[stock]).json(200);
+    let warnings = json!(["s.csv: left out 1 row whose \"qty\" is 0 or less, from line 2"]);
+    assert_eq!(job["result"]["warnings"], warnings);
+    let answer = server.get(&format!("/jobs/{}/answer", id(&job))).json(200);
+    assert_eq!(answer["result"]["warnings"], warnings);
 }
 
 fn uploaded_files_become_a_job(database: &Database) {
