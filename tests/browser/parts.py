@@ -28,3 +28,7 @@ def number(text: str) -> float:
 
 def job_id(page: Page) -> str:
     return page.url.rsplit("/", 1)[1]
+
+
+def attach(page: Page, label: str, name: str, text: str) -> None:
+    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})

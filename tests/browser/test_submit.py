@@ -5,13 +5,9 @@ import re
 
 import pytest
 from jobs import breakfast
-from parts import button, figure, job_id, number, panel, rows
+from parts import attach, button, figure, job_id, number, panel, rows
 from playwright.sync_api import expect
 from server import EXAMPLES
-
-
-def attach(page, label, name, text):
-    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
 
 
 def test_every_example_is_solved_with_one_click(page, server):
@@ -67,7 +63,7 @@ def test_a_refused_file_is_explained_and_the_settings_mend_it(page, server):
     attach(page, "Demand file", "log.csv", "order,item\n1,tea\n1,caviar\n2,toast\n3,tea\n")
     button(page, "Solve").click()
     expect(page.get_by_role("alert")).to_contain_text("caviar")
-    expect(page.get_by_text("is a field under")).to_be_visible()
+    expect(page.get_by_text("is a field of this form")).to_be_visible()
 
     page.get_by_label("Unknown items").select_option("true")
     page.get_by_text("How to solve").click()
@@ -86,7 +82,7 @@ def test_two_columns_can_be_named(page, server):
     page.get_by_text("How to read the files").click()
     page.get_by_label("Columns").fill("set=Paket; element=Ware")
     button(page, "Check files").click()
-    assert "Ready to solve: 2 requests and 1 resource." in page.locator(".notice").inner_text()
+    expect(page.get_by_role("status")).to_contain_text("Ready to solve: 2 requests and 1 resource.")
 
 
 def test_every_fault_of_a_json_job_is_listed_with_its_place(page, server):
@@ -101,8 +97,8 @@ def test_every_fault_of_a_json_job_is_listed_with_its_place(page, server):
 
 def test_the_server_knows_every_setting_and_choice_of_the_form(page, server):
     page.goto(server.url)
-    settings = page.evaluate("import('./assets/submit/settings.js').then((module) => module.READING)")
-    typed = {"column": "order=a", "encoding": "latin1"}
+    settings = page.evaluate("import('./assets/submit/settings.js').then((all) => all.READING.concat(all.LIMITS))")
+    typed = {"column": "order=a", "skip": "set=b", "encoding": "latin1", "balance": "5%"}
     problem = {"name": "sets.csv", "mimeType": "text/csv", "buffer": b"set,element\na,b\n"}
 
     def answer(name, value):

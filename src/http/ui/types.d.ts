@@ -19,25 +19,55 @@ interface Job {
   created_at: string;
   progress: Point | null;
   result: Result | null;
-  error: { detail: string } | null;
+  error: { code: string; detail: string } | null;
   notes: string[];
 }
 
 interface Result {
   expected_cost: number;
   lower_bound: number;
-  baseline_cost: number;
+  baseline_cost: number | null;
+  current_cost?: number;
   gap: number;
   stop_reason: string;
   solve_seconds: number;
   warnings: string[];
-  estimate?: { mean: number; low: number; high: number; confidence: number; samples: number; baseline_mean: number };
+  estimate?: Estimate;
   moved?: number;
+}
+
+interface Estimate {
+  mean: number;
+  low: number;
+  high: number;
+  confidence: number;
+  samples: number;
+  baseline_mean: number | null;
+  current_mean?: number;
+}
+
+type Load = { capacity: string; resource: string; load: number; min: number | null; max: number | null };
+
+interface FileReading {
+  part: string;
+  name: string;
+  content: string | null;
+  columns: { header: string; role: string | null }[];
+  rows: string[][];
+  roles: string[];
+}
+
+interface Preview {
+  files: FileReading[];
+  notes: string[];
+  job: { problem: string; requests: number; resources: number; samples: number | null; capacities: string[] } | null;
+  errors: Fault[];
 }
 
 interface Evaluation {
   expected_cost: number;
   connection_cost: number;
+  fixed_cost: number;
   quantiles: { p50: number; p95: number; p99: number };
   quantiles_exact: boolean;
   histogram: { low: number; high: number; probability: number }[];
@@ -48,7 +78,7 @@ interface Explanation {
   probability: number;
   marginal_cost: number;
   resources: { id: string; cost: number; added_cost: number; shared_count: number; shared_with: string[] }[];
-  alternatives: { resources: string[]; added_cost: number }[];
+  alternatives: { resources: string[]; added_cost: number; violations?: { detail: string }[] }[];
 }
 
 /** A row of the mapping; `keys` holds its ids in lower case, the request first. */
@@ -60,7 +90,15 @@ type Sites = { facilities: (Site & { clients: number })[]; clients: (Site & { fa
 type Placement = (site: Site) => [x: number, y: number];
 
 /** An input of the upload form, named after the part that it fills. */
-type Setting = { name: string; label: string; hint?: string; choices?: Record<string, string>; number?: boolean };
+interface Setting {
+  name: string;
+  label: string;
+  hint?: string;
+  choices?: Record<string, string>;
+  number?: boolean;
+  /** Semicolons separate several values. */
+  repeats?: boolean;
+}
 
 interface Window {
   SwaggerUIBundle(options: object): unknown;

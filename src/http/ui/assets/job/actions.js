@@ -8,6 +8,18 @@ import { publications, publish } from "../lib/publications.js";
 import { idText } from "../lib/widgets.js";
 
 /**
+ * @param {string} label
+ * @param {Job} job
+ * @param {"mapping" | "loads" | "moves"} what
+ * @param {"csv" | "xlsx" | "geojson"} format
+ * @param {HTMLElement} outcome
+ */
+export function downloadButton(label, job, what, format, outcome) {
+  const save = () => download(path`jobs/${job.id}/${what}?format=${format}`, `${job.name}-${what}.${format}`);
+  return actionButton(label, outcome, save);
+}
+
+/**
  * @param {Job} job
  * @param {HTMLElement} outcome
  * @param {AbortSignal} signal
@@ -21,8 +33,11 @@ export async function endedActions(job, outcome, signal) {
   const deletion = actionButton("Delete", outcome, remove, { class: "danger" });
   if (!job.result) return deletion;
 
-  const save = () => download(path`jobs/${job.id}/mapping`, "text/csv", `${job.name}-mapping.csv`);
-  const saving = actionButton("Download CSV", outcome, save);
+  const saving = [
+    downloadButton("Download CSV", job, "mapping", "csv", outcome),
+    downloadButton("Download Excel", job, "mapping", "xlsx", outcome),
+    typeof job.result.moved === "number" && downloadButton("Download moves", job, "moves", "csv", outcome),
+  ];
   const published = h("a", { class: "badge published", href: "#/published" }, "Published");
   if ((await publications(signal)).some((publication) => publication.job === job.id)) return [published, saving];
 

@@ -8,7 +8,7 @@ import { pager } from "../lib/pager.js";
 import { bar, empty, idText, panel, table } from "../lib/widgets.js";
 
 /** @param {Evaluation} evaluation */
-function byResource({ resources, connection_cost }) {
+function byResource({ resources, connection_cost, fixed_cost }) {
   const dearest = resources[0]?.expected_cost ?? 0;
   /** @type {Column<Evaluation["resources"][number]>[]} */
   const columns = [
@@ -27,6 +27,7 @@ function byResource({ resources, connection_cost }) {
     `${count(resources.length, "resource")} in use. Each is paid only in the scenarios that need it.`,
     pages.element,
     connection_cost > 0 && h("p", { class: "footnote" }, `Distances add ${amount(connection_cost)} on average.`),
+    fixed_cost > 0 && h("p", { class: "footnote" }, `Fixed costs come to ${amount(fixed_cost)} in every scenario.`),
   );
 }
 

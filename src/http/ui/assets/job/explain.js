@@ -45,6 +45,9 @@ async function reasons(job, request) {
     { title: "Served instead by", cell: (row) => chips(row.resources) },
     { title: "Average cost", class: "number", cell: change },
   ];
+  if (alternatives.some((row) => row.violations?.length)) {
+    others.push({ title: "Ruled out by", cell: (row) => row.violations?.map(({ detail }) => detail).join("; ") });
+  }
   return [
     h("p", {}, lead(explanation)),
     h("h3", {}, "What it uses"),

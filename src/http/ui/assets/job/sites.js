@@ -3,7 +3,7 @@
 import { path, send, textChunks } from "../lib/api.js";
 
 // Quotes inside an id are escaped, so this can only match the problem's own field.
-const PROBLEM_TYPE = /"type"\s*:\s*"(facility_location|\w+_cover|multicut|steiner_tree)"/;
+const PROBLEM_TYPE = /"type"\s*:\s*"(facility_location|\w+_cover|multicut|steiner_tree|placement)"/;
 
 /**
  * Reads only as far as the problem's type, since an input can be large and most have nothing to draw.

@@ -33,11 +33,12 @@ export function proofFigure(gap, scope = "") {
 
 /**
  * @param {number} cost
- * @param {number} baseline
+ * @param {number | null} baseline
+ * @param {string} habit What costs `baseline`.
  */
-function savingFigure(cost, baseline) {
+function savingFigure(cost, baseline, habit) {
+  if (baseline === null) return figure("Saving", "No baseline", `The constraints rule out ${habit}.`);
   const saved = baseline - cost;
-  const habit = "giving each request its own cheapest option";
   if (Math.abs(saved) <= baseline * NOISE) return figure("Saving", "None", `It costs the same as ${habit}.`);
   if (saved < 0) return figure("Saving", "None", `It costs ${amount(-saved)} more than ${habit}.`);
   return figure("Saving", percent(saved / baseline), `${amount(saved)} less than ${habit}.`, "good");
@@ -58,7 +59,7 @@ function footnote({ solve_seconds, stop_reason, estimate, moved }) {
     `The solver ended after ${duration(solve_seconds)}, ${ENDINGS[stop_reason] ?? stop_reason}.`,
     estimate && `Cost and saving were measured on ${count(estimate.samples, "scenario")} that it never saw.`,
     estimate && "The charts below show the demand that it learned, so their average can differ.",
-    typeof moved === "number" && `${count(moved, "request")} moved since the earlier job.`,
+    typeof moved === "number" && `${count(moved, "request")} moved from the earlier mapping.`,
   ];
   return h("p", { class: "footnote" }, sentences.filter(Boolean).join(" "));
 }
@@ -66,15 +67,15 @@ function footnote({ solve_seconds, stop_reason, estimate, moved }) {
 /** @param {Result} result */
 export function summary(result) {
   const { estimate } = result;
-  const { cost, baseline } = headline(result);
+  const { cost, baseline, current } = headline(result);
   const note = estimate
     ? `Per scenario; from ${amount(estimate.low)} to ${amount(estimate.high)} with ${percent(estimate.confidence)} confidence.`
     : "Per scenario: one order, day or visit, in your own cost unit.";
   /** @type {Parameters<typeof comparison>[0]} */
-  const rows = [
-    ["Cheapest for each", baseline, "baseline"],
-    ["This mapping", cost, ""],
-  ];
+  const rows = [["This mapping", cost, ""]];
+  if (baseline !== null) rows.unshift(["Cheapest for each", baseline, "baseline"]);
+  if (current !== null) rows.unshift(["Today's mapping", current, "baseline"]);
+  const habit = current === null ? "giving each request its own cheapest option" : "today's mapping";
   if (!estimate) rows.push(["Proven floor", result.lower_bound, "proof"]);
   return h(
     "section",
@@ -83,7 +84,7 @@ export function summary(result) {
       "dl",
       { class: "figures" },
       figure("Average cost", amount(cost), note),
-      savingFigure(cost, baseline),
+      savingFigure(cost, current ?? baseline, habit),
       proofFigure(result.gap, estimate ? " on the demand learned from your samples" : ""),
     ),
     comparison(rows),

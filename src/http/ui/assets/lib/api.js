@@ -86,11 +86,10 @@ export async function* textChunks(response) {
 /**
  * Saves an answer as a file. A plain link would not carry the key.
  * @param {string} address
- * @param {string} accept
  * @param {string} filename
  */
-export async function download(address, accept, filename) {
-  const href = URL.createObjectURL(await (await send(address, { accept })).blob());
+export async function download(address, filename) {
+  const href = URL.createObjectURL(await (await send(address, { accept: "*/*" })).blob());
   h("a", { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -1,10 +1,11 @@
 // One job: its progress while it runs, and then its result.
 
-import { endedActions } from "../job/actions.js";
+import { downloadButton, endedActions } from "../job/actions.js";
 import { loadEntries } from "../job/catalog.js";
 import { convergence } from "../job/convergence.js";
 import { costs } from "../job/costs.js";
 import { livePanel } from "../job/live.js";
+import { loads } from "../job/loads.js";
 import { mapPanel } from "../job/map.js";
 import { mappingPanel } from "../job/mapping.js";
 import { scenarioPanel } from "../job/scenario.js";
@@ -14,8 +15,29 @@ import { call, path } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { follow, hasEnded } from "../lib/events.js";
 import { moment } from "../lib/format.js";
+import { noteList } from "../lib/notes.js";
 import { eventually, failure, notice } from "../lib/notices.js";
-import { bullets, idText, panel, statusBadge } from "../lib/widgets.js";
+import { idText, panel, statusBadge } from "../lib/widgets.js";
+
+/** @type {Record<string, string>} How a failure with each code is introduced. */
+const FAILURES = {
+  infeasible: "No mapping can meet the constraints: ",
+  no_feasible_mapping: "No mapping that meets the constraints was found in time; more time or more room may help: ",
+};
+
+/**
+ * @param {Job} job
+ * @param {Sites} sites
+ */
+function mapWithDownload(job, sites) {
+  const outcome = h("div");
+  const map = mapPanel(job, sites);
+  map.append(
+    h("div", { class: "actions" }, downloadButton("Download GeoJSON", job, "mapping", "geojson", outcome)),
+    outcome,
+  );
+  return map;
+}
 
 /**
  * @param {Job} job
@@ -23,7 +45,7 @@ import { bullets, idText, panel, statusBadge } from "../lib/widgets.js";
  */
 async function exploration(job, signal) {
   const entries = await loadEntries(job, signal);
-  const map = loadSites(job, entries, signal).then((sites) => sites && mapPanel(job, sites));
+  const map = loadSites(job, entries, signal).then((sites) => sites && mapWithDownload(job, sites));
   return [h("div", { class: "columns" }, mappingPanel(job, entries), scenarioPanel(job, entries)), eventually(map)];
 }
 
@@ -32,9 +54,9 @@ async function exploration(job, signal) {
  * @param {AbortSignal} signal
  */
 function ending(job, signal) {
-  if (job.error) return notice("error", "The job failed: ", job.error.detail);
+  if (job.error) return notice("error", FAILURES[job.error.code] ?? "The job failed: ", job.error.detail);
   if (!job.result) return notice("warning", "The job was cancelled, so it has no mapping.");
-  return [summary(job.result), eventually(costs(job, signal)), eventually(exploration(job, signal))];
+  return [summary(job.result), [costs, loads, exploration].map((part) => eventually(part(job, signal)))];
 }
 
 /**
@@ -81,6 +103,6 @@ export async function jobPage(id, signal) {
   const title = h("div", { class: "title" }, h("h1", {}, idText(job.name)), status);
   const details = h("p", { class: "footnote" }, `Submitted ${moment(job.created_at)} · `, h("code", {}, job.id));
   const heading = h("header", { class: "heading" }, h("div", {}, title, details), actions);
-  const notes = job.notes.length > 0 && panel("How your files were read", null, bullets(job.notes));
+  const notes = job.notes.length > 0 && panel("How your files were read", null, noteList(job.notes));
   return h("div", { class: "page" }, heading, outcome, body, chart.element, notes);
 }

@@ -12,10 +12,16 @@ import { empty, field, idText, jobLink, STATUS_WORDS, select, statusBadge, table
 const PAGE = "25";
 const REFRESH_MS = 2000;
 
+/** @param {Result} result */
+function saving(result) {
+  const share = headline(result).saving;
+  return share === null ? "–" : percent(share);
+}
+
 /** @type {Column<Job>[]} */
 export const FIGURE_COLUMNS = [
   { title: "Average cost", class: "number", cell: ({ result }) => result && amount(headline(result).cost) },
-  { title: "Saving", class: "number optional", cell: ({ result }) => result && percent(headline(result).saving) },
+  { title: "Saving", class: "number optional", cell: ({ result }) => result && saving(result) },
 ];
 
 /**

@@ -10,7 +10,9 @@ export const READING = [
     choices: {
       ...DETECT,
       sets: "Table of sets and elements",
+      placement: "Table of resources: placement",
       sites: "Table of sites with coordinates",
+      distances: "Table of distances",
       "vertex-cover": "Edges: vertex cover",
       "edge-cover": "Edges: edge cover",
       multicut: "Edges: multicut",
@@ -19,6 +21,8 @@ export const READING = [
       "orlib-scp": "OR-Library set cover",
       "orlib-rail": "OR-Library rail",
       "orlib-uflp": "OR-Library facility location",
+      "orlib-pmed": "OR-Library p-median",
+      hmetis: "hMETIS hypergraph",
       steinlib: "SteinLib",
       dimacs: "DIMACS or PACE",
       sndlib: "SNDlib",
@@ -31,6 +35,7 @@ export const READING = [
       ...DETECT,
       orders: "A row per order and item",
       baskets: "A basket a line",
+      "one-hot": "A column per item",
       probabilities: "Table of probabilities",
       json: "JSON",
     },
@@ -41,14 +46,37 @@ export const READING = [
     choices: { "": "Refuse", true: "Leave out and count" },
   },
   { name: "decimal", label: "Decimal mark", choices: { ...DETECT, point: "Point (1.5)", comma: "Comma (1,5)" } },
-  { name: "column", label: "Columns", hint: "Such as order=Invoice; item=SKU" },
+  {
+    name: "date_order",
+    label: "Dates",
+    choices: { ...DETECT, dmy: "Day first (31/01/26)", mdy: "Month first (01/31/26)", ymd: "Year first (26/01/31)" },
+  },
+  { name: "column", label: "Columns", hint: "Such as order=Invoice; item=SKU", repeats: true },
+  { name: "ignore_column", label: "Ignore", hint: "Headers, such as Price; Notes", repeats: true },
+  { name: "skip", label: "Skip rows", hint: "Such as Status=Cancelled; Status=Void", repeats: true },
+  { name: "fill_down", label: "Fill down", hint: "Headers whose empty cells repeat the one above", repeats: true },
   { name: "encoding", label: "Encoding", hint: "Such as windows-1251" },
-  { name: "sheet", label: "Problem sheet", hint: "In a workbook" },
+  { name: "sheet", label: "Problem sheet", hint: "Or another file's, as in requests:Items", repeats: true },
   { name: "demand_sheet", label: "Demand sheet", hint: "In a workbook" },
   { name: "facility_cost", label: "Facility cost", hint: "Sites: where the table has none", number: true },
   { name: "cost_per_distance", label: "Cost per distance", hint: "Sites: per km, or per unit of x, y", number: true },
   { name: "root", label: "Root", hint: "Steiner tree: where paths start" },
-  { name: "undirected", label: "Steiner tree edges", choices: { "": "Go one way", true: "Go both ways" } },
+  {
+    name: "undirected",
+    label: "Steiner tree edges",
+    choices: { "": "As the table says", false: "Go one way", true: "Go both ways" },
+  },
+];
+
+/** @type {Setting[]} These are parts of the upload too. */
+export const LIMITS = [
+  { name: "parts", label: "Equal parts", hint: "How many, in place of a table of resources", number: true },
+  { name: "balance", label: "Balance", hint: "How far above an even share, such as 5%" },
+  { name: "balance_load", label: "What to level", choices: { "": "Number of requests", true: "Expected arrivals" } },
+  { name: "max_open", label: "Most resources in use", number: true },
+  { name: "max_moves", label: "Most moves", hint: "From today's mapping", number: true },
+  { name: "max_copies", label: "Most copies", hint: "Of one request, in a placement", number: true },
+  { name: "max_distance", label: "Greatest distance", hint: "From a client to its facility", number: true },
 ];
 
 /** @type {Setting[]} Each is a field of the job's `options`. */
