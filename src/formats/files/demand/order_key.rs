@@ -172,7 +172,10 @@ pub fn check(
         );
         // A number that never comes back after another is more likely an order shipped in parts.
         let never_comes_back = orders.is_sorted() && orders.last() > Some(&0);
-        if spread as f64 > MOST * shared as f64 && !never_comes_back {
+        let is_guess = ORDER.fit(&table.headers[key]).is_none();
+        if (spread as f64 > MOST * shared as f64 && !never_comes_back) || (is_guess && spread > 0) {
+            // The preview then leaves the choice to the user too.
+            table.context.reading().columns[key].role = None;
             return Err(table.error(format!("{doubt}; {}", mend(date))));
         } else if spread > 0 {
             table.context.warn(format!("some {doubt}; {}", mend(date)));

@@ -34,6 +34,8 @@ fn a_key_may_need_several_columns() {
     demand(visits, &[]).is_refused("--column order=card").is_refused("--column order=date");
     demand(visits, &["column=order=card", "column=order=date"])
         .has_samples("tent map | stove | map");
+    let regulars = "card,date,item\n4,2025-06-01,tent\n4,2025-06-09,map\n5,2025-06-09,map";
+    demand(regulars, &[]).is_refused("--column order=card --column order=date");
     let tills = "date,receipt,sku\n2025-06-01,1,tent\n2025-06-02,1,map";
     demand(tills, &[]).is_refused("--column order=receipt --column order=date");
     demand(tills, &["column=order=receipt"]).has_samples("tent map");
