@@ -26,9 +26,13 @@ pub fn column(table: &Table, key: &[usize], item: &[usize]) -> Result<Option<usi
         return table.optional(&DATE);
     }
     let fit = |column: usize| DATE.fit(&table.headers[column]);
-    // A date that goes with the item, and not with the order, is that of its release.
-    let is_of_item = |column| {
-        !item.is_empty() && table.describes(column, item) && !table.is_constant_within(column, key)
+    // A date that goes with the item, and not with the order, is that of its release. In a
+    // short file that may be chance, so a plain header counts for more.
+    let is_of_item = |column: usize| {
+        !item.is_empty()
+            && !DATE.is_all_of(&table.headers[column])
+            && table.describes(column, item)
+            && !table.is_constant_within(column, key)
     };
     let is_other_date = |column: usize| {
         has_word(
