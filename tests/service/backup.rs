@@ -2,10 +2,9 @@
 
 use std::path::Path;
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::harness::samples::{endless, panels, with};
-use crate::harness::{Database, Process, Server, id, output, postgres_program};
+use crate::harness::{Database, Process, Server, id, output, postgres_program, until};
 
 on_both_databases!(a_backup_taken_under_load_is_restored);
 
@@ -14,8 +13,9 @@ fn documented(start: &str, database: &Database, folder: &Path) -> Command {
     let line = manual.lines().find(|line| line.starts_with(start)).unwrap();
     let programs = postgres_program("");
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
-    let mut command = Command::new("sh");
-    command.args(["-ec", line]).current_dir(folder);
+    // bash becomes the command, so that ending it ends a backup that hangs.
+    let mut command = Command::new("bash");
+    command.args(["-c", line]).current_dir(folder);
     command.env("PATH", path).env("PREMAP_DATABASE", &database.url);
     command
 }
@@ -35,21 +35,13 @@ fn a_backup_taken_under_load_is_restored(database: &Database) {
         database.sql("CREATE TABLE ballast AS SELECT zeroblob(100000000) AS bytes");
     }
 
-    let is_done = AtomicBool::new(false);
-    let client = server.clone();
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            // Bounded, so that a backup which hangs fails the test.
-            for _ in (0..100_000).take_while(|_| !is_done.load(Ordering::Relaxed)) {
-                let job = client.submit(&with(panels(), "name", "load"));
-                client.post(&format!("/jobs/{job}/stop"), "");
-            }
-        });
-        let mut backup = Process::spawn(&mut documented(back_up, database, folder));
-        let status = backup.wait();
-        is_done.store(true, Ordering::Relaxed);
-        assert!(status.success(), "{}", backup.log());
+    let mut backup = Process::spawn(&mut documented(back_up, database, folder));
+    until("the backup ends", || {
+        let job = server.submit(&with(panels(), "name", "load"));
+        server.post(&format!("/jobs/{job}/stop"), "");
+        backup.has_ended()
     });
+    assert!(backup.wait().success(), "{}", backup.log());
     let lost = server.solve(&with(panels(), "priority", 1));
     drop(server);
 

@@ -61,13 +61,13 @@ impl Process {
 
     pub fn wait_for_port(&mut self, port: u16) {
         eventually("the process listens", || {
-            self.assert_running();
+            assert!(!self.has_ended(), "the process ended");
             TcpStream::connect(("127.0.0.1", port)).ok()
         });
     }
 
-    fn assert_running(&mut self) {
-        assert!(self.child.try_wait().unwrap().is_none(), "the process ended");
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
     }
 
     pub fn wait(&mut self) -> ExitStatus {
@@ -136,7 +136,7 @@ impl Server {
 
     pub fn once_listening(mut process: Process) -> Self {
         let address = eventually("the server listens", || {
-            process.assert_running();
+            assert!(!process.has_ended(), "the server ended");
             let log = process.log();
             Some(log.split_once("listening on http://")?.1.split_once(['\n', '"'])?.0.to_owned())
         });
