@@ -123,8 +123,8 @@ impl Knapsack {
     }
 }
 
-/// Twice the value of some set of `(value, room)` resources with the `needed` room. A dearer resource
-/// is in no best set even at this value, where it no longer drowns the others in its rounding.
+/// Twice the value of some set of `(value, room)` resources with the `needed` room. A dearer
+/// resource is in no best set even at this value, where its rounding no longer drowns the others.
 pub fn dearest_useful_value(resources: impl Iterator<Item = (f64, f64)>, needed: f64) -> f64 {
     let mut cheapest_first: Vec<_> = resources.collect();
     cheapest_first.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

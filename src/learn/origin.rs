@@ -17,8 +17,8 @@ const ROUNDING: f64 = 1e-8;
 pub enum Origin {
     /// It is what the learner makes of this log.
     Remade,
-    /// It has the counts of a blend of this log that holds out other samples, as another seed would.
-    /// Which samples those are, and how the copies were shuffled, cannot be checked.
+    /// It has the counts of a blend of this log that holds out other samples, as another seed
+    /// would. Which samples those are, and how the copies were shuffled, cannot be checked.
     OtherSeed,
     /// Only the answer knows what the sampler sent.
     Sampler,

@@ -86,7 +86,12 @@ fn an_honest_answer_verifies_beside_a_dear_edge() {
             "distribution": {"type": "mixture", "components": components},
         });
         let job = save(&folder, "job.json", job);
-        let answer = premap(&["solve", &job], "").json();
+        let mut answer = premap(&["solve", &job], "").json();
+        // The solver shares out the whole of the dear edge, and may be off in its last digits.
+        let shares = answer["certificate"]["shares"].as_object_mut().unwrap().values_mut();
+        for share in shares.filter_map(|row| row.get_mut("2-0")) {
+            *share = json!(share.as_f64().unwrap() * (1.0 + 1e-9));
+        }
         let report = premap(&["verify", &job, "-"], &answer.to_string()).json();
         let proved = report["certified_bound"].as_f64().unwrap();
         assert!(proved >= figure(&answer, "certified_bound") * (1.0 - 1e-7), "{dear}: {report}");
@@ -103,10 +108,10 @@ fn kits(chronological: bool) -> Value {
         0..4 => &parts[3..],
         _ => &parts[at % 6..=at % 6],
     });
+    let samples: Vec<_> = samples.collect();
     json!({
         "problem": {"type": "set_cover", "sets": kits.chain(singles).collect::<Vec<_>>()},
-        "distribution":
-            {"type": "samples", "samples": samples.collect::<Vec<_>>(), "chronological": chronological},
+        "distribution": {"type": "samples", "samples": samples, "chronological": chronological},
     })
 }
 
