@@ -9,10 +9,12 @@ mod input;
 mod output;
 mod progress;
 mod proxy;
+mod python;
 mod service;
 mod solve;
 mod summary;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -50,6 +52,9 @@ enum Command {
     Lookup(client::LookupArguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Solve for the Python package
+    #[command(hide = true)]
+    Python { folder: PathBuf },
 }
 
 /// Runs the `premap` command.
@@ -64,6 +69,7 @@ pub fn main() -> ExitCode {
         Command::Convert(files) => input::convert(&files),
         Command::Submit(arguments) => client::submit(arguments),
         Command::Lookup(arguments) => client::lookup(&arguments),
+        Command::Python { folder } => python::run(&folder, started),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "premap", &mut script);

@@ -1,5 +1,6 @@
 //! `premap solve`: one job, in this process.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -15,7 +16,7 @@ use crate::formats::export::{self, Format, Sites};
 use crate::formats::{self, Limits, ResultBody};
 use crate::learn::{self, AllowedHosts};
 use crate::library::{Error, document, run};
-use crate::model::{Demand, Distribution, Job};
+use crate::model::{Current, Demand, Distribution, Job, Problem, WarmStart};
 use crate::solve::{Control, Observer, Progress};
 
 /// False only while a run is going that has not been asked to stop.
@@ -63,9 +64,8 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
             .check(url)
             .map_err(|cause| Failure::BadInput(format!("{cause} (here, with --allow-host)")))?;
     }
-    STOP.store(false, Ordering::Relaxed);
     let meter = Meter::start(arguments.progress, started, &notes);
-    let control = Control::new(started, job.options.time_limit_s, &STOP, &meter);
+    let control = interruptible(started, &job, &meter);
     let solution = run::solve(&job, warm_start.as_ref(), &hosts, &control);
     let solution = solution.map_err(Error::unsolved)?;
     let found = ResultBody::new(&solution, job.options.algorithm);
@@ -73,26 +73,35 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     meter.close();
     let json = document::write(&job.problem, &solution, &result);
     let solved = solution.solved.map(Distribution::Scenarios);
-    let weighed = solved.as_ref().map(|solved| learn::problem_of(&job, solved));
-    let problem = weighed.as_deref().unwrap_or(&job.problem);
+    let (problem, before) = to_export(&job, solved.as_ref(), warm_start);
     let mapping = &solution.mapping;
-    let started_from = warm_start.map(export::starting_point);
-    let before = problem.current.as_ref().or(started_from.as_ref());
     let delivered = arguments.outputs.deliver(&json, |format| match format {
         Format::Json => Ok(json.clone()),
-        Format::Csv => Ok(export::mapping_csv(export::named_rows(problem, mapping))),
-        Format::Xlsx => {
-            export::xlsx(problem, &result, mapping, before).map_err(|unfit| unfit.to_string())
-        }
+        Format::Csv => Ok(export::mapping_csv(export::named_rows(&problem, mapping))),
+        Format::Xlsx => export::xlsx(&problem, &result, mapping, before.as_deref())
+            .map_err(|unfit| unfit.to_string()),
         Format::GeoJson => {
-            Ok(export::geojson(problem, mapping, sites.as_ref().expect("`load` read them")))
+            Ok(export::geojson(&problem, mapping, sites.as_ref().expect("`load` read them")))
         }
     });
     // The files' warnings were shown before the run.
     meter.summarise(&found);
     // The process ends here, which frees these faster.
+    std::mem::forget((problem, before));
     std::mem::forget((job, solved));
     delivered
+}
+
+/// The problem whose limits an answer obeys, and the mapping that its moves count from.
+pub fn to_export<'a>(
+    job: &'a Job,
+    solved: Option<&Distribution>,
+    warm_start: Option<WarmStart>,
+) -> (Cow<'a, Problem>, Option<Cow<'a, Current>>) {
+    let problem =
+        solved.map_or(Cow::Borrowed(&job.problem), |solved| learn::problem_of(job, solved));
+    let started_from = warm_start.map(export::starting_point).map(Cow::Owned);
+    (problem, job.problem.current.as_ref().map(Cow::Borrowed).or(started_from))
 }
 
 /// The job, the notes on its files, and its sites if a map is wanted. It refuses a job whose answer
@@ -114,8 +123,14 @@ fn load(
     Ok((job, notes, sites))
 }
 
+/// From here on, Ctrl-C stops the run and no longer ends the process.
+pub fn interruptible<'a>(started: Instant, job: &Job, meter: &'a Meter) -> Control<'a> {
+    STOP.store(false, Ordering::Relaxed);
+    Control::new(started, job.options.time_limit_s, &STOP, meter)
+}
+
 /// Ctrl-C ends a run with its best mapping; before the run, or a second time, it ends the process.
-fn stop_on_interrupt() -> std::io::Result<()> {
+pub fn stop_on_interrupt() -> std::io::Result<()> {
     const INTERRUPTED: i32 = 130;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
     let mut interrupts = runtime.block_on(async { signal(SignalKind::interrupt()) })?;
