@@ -1,7 +1,7 @@
 # Everything uses the release profile, so that HiGHS is built only once.
 CARGO_FLAGS := --release --locked
 PREMAP := target/release/premap
-PYTHON_SOURCES := bench deploy examples
+PYTHON_SOURCES := bench deploy examples python
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 # The unit tests build premap itself quickly and incrementally, with its assertions on.
@@ -9,7 +9,7 @@ own = --config profile.release.package.premap.$(1)
 CHECKED := $(call own,opt-level=0) $(call own,debug-assertions=true) $(call own,overflow-checks=true) \
 	$(call own,incremental=true) $(call own,codegen-units=256)
 
-.PHONY: run build unit test lint bench docker-check fuzz-api
+.PHONY: run build unit test lint bench docker-check install-check fuzz-api
 
 run: build
 	$(PREMAP) serve $(ARGS)
@@ -29,6 +29,7 @@ test: unit
 	cargo test $(CARGO_FLAGS) --doc
 	tests/embedding/check.sh $(CARGO_FLAGS) $(CHECKED)
 	pytest --quiet tests/browser
+	tests/python/check.sh
 
 lint:
 	@scripts/setup.sh lint
@@ -56,6 +57,10 @@ bench: build
 docker-check:
 	@scripts/setup.sh docker
 	python3 deploy/check.py $(ARGS)
+
+install-check:
+	@scripts/setup.sh install
+	scripts/install-check.sh $(ARGS)
 
 fuzz-api: build
 	@scripts/setup.sh test

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target needs and this machine lacks, and says so. Usage: setup.sh build|test|lint|bench|docker
+# Installs what a make target needs and this machine lacks, and says so. Usage: setup.sh build|test|lint|bench|docker|install
 set -eu
 cd "$(dirname "$0")/.."
 missing=""
@@ -53,6 +53,9 @@ case $1 in
         need nginx-light has nginx
         need time test -x /usr/bin/time
         requirements=bench/requirements.txt
+        ;;
+    install)
+        need curl has curl
         ;;
     docker)
         need debootstrap has debootstrap
