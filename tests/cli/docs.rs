@@ -7,8 +7,10 @@ use tempfile::TempDir;
 
 use crate::support::{PREMAP, ROOT, Server, command, run};
 
-/// Commands that build premap or start the server, which the test has done already.
-const SET_UP: [&str; 6] = ["make", "cargo", "docker", "git", "cd premap", "premap serve"];
+/// Commands that build premap or start the server, which this test has done already. CI runs the
+/// `make` targets, `tests/python/check.sh` runs `pip install`, and `make install-check` and
+/// `make docker-check` run the other two.
+const SET_UP: [&str; 5] = ["make", "pip install", "cargo install", "docker", "premap serve"];
 
 /// The lines of a page's `sh` blocks, in order.
 fn commands(page: &str) -> Vec<String> {
