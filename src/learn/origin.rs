@@ -32,6 +32,23 @@ pub fn origin(job: &Job, solved: &Scenarios, half_life: Option<f64>) -> Origin {
         Demand::Oracle { .. } => return Origin::Sampler,
         Demand::Known(_) => return Origin::Foreign,
     };
+    let made_as =
+        |chronological| origin_in_log(job, log, holdout, chronological, solved, half_life);
+    match made_as(chronological) {
+        // Release 0.1 read the same export without its dates, and so shuffled it.
+        Origin::Foreign if chronological => made_as(false),
+        origin => origin,
+    }
+}
+
+fn origin_in_log(
+    job: &Job,
+    log: &Log,
+    holdout: f64,
+    chronological: bool,
+    solved: &Scenarios,
+    half_life: Option<f64>,
+) -> Origin {
     if half_life.is_some_and(|samples| !chronological || samples < SHORTEST_HALF_LIFE) {
         return Origin::Foreign;
     }

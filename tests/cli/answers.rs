@@ -202,3 +202,20 @@ fn the_library_and_the_command_line_exchange_answers() {
     };
     assert_eq!(untimed(&written), untimed(&printed));
 }
+
+/// The fixtures are what that release printed for the examples. Never regenerate them.
+#[test]
+fn the_answers_of_release_0_1_verify_and_warm_start() {
+    for file in std::fs::read_dir(Path::new(ROOT).join("tests/cli/fixtures/0.1")).unwrap() {
+        let file = file.unwrap();
+        let example = format!("examples/{}", file.file_name().display());
+        let job = match file.file_name() == "warehouses.json" {
+            true => vec!["examples/warehouses.csv", "--demand", "examples/orders.csv"],
+            false => vec![&*example],
+        };
+        let path = file.path().into_os_string().into_string().unwrap();
+        let run = |verb, rest: &[&str]| premap(&[&[verb], &job[..], rest].concat(), "").json();
+        assert_eq!(run("verify", &[&path])["valid"], true, "{path}");
+        assert!(run("solve", &["--warm-start", &path])["result"]["moved"].is_u64(), "{path}");
+    }
+}
