@@ -77,6 +77,7 @@ const EXAMPLES: &[(&str, &str)] = embed!["../../../examples/":
     "lab-panels.json",
     "multicover.json",
     "multicut.json",
+    "placement.json",
     "steiner-tree.json",
     "vertex-cover.json",
 ];

@@ -7,6 +7,7 @@ import { panel } from "../lib/widgets.js";
 
 /** @type {[file: string, title: string, question: string, problem: string][]} */
 const EXAMPLES = [
+  ["placement", "Stock", "Which warehouses should keep each item?", "Placement"],
   ["lab-panels", "Lab panels", "Which panel should run each blood test?", "Set cover"],
   ["depots", "Depots", "Which depot should deliver to each town?", "Facility location"],
   ["multicover", "On-call cover", "Which engineers should each alert page?", "Multicover"],

@@ -98,7 +98,8 @@ export function uploadPanel() {
   /** @param {Error} error The readers name their settings as the command line does. */
   function refused(error) {
     if (!/ --[a-z]/.test(error.message)) return failure(error);
-    reading.open = true;
+    // These two name a file that is still to be chosen.
+    reading.open ||= !/ --(demand|current)$/.test(error.message);
     return [failure(error), h("p", { class: "footnote" }, FLAGS_HINT)];
   }
 
