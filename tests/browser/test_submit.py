@@ -79,7 +79,7 @@ def test_a_refused_file_is_explained_and_the_settings_mend_it(page, server):
 def test_two_columns_can_be_named(page, server):
     page.goto(server.url)
     attach(page, "Problem file", "sets.csv", "Paket,Ware\nbundle,tea\nbundle,toast\n")
-    page.get_by_text("How to read the files").click()
+    expect(page.get_by_role("alert")).to_contain_text("--column")
     page.get_by_label("Columns").fill("set=Paket; element=Ware")
     button(page, "Check files").click()
     expect(page.get_by_role("status")).to_contain_text("Ready to solve: 2 requests and 1 resource.")
