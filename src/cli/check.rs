@@ -75,8 +75,8 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     }
     match verdict.origin {
         Some(Origin::OtherSeed) => say(
-            "note: the distribution has this log's counts, but was made with another seed; set the \
-             job's options.seed to that one to check it in full",
+            "note: the distribution has this log's counts, but was made with another seed or order \
+             of samples; give the job that seed as options.seed to check it in full",
         ),
         Some(Origin::Sampler) => {
             say("note: these figures are for the samples that the solution says were drawn");

@@ -87,10 +87,10 @@ fn an_honest_answer_verifies_beside_a_dear_edge() {
         });
         let job = save(&folder, "job.json", job);
         let mut answer = premap(&["solve", &job], "").json();
-        // The solver shares out the whole of the dear edge, and may be off in its last digits.
+        // The solver shares out the whole of the dear edge, and what it overdraws must not count.
         let shares = answer["certificate"]["shares"].as_object_mut().unwrap().values_mut();
         for share in shares.filter_map(|row| row.get_mut("2-0")) {
-            *share = json!(share.as_f64().unwrap() * (1.0 + 1e-9));
+            *share = json!(share.as_f64().unwrap() * (1.0 + 1e-5));
         }
         let report = premap(&["verify", &job, "-"], &answer.to_string()).json();
         let proved = report["certified_bound"].as_f64().unwrap();
