@@ -10,6 +10,12 @@ trap '[ -z "$server" ] || kill "$server"; rm -rf "$folder"' EXIT
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target/install}"
 cd "$folder"
 
+# Cargo may take an earlier build of premap for this one, since the name and version are the same.
+install() {
+    cargo clean --quiet --release --manifest-path "$root/Cargo.toml" --package premap
+    cargo install --locked "$@"
+}
+
 check() {
     premap=$folder/$1/bin/premap
     job=$root/examples/lab-panels.json
@@ -27,12 +33,12 @@ check() {
     server=""
 }
 
-cargo install --locked --root from-git --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" premap "$@"
+install --root from-git --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" premap "$@"
 check from-git
 
 git clone --quiet "$root" clone
 (cd clone && cargo package --locked --no-verify --target-dir "$folder/packed")
 tar --extract --file packed/package/premap-*.crate
-cargo install --locked --root from-package --path premap-* "$@"
+install --root from-package --path premap-* "$@"
 check from-package
 echo "Both installations solve and serve."
