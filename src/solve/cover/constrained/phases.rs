@@ -10,7 +10,7 @@ use crate::solve::cover::subproblem::Subproblem;
 use crate::solve::rounds::{self, BoundStatus, Phases};
 use crate::solve::schedule::Schedule;
 use crate::solve::{Control, Incumbent, Instance, OutOfTime, random};
-use crate::{tune, verify};
+use crate::verify;
 
 /// The bound needs every slot at hand, with its part of the demand. A placement's bound seldom says
 /// much, so only a small one gets it.
@@ -26,6 +26,8 @@ const LATE_BOUND_DIVISOR: usize = 4;
 const SMALL_PLACEMENT: usize = 500;
 /// A pass of a search under constraints does about this many times the work of reading the job.
 const WORK_PER_ENTRY: usize = 3;
+/// These searches improve by rare jumps, so a run waits this many times longer before it stalls.
+const PATIENCE: usize = 4;
 /// The core is chosen afresh once the search has done this many times the work of choosing it.
 const SEARCH_PER_CORE: usize = 100;
 /// With no mapping after this much work, exact methods and ejection chains are called in.
@@ -90,7 +92,7 @@ pub fn run(
         enumeration: Enumeration::new(instance, cover, limits.clone()),
     };
     incumbent.aim_at_optimum(phases.enumeration.is_some());
-    let schedule = Schedule::new(WORK_PER_ENTRY * size).patient(tune("PATIENCE", 4.0) as usize);
+    let schedule = Schedule::new(WORK_PER_ENTRY * size).patient(PATIENCE);
     rounds::run(&mut phases, schedule, incumbent, control)
 }
 

@@ -40,7 +40,6 @@ pub fn cluster(
     clustering: &Clustering,
     random: &mut Random,
     control: &Control,
-    work: &mut usize,
 ) -> (IdVec<Item, Item>, usize) {
     let mut clusters = Clusters::new(graph, clustering);
     let mut order: Vec<Item> = graph.class.ids().collect();
@@ -56,7 +55,7 @@ pub fn cluster(
         if clusters.is_merged[item] {
             continue;
         }
-        clusters.rate_neighbours(item, random, work);
+        clusters.rate_neighbours(item, random);
         let target = match clusters.rated.is_empty() {
             true => loners.filter(|&leader| clusters.fits(item, leader)).or_else(|| {
                 loners = Some(item);
@@ -124,13 +123,12 @@ impl<'a> Clusters<'a> {
     }
 
     /// A net's weight is shared out among the item's fellow pins.
-    fn rate_neighbours(&mut self, item: Item, random: &mut Random, work: &mut usize) {
+    fn rate_neighbours(&mut self, item: Item, random: &mut Random) {
         let nets = &self.graph.nets[item];
         let (late, early) = nets.split_at(random.random_range(0..=nets.len()));
         let mut rated_pins = 0;
         for &net in early.iter().chain(late) {
             let pins = &self.graph.pins[net];
-            *work += 2;
             if pins.len() > LARGEST_RATED_NET {
                 continue;
             }
@@ -146,7 +144,6 @@ impl<'a> Clusters<'a> {
                 break;
             }
         }
-        *work += 2 * rated_pins;
     }
 
     /// Also clears the ratings.

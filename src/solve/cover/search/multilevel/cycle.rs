@@ -16,8 +16,6 @@ use crate::solve::random::Random;
 
 /// A level that keeps more than this share of its items is not worth having.
 const LEAST_SHRINKING: f64 = 0.85;
-/// The work of contracting, per pin kept.
-const CONTRACTION_WORK: usize = 10;
 /// Of the time left, the most that coarsening and the first placement may take.
 const COARSENING_TIME: f64 = 0.4;
 const FIRST_PLACEMENT_TIME: f64 = 0.3;
@@ -63,7 +61,6 @@ pub struct Cycle<'a> {
     pub budget: usize,
     pub random: &'a mut Random,
     pub control: &'a Control<'a>,
-    pub work: usize,
 }
 
 /// A coarser level, and which of its items holds each item of the level above.
@@ -144,7 +141,7 @@ impl<'a> Cycle<'a> {
             let Recipe { modesty, by_density, .. } = self.recipe;
             let clustering = Clustering { group: &group, fewest_items, modesty, by_density };
             let (cluster, count) =
-                cluster(graph, &clustering, self.random, &control, &mut self.work);
+                cluster(graph, &clustering, self.random, &control);
             if count as f64 > LEAST_SHRINKING * graph.len() as f64 || control.is_over() {
                 return levels;
             }
@@ -152,7 +149,6 @@ impl<'a> Cycle<'a> {
                 (PINS_PER_ITEM * count).max(FEWEST_PINS).max(self.budget / WORK_PER_PIN);
             let level =
                 Level { graph: graph.contracted(&cluster, count, most_pins, self.random), cluster };
-            self.work += CONTRACTION_WORK * graph.size().min(most_pins);
             group = level.lift(&group);
             levels.push(level);
         }
@@ -226,7 +222,6 @@ impl<'a> Cycle<'a> {
         let tariff = layout.loads().tariff();
         let is_feasible =
             step.is_last && heat_bath::settle(&mut layout, price, self.random, self.control);
-        self.work += layout.work();
         if cfg!(debug_assertions) {
             let loads = self.limits.emptied(&graph.items);
             let afresh = L::new(graph, self.terms, loads, &layout.holders()).cost();

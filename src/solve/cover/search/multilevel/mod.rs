@@ -24,7 +24,6 @@ use crate::model::{Cover, IdVec, Mapping, Problem, Resource, Scenarios};
 use crate::solve::Control;
 use crate::solve::cover::constraints::{Items, Loads, Tariff};
 use crate::solve::random::{self, Random};
-use crate::tune;
 use cycle::{Cycle, Placement};
 use hypergraph::Hypergraph;
 use recipe::Recipe;
@@ -32,14 +31,17 @@ use terms::Terms;
 
 /// The threads' prices together take at most about this many entries, a gigabyte.
 const MOST_PRICES: usize = 1 << 28;
-/// A cycle gains little from more passes than this, so a larger budget buys more cycles.
+/// A cycle gains little from more passes than this, so a larger budget buys more cycles...
 const MOST_PASSES: usize = 250;
+/// ...but a small job may take this much work in any case.
 const LEAST_LONGEST_CYCLE: usize = 3_000_000;
 /// Results are shared only between rounds, so a round must not be long.
 const MOST_CYCLES_PER_THREAD: usize = 4;
 /// Small, since a run affords only some tens of cycles.
 const POPULATION: usize = 10;
+/// The first rounds are short, so their results are soon outdone and not worth recombining.
 const YOUNG_ROUNDS: usize = 8;
+/// Under concentrated demand, fresh cycles seldom win after this many rounds.
 const FRESH_ROUNDS_IF_CONCENTRATED: usize = 3;
 /// Nets have whole weights, so a member's cost may be off by this share.
 const WEIGHT_ROUNDING: f64 = 1e-4;
@@ -231,26 +233,8 @@ impl<'a> Multilevel<'a> {
             Operator::Fresh | Operator::Recycle => {}
         }
         let limits = &self.limits;
-        let t0 = std::time::Instant::now();
-        let mut cycle = Cycle { terms: &terms, limits, recipe, budget, random, control, work: 0 };
+        let mut cycle = Cycle { terms: &terms, limits, recipe, budget, random, control };
         let placement = cycle.run(&self.finest, &parents);
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "{} {:?} {:.5} -> {:.5} {} h{:.3} p{:.1} m{:.2} {:?} {}M/{}M {:?}",
-                self.rounds,
-                operator,
-                parents.first().map_or(0.0, |p| p.cost),
-                placement.cost,
-                placement.is_feasible,
-                recipe.heat,
-                recipe.play,
-                recipe.last_play,
-                recipe.coarsest,
-                cycle.work / 1000000,
-                budget / 1000000,
-                t0.elapsed()
-            );
-        }
         let parent = model.filter(|_| !parents.is_empty());
         Child { member: Member { placement, recipe, usable: terms.usable }, parent }
     }

@@ -10,7 +10,6 @@ use super::state::{Alternative, State};
 use crate::model::{IdVec, Slot};
 use crate::solve::Control;
 use crate::solve::cover::subproblem::LocalResource;
-use crate::tune;
 
 const LONGEST_CHAIN: usize = 4;
 /// Of a larger block, only so many requests are considered for ejection.
@@ -29,7 +28,6 @@ pub struct Descent<'a> {
     is_queued: IdVec<LocalResource, bool>,
     /// Resources that nobody may join for now.
     pub barred: Vec<LocalResource>,
-    depth: usize,
 }
 
 impl<'a> Descent<'a> {
@@ -40,7 +38,6 @@ impl<'a> Descent<'a> {
             queue: VecDeque::new(),
             is_queued: IdVec::filled(state.blocks.len(), false),
             barred: Vec::new(),
-            depth: tune("DEPTH", LONGEST_CHAIN as f64) as usize,
         }
     }
 
@@ -136,7 +133,7 @@ impl<'a> Descent<'a> {
             }
         }
         state.shift(pick, slot);
-        for _ in 1..self.depth {
+        for _ in 1..LONGEST_CHAIN {
             let has_hope = state.cost() + fines_elsewhere.max(0.0) < goal;
             if state.fined_cost() < goal || !has_hope || !state.is_overfull(crowded) {
                 break;

@@ -14,7 +14,6 @@ use crate::solve::Control;
 use crate::solve::cover::constraints::{Gauge, Scale};
 use crate::solve::cover::subproblem::{LocalResource, Picks};
 use crate::solve::random::{Random, tolerated_rise};
-use crate::tune;
 
 /// The work of choosing a kick.
 const KICK_WORK: usize = 60;
@@ -24,6 +23,13 @@ const WEIGHT_RANGE: f64 = 1e6;
 const OPEN_FINE: f64 = 2.0;
 /// A resource that the bound never opens is still tried this often, against 1 for one that it does.
 const LEAST_FAVOUR: f64 = 0.1;
+/// After so many kicks, a weight is multiplied by the first factor if its limit is broken and by the
+/// second if not. They balance when the search is feasible two thirds of the time.
+const KICKS_PER_ADAPTATION: usize = 10;
+const WHILE_BROKEN: f64 = 1.1;
+const WHILE_KEPT: f64 = 0.95;
+/// The share of kicks that open or close resources. The others only move requests.
+const SITE_KICKS: f64 = 0.5;
 const MOST_DRAWS: usize = 12;
 
 /// The cheapest feasible picks seen.
@@ -65,7 +71,7 @@ impl<'s, 'a> Kicks<'s, 'a> {
         random: &'s mut Random,
         control: &Control<'s>,
     ) -> Self {
-        severity.resize(state.loads.constraints(), tune("SEV", 1.0));
+        severity.resize(state.loads.constraints(), 1.0);
         let mut kicks = Self {
             descent: Descent::new(state, control),
             scales: state.loads.scales(),
@@ -96,7 +102,7 @@ impl<'s, 'a> Kicks<'s, 'a> {
         let mut is_broken = vec![false; self.severity.len()];
         self.state.loads.retune(|constraint, gauge| is_broken[constraint] |= gauge.is_broken());
         for (severity, is_broken) in self.severity.iter_mut().zip(is_broken) {
-            let factor = if is_broken { tune("UP", 1.1) } else { tune("DOWN", 0.95) };
+            let factor = if is_broken { WHILE_BROKEN } else { WHILE_KEPT };
             *severity = (*severity * factor).clamp(1.0 / WEIGHT_RANGE.sqrt(), WEIGHT_RANGE);
         }
         self.set_weights();
@@ -108,8 +114,6 @@ impl<'s, 'a> Kicks<'s, 'a> {
         let start = self.state.assignment.work;
         self.descent.run_everywhere(self.state);
         best.consider(self.state);
-        let site_share = tune("SITE", 0.5);
-        let every = tune("EVERY", 10.0) as usize;
         for kick in 1.. {
             let progress = (self.state.assignment.work - start) as f64 / budget as f64;
             if progress >= 1.0 || self.descent.is_late(self.state) {
@@ -119,7 +123,7 @@ impl<'s, 'a> Kicks<'s, 'a> {
             self.state.assignment.work += KICK_WORK;
             let before = self.state.fined_cost();
             let tolerated = tolerated_rise(hottest * (1.0 - progress), self.random);
-            if self.random.random_bool(site_share) {
+            if self.random.random_bool(SITE_KICKS) {
                 self.change_sites()
             } else {
                 self.displace()
@@ -131,7 +135,7 @@ impl<'s, 'a> Kicks<'s, 'a> {
             if self.state.fined_cost() > before + tolerated + self.state.rounding {
                 self.state.undo_to(0);
             }
-            if kick % every == 0 {
+            if kick % KICKS_PER_ADAPTATION == 0 {
                 self.adapt_weights();
             }
         }

@@ -8,6 +8,8 @@ mod descent;
 mod kicks;
 mod state;
 
+use std::ops::RangeInclusive;
+
 use rand::RngExt;
 use rayon::prelude::*;
 
@@ -18,9 +20,20 @@ use crate::solve::cover::bound::TollAscent;
 use crate::solve::cover::constraints::Loads;
 use crate::solve::cover::subproblem::{Picks, Subproblem};
 use crate::solve::random::{self, Random};
-use crate::tune;
 use kicks::{Best, Kicks, Severity};
 use state::State;
+
+/// The most work of one run, for each request. Several short runs beat one long one.
+const RUN_WORK_PER_REQUEST: usize = 100_000;
+/// The share of runs that anneal before they kick.
+const ANNEALED_RUNS: f64 = 0.3;
+/// First temperatures are drawn from a range, since no one suits every job. For kicks they are
+/// shares of an open resource's mean cost, and for annealing of a request's.
+const KICK_HEAT: RangeInclusive<f64> = 0.001..=0.03;
+const ANNEALING_HEAT: RangeInclusive<f64> = 0.03..=0.3;
+/// Annealing ends at this share of its first temperature, and with this play (see [`Cooling`]).
+const COOLING: f64 = 0.03;
+const LAST_PLAY: f64 = 0.2;
 
 #[derive(Default)]
 pub struct Sites {
@@ -72,35 +85,26 @@ impl Chain<'_> {
         best.consider(&mut self.state);
         let until = self.state.assignment.work + self.round.budget;
         let longest =
-            (tune("RUN", 1e5) as usize * self.state.core.requests.len()).min(self.round.budget);
+            (RUN_WORK_PER_REQUEST * self.state.core.requests.len()).min(self.round.budget);
         for turn in first_turn.. {
             if self.state.assignment.work >= until || self.control.is_over() {
                 break;
             }
-            let fresh = (turn % 2 == 0 && self.random.random_bool(tune("FRESHP", 1.0)))
+            let fresh = (turn % 2 == 0)
                 .then(|| self.picks_from_bound())
                 .flatten();
-            let is_fresh = fresh.is_some();
             if let Some(picks) = fresh.as_ref().or(best.picks.as_ref()) {
                 self.state.assign_all(picks);
             }
-            let before = best.cost;
-            let anneals = self.random.random_bool(tune("ANN", 0.3));
-            if anneals {
+            if self.random.random_bool(ANNEALED_RUNS) {
                 self.anneal(longest / 2);
                 best.consider(&mut self.state);
             }
-            let heat = tune("KH", 0.03) * tune("KR", 0.03).powf(self.random.random());
+            let heat = self.draw(KICK_HEAT);
             let openness = self.round.ascent.map(|ascent| &ascent.openness);
             let mut own = Best { picks: None, cost: f64::INFINITY };
             Kicks::new(&mut self.state, openness, self.severity, self.random, self.control)
                 .run(longest, heat, &mut own);
-            if tune("V", 0.0) > 0.0 {
-                eprintln!(
-                    "fresh {is_fresh} ann {anneals} heat {heat:.4} {before:.1} -> {:.1} sev {:.3?} len {longest}",
-                    own.cost, self.severity
-                );
-            }
             if own.cost <= best.cost {
                 best = own;
             }
@@ -109,6 +113,11 @@ impl Chain<'_> {
             Some(picks) => self.state.core.mapping(picks.items()),
             None => self.state.mapping(),
         }
+    }
+
+    /// Evenly on a logarithmic scale.
+    fn draw(&mut self, range: RangeInclusive<f64>) -> f64 {
+        range.end() * (range.start() / range.end()).powf(self.random.random())
     }
 
     /// Each request at its nearest resources among a set that the bound has opened.
@@ -128,12 +137,12 @@ impl Chain<'_> {
     fn anneal(&mut self, budget: usize) {
         let cost = self.state.cost();
         let price = if cost > 0.0 { cost / self.state.loads.items.len() as f64 } else { 1.0 };
-        let heat = tune("AH", 0.3) * 0.1f64.powf(self.random.random());
+        let heat = self.draw(ANNEALING_HEAT);
         let cooling = Cooling {
             hot: heat * price,
-            cold: 0.03 * heat * price,
-            first_play: tune("AP", 1.0) * heat.sqrt(),
-            last_play: tune("AP1", 0.2),
+            cold: COOLING * heat * price,
+            first_play: heat.sqrt(),
+            last_play: LAST_PLAY,
             budget,
         };
         heat_bath::anneal(&mut self.state, cooling, self.random, self.control);
