@@ -52,6 +52,7 @@ bench: build
 	python bench/placement.py $(PREMAP) $(if $(PLACEMENTS),--jobs $(PLACEMENTS))
 	python bench/location.py $(PREMAP) $(if $(LOCATIONS),--jobs $(LOCATIONS))
 	python bench/large_placement.py $(PREMAP)
+	python bench/large_cover.py $(PREMAP) $(if $(LOG),--log $(LOG))
 	python bench/lookups.py $(PREMAP)
 
 docker-check:

@@ -47,7 +47,8 @@ def main() -> None:
             Path(scratch, f"{name}.json").write_text(json.dumps(generated(*shape)))
         jobs = sorted((args.jobs or Path(scratch)).glob("*.json"))
         for job in jobs:
-            ours = solve(args.premap, job, args.seconds)
+            # At its default gap, premap may stop a unit above the optimum.
+            ours = solve(args.premap, job, args.seconds, "--gap", "0")
             result = (ours.answer or {})["result"]
             command = [sys.executable, str(Path(__file__).with_name("mip.py")), str(job), str(args.seconds)]
             theirs = run(command, args.seconds + OVERRUN_SECONDS).answer or {}

@@ -69,18 +69,3 @@ pub use library::{
     Answer, Capacity, Constraints, Demand, Distances, Edge, Error, ErrorKind, Estimate, Fault, Job,
     JobBuilder, Problem, Progress, Set, Site, Solver, StopHandle, StopReason, Verified,
 };
-
-pub(crate) fn tune(k: &str, d: f64) -> f64 {
-    // TUNING
-    static T: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::var("TUNE")
-            .unwrap_or_default()
-            .split(' ')
-            .filter_map(|a| {
-                let (k, v) = a.split_once('=')?;
-                Some((k.to_string(), v.parse().ok()?))
-            })
-            .collect()
-    });
-    T.iter().rev().find(|x| x.0 == k).map_or(d, |x| x.1)
-}

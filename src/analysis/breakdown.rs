@@ -1,9 +1,14 @@
 //! A mapping's cost, split by resource or by scenario.
 
+use rayon::prelude::*;
+
 use super::stock::Stock;
 use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource, Rows, Scenarios};
 use crate::routing::ResourceSet;
 use crate::verify;
+
+/// Each task sets up a coster of its own, so it must be long.
+const SCENARIOS_PER_TASK: usize = 50_000;
 
 /// The parts of the expected cost.
 pub struct Breakdown {
@@ -66,8 +71,9 @@ pub fn scenario_costs(
     mapping: &Mapping,
     scenarios: &Rows<usize, Request>,
 ) -> Vec<f64> {
-    let mut coster = ScenarioCoster::new(problem, mapping);
-    scenarios.iter().map(|scenario| coster.charge(scenario)).collect()
+    let all = (0..scenarios.len()).into_par_iter().with_min_len(SCENARIOS_PER_TASK);
+    let coster = || ScenarioCoster::new(problem, mapping);
+    all.map_init(coster, |coster, k| coster.charge(&scenarios[k])).collect()
 }
 
 /// Prices one scenario after another.

@@ -114,7 +114,8 @@ fn swaps(
     let is_free = |resource: &Resource| !cover.pins(request).contains(resource);
     let replaced =
         present.iter().copied().max_by(|a, b| is_free(a).cmp(&is_free(b)).then(order(a, b)));
-    let choices = cover.choices[request].iter().map(|choice| choice.resource);
+    let choices = cover.choices.of(request);
+    let choices = choices.iter().map(|choice| choice.resource);
     let mut others: Vec<_> = choices.filter(|r| present.binary_search(r).is_err()).collect();
     others.sort_by(&order);
     let swap = |other| {

@@ -53,6 +53,9 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
         "certified_bound": verdict.recomputed.certified_bound,
         "gap": verdict.recomputed.gap,
     });
+    if let Some(bound) = verdict.recomputed.stronger_bound {
+        report["stronger_bound"] = bound.into();
+    }
     if let Some(cost) = verdict.recomputed.log_cost {
         report["log_cost"] = cost.into();
     }
@@ -64,7 +67,7 @@ pub fn verify(arguments: &Arguments) -> Result<(), Failure> {
     say(format_args!(
         "verified: every request is served{within}, at {}; no mapping costs less than {}",
         figure(verified.expected_cost),
-        figure(verified.certified_bound)
+        figure(verified.stronger_bound.unwrap_or(0.0).max(verified.certified_bound))
     ));
     if let Some(cost) = verified.log_cost.filter(|_| verdict.origin.is_some()) {
         say(format_args!(

@@ -129,18 +129,21 @@ pub fn interruptible<'a>(started: Instant, job: &Job, meter: &'a Meter) -> Contr
     Control::new(started, job.options.time_limit_s, &STOP, meter)
 }
 
-/// Ctrl-C ends a run with its best mapping; before the run, or a second time, it ends the process.
+/// Ctrl-C or SIGTERM ends a run with its best mapping. Before the run, or a second time, it ends the
+/// process, with the exit code that a shell gives for that signal.
 pub fn stop_on_interrupt() -> std::io::Result<()> {
-    const INTERRUPTED: i32 = 130;
+    const KILLED_BY_SIGNAL: i32 = 128;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let mut interrupts = runtime.block_on(async { signal(SignalKind::interrupt()) })?;
-    let listen = async move {
-        while interrupts.recv().await.is_some() {
-            if STOP.swap(true, Ordering::Relaxed) {
-                std::process::exit(INTERRUPTED);
+    for kind in [SignalKind::interrupt(), SignalKind::terminate()] {
+        let mut signals = runtime.block_on(async { signal(kind) })?;
+        runtime.spawn(async move {
+            while signals.recv().await.is_some() {
+                if STOP.swap(true, Ordering::Relaxed) {
+                    std::process::exit(KILLED_BY_SIGNAL + kind.as_raw_value());
+                }
             }
-        }
-    };
-    std::thread::spawn(move || runtime.block_on(listen));
+        });
+    }
+    std::thread::spawn(move || runtime.block_on(std::future::pending::<()>()));
     Ok(())
 }

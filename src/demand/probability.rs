@@ -1,6 +1,15 @@
 //! `g` straight from a distribution, for any block of requests.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use crate::model::{Distribution, Id, IdVec, Mapping, Request, Resource, Scenario, Scenarios};
+
+/// From this many requests over all scenarios, a pass is shared out. The parts do not depend on the
+/// number of threads, so neither does the sum.
+const WORTH_THREADS: usize = 500_000;
+const PARTS: usize = 8;
 
 impl Scenarios {
     /// `g({u})` for every request.
@@ -11,6 +20,43 @@ impl Scenarios {
             sum.min(1.0) + 0.0
         };
         self.containing().iter().map(chance).collect()
+    }
+
+    fn usage(&self, mapping: &Mapping, resources: usize) -> IdVec<Resource, f64> {
+        let count = self.members().len();
+        if self.members().items().len() < WORTH_THREADS {
+            return self.usage_in(0..count, mapping, resources);
+        }
+        let bounds = |part| part * count / PARTS;
+        let of_part = |part| self.usage_in(bounds(part)..bounds(part + 1), mapping, resources);
+        let parts: Vec<_> = (0..PARTS).into_par_iter().map(of_part).collect();
+        parts[0].ids().map(|r| parts.iter().map(|usage| usage[r]).sum()).collect()
+    }
+
+    fn usage_in(
+        &self,
+        part: Range<usize>,
+        mapping: &Mapping,
+        resources: usize,
+    ) -> IdVec<Resource, f64> {
+        let mut usage = IdVec::filled(resources, 0.0);
+        let mut last_seen = IdVec::<Resource, usize>::filled(resources, usize::MAX);
+        let has_one_each = mapping.iter().all(|row| row.len() == 1);
+        for k in part {
+            let probability = self.probability()[k];
+            let mut pay = |&r: &Resource| {
+                usage[r] += probability * f64::from(last_seen[r] != k);
+                last_seen[r] = k;
+            };
+            let members = self.members()[k].iter();
+            // This spares the look-up of each row's place, which mostly misses the cache.
+            if has_one_each {
+                members.for_each(|u| pay(&mapping.items()[u.index()]));
+            } else {
+                members.flat_map(|&u| &mapping[u]).for_each(pay);
+            }
+        }
+        usage
     }
 }
 
@@ -64,19 +110,10 @@ impl Distribution {
 
     /// For each resource, the probability that `mapping` makes use of it.
     pub fn usage(&self, mapping: &Mapping, resources: usize) -> IdVec<Resource, f64> {
-        let mut usage = IdVec::filled(resources, 0.0);
         if let Self::Scenarios(scenarios) = self {
-            let mut last_seen = IdVec::<Resource, usize>::filled(resources, usize::MAX);
-            for ((k, members), &probability) in
-                scenarios.members().enumerate().zip(scenarios.probability())
-            {
-                for &r in members.iter().flat_map(|&u| &mapping[u]) {
-                    usage[r] += if last_seen[r] == k { 0.0 } else { probability };
-                    last_seen[r] = k;
-                }
-            }
-            return usage;
+            return scenarios.usage(mapping, resources);
         }
+        let mut usage = IdVec::filled(resources, 0.0);
         for (weight, chance) in self.components() {
             let mut hit = IdVec::<Resource, f64>::filled(resources, 0.0);
             mapping.pairs().for_each(|(u, &r)| hit[r] = either(hit[r], chance[u]));

@@ -11,7 +11,7 @@ use super::schema::constraints::MappingBody;
 use super::wire::Unread;
 use super::{certificate, json, text};
 use crate::model::{
-    Certificate, Current, IdVec, Mapping, Names, Problem, Request, Resource, WarmStart,
+    Certificate, Current, IdVec, Mapping, Names, Problem, Request, Resource, Stronger, WarmStart,
 };
 use crate::verify::check_mapping;
 
@@ -48,7 +48,11 @@ pub fn read_mapping(problem: &Problem, bytes: &[u8]) -> Result<Mapping, InputErr
     json::document(bytes, |value| mapping_within(problem, Unread::new(value)))
 }
 
-pub fn read_certificate(problem: &Problem, bytes: &[u8]) -> Result<Certificate, InputError> {
+/// The certificate, and its `stronger` part.
+pub fn read_certificate(
+    problem: &Problem,
+    bytes: &[u8],
+) -> Result<(Certificate, Option<Stronger>), InputError> {
     json::document(bytes, |value| certificate::read(value, &mut Lookup::strict(Some(problem))))
 }
 
@@ -71,8 +75,8 @@ pub fn read_warm_start(
     let lookup = || Lookup::lenient(problem);
     let Current { mapping, listed: known } =
         json::document(mapping, |value| partial_mapping(Unread::new(value), lookup()))?;
-    let certificate =
-        json::document(certificate, |value| certificate::read(value, &mut lookup())).ok();
+    let read = json::document(certificate, |value| certificate::read(value, &mut lookup()));
+    let certificate = read.ok().map(|(certificate, _)| certificate);
     Ok(WarmStart { mapping, known, certificate })
 }
 

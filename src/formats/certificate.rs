@@ -4,8 +4,9 @@ use super::json::{self, repeated_key};
 use super::limits::MAX_AMOUNT;
 use super::lookup::{ByCapacity, Lookup};
 use super::numbering::Numbering;
+use super::stronger::{self, GroupsBody, MoatsBody};
 use super::wire::{Map, Range, Unread, number, object};
-use crate::model::{Certificate, Cover, Id, IdVec, Rows, Structure, Tolls};
+use crate::model::{Certificate, Cover, Id, IdVec, Rows, Stronger, Structure, Tolls};
 
 /// The product of two amounts.
 const MAX_PRICE: f64 = MAX_AMOUNT * MAX_AMOUNT;
@@ -16,6 +17,8 @@ object! {
     struct CoverCertificate, enum CoverField {
         required Prices(prices): Map<Price>,
         optional Tolls(tolls): TollsBody,
+        /// Proves `stronger_bound`, with a price for each clique or odd cycle.
+        optional Stronger(stronger): GroupsBody,
     }
 }
 
@@ -30,25 +33,32 @@ object! {
 object! {
     struct NetworkCertificate, enum NetworkField {
         required Shares(shares): Map<Map<Price>>,
+        /// Proves `stronger_bound`, by giving the edges of a Steiner tree a direction.
+        optional Stronger(stronger): MoatsBody,
     }
 }
 
-pub fn read(value: json::Value, lookup: &mut Lookup) -> Option<Certificate> {
+/// The certificate, and its `stronger` part.
+pub fn read(value: json::Value, lookup: &mut Lookup) -> Option<(Certificate, Option<Stronger>)> {
+    let mut stronger = None;
     match &lookup.problem?.structure {
         Structure::Cover(cover) => {
             let (mut prices, mut tolls) = (None, Tolls::default());
             Unread::<CoverCertificate>::new(value).fields(|field| match field {
                 CoverField::Prices(value) => prices = lookup.numbers(value),
                 CoverField::Tolls(value) => tolls = read_tolls(value, cover, lookup),
+                CoverField::Stronger(value) => stronger = stronger::read_groups(value, lookup),
             });
             let prices = Numbering::unchanged(lookup.request_count()).numbers(&prices?, 0.0);
-            Some(Certificate::Prices(prices, tolls))
+            Some((Certificate::Prices(prices, tolls), stronger))
         }
         Structure::Network(_) => {
             let mut certificate = None;
-            let body = Unread::<NetworkCertificate>::new(value);
-            body.fields(|NetworkField::Shares(value)| certificate = read_shares(value, lookup));
-            certificate
+            Unread::<NetworkCertificate>::new(value).fields(|field| match field {
+                NetworkField::Shares(value) => certificate = read_shares(value, lookup),
+                NetworkField::Stronger(value) => stronger = stronger::read_moats(value, lookup),
+            });
+            Some((certificate?, stronger))
         }
     }
 }

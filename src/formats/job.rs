@@ -134,6 +134,7 @@ impl Draft {
         };
         problem.current = self.current.map(|rows| numbering.partial_mapping(&rows));
         self.constraints.apply(&root.key("constraints"), &mut problem, &numbering, limits);
+        problem::list_if_needed(&root.key("problem"), &mut problem, limits);
         let demand = demand.finish(&root.key("distribution"), &numbering, limits)?;
         let options = self.options.finish();
         if let Err(misfit) = check_fit(options.algorithm, &problem, &demand) {

@@ -15,6 +15,9 @@ pub(super) const PLACEMENT_PAIRS: Cap =
     Cap::fixed(100_000_000, "pairs of a request and a resource in a placement");
 pub(super) const CAPACITIES: Cap = Cap::fixed(1024, "capacities");
 
+/// Pairs from coordinates take no memory, only a moment in each round of pricing.
+const LOCATED_PAIRS_PER_CHOICE: usize = 80;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -22,7 +25,7 @@ pub struct Limits {
     pub max_file_bytes: usize,
     pub max_requests: usize,
     pub max_resources: usize,
-    /// (request, resource) pairs of a covering problem: set members, or clients × facilities.
+    /// (request, resource) pairs of a covering problem: set members, or entries of a distance table.
     pub max_choices: usize,
     /// Edges × requests of a multicut or Steiner tree.
     pub max_network_size: usize,
@@ -93,6 +96,16 @@ impl Limits {
             "pairs of a request and a resource that may serve it",
             "max_choices",
         )
+    }
+
+    pub(super) fn located_pairs(&self) -> Cap {
+        let most = self.max_choices.saturating_mul(LOCATED_PAIRS_PER_CHOICE);
+        Cap::new(most, "pairs of a client and a facility at coordinates", "80 times max_choices")
+    }
+
+    pub(super) fn constrained_pairs(&self) -> Cap {
+        let what = "pairs of a client and a facility in a job with constraints or fixed costs";
+        Cap::new(self.max_choices, what, "max_choices")
     }
 
     pub(super) fn capacity_entries(&self) -> Cap {

@@ -8,7 +8,7 @@ use super::place::Place;
 use super::problem::ids::intern;
 use super::schema::constraints::MappingBody;
 use super::wire::{Map, Number, Range, Unread, number};
-use crate::model::{Id, IdVec, Names, Problem, Request, Resource};
+use crate::model::{Id, IdVec, Names, Problem, Request, Resource, Vertex};
 
 number!(AnyNumber: Range::between(f64::MIN, f64::MAX));
 
@@ -67,6 +67,10 @@ impl<'a> Lookup<'a> {
 
     pub fn resource(&self, at: &Place, name: &str) -> Option<Resource> {
         self.find(at, "resource", &self.problem?.resources, name)
+    }
+
+    pub fn vertex(&self, at: &Place, name: &str) -> Option<Vertex> {
+        self.find(at, "vertex", &self.problem?.network()?.vertices, name)
     }
 
     #[inline]

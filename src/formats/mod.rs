@@ -24,6 +24,7 @@ mod problem;
 pub mod report;
 mod result;
 pub mod schema;
+mod stronger;
 mod text;
 mod wire;
 mod write;
@@ -44,7 +45,7 @@ pub use job::{Submission, check_fit, read_job, read_job_to_evaluate};
 pub use limits::Limits;
 pub use result::ResultBody;
 pub use schema::values::is_name;
-pub use write::{List, certificate_json, loads_json, mapping_json, scenarios_json};
+pub use write::{List, loads_json, mapping_json, proof_json, scenarios_json};
 
 #[cfg(all(test, feature = "server"))]
 mod tests;

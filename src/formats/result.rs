@@ -14,6 +14,9 @@ pub struct ResultBody {
     pub lower_bound: f64,
     /// The bound that the certificate proves.
     pub certified_bound: f64,
+    /// The bound that the certificate's `stronger` part proves, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stronger_bound: Option<f64>,
     /// `(expected_cost - lower_bound) / expected_cost`, and 0 where the cost is 0.
     pub gap: f64,
     /// The cost of giving each request the option that is cheapest for it alone. Under constraints
@@ -89,6 +92,8 @@ impl ResultBody {
             expected_cost: solution.expected_cost,
             lower_bound: solution.lower_bound,
             certified_bound: solution.certified_bound,
+            stronger_bound: (solution.stronger.as_ref())
+                .map(|stronger| stronger.bound.min(solution.lower_bound)),
             gap: solution.gap(),
             baseline_cost: solution.baseline_cost,
             current_cost: solution.current_cost,

@@ -3,8 +3,9 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::schema::demand::{DemandType, DistributionBody};
+use super::stronger;
 use super::wire::{TAG, Tagged};
-use crate::model::{Certificate, IdVec, Mapping, Problem, Resource, Scenarios, Tolls};
+use crate::model::{Certificate, IdVec, Mapping, Problem, Resource, Scenarios, Solution, Tolls};
 
 /// An iterator written as a JSON list.
 pub struct List<I>(pub I);
@@ -89,7 +90,20 @@ fn prices_json(problem: &Problem, prices: &[f64], tolls: &Tolls) -> Vec<u8> {
     })
 }
 
-pub fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8> {
+/// The solution's certificate, with its `stronger` part if it has one.
+pub fn proof_json(problem: &Problem, solution: &Solution) -> Vec<u8> {
+    let mut json = certificate_json(problem, &solution.certificate);
+    if let Some(stronger) = &solution.stronger {
+        // In place of the closing brace.
+        json.pop();
+        json.extend(b",\"stronger\":");
+        json.extend(stronger::json(problem, &stronger.proof));
+        json.push(b'}');
+    }
+    json
+}
+
+pub(super) fn certificate_json(problem: &Problem, certificate: &Certificate) -> Vec<u8> {
     match certificate {
         Certificate::Prices(prices, tolls) => prices_json(problem, prices, tolls),
         Certificate::Shares(shares) => {

@@ -125,10 +125,8 @@ impl Fitter<'_> {
 
     fn completed(&self, mut solution: Solution, solved: Option<Scenarios>) -> Solution {
         solution.solved = solved;
-        let warning = solve::APPROXIMATE_BASELINE.to_owned();
-        if self.references.is_baseline_approximate && !solution.warnings.contains(&warning) {
-            solution.warnings.push(warning);
-        }
+        let warning = self.references.warning.clone();
+        solution.warnings.extend(warning.filter(|warning| !solution.warnings.contains(warning)));
         let assessment = (self.assess)(&solution.mapping);
         solution.estimate = assessment.estimate;
         solution.warnings.extend(assessment.warnings);

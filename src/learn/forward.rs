@@ -14,12 +14,16 @@ use super::task::Task;
 use super::verdict::{self, MOST_VALIDATED_REQUESTS, TRIAL_GAP, Trust, Verdict};
 use crate::model::{Mapping, NoMapping, Solution};
 use crate::solve::Control;
-use crate::tune;
 
 /// The latest share of the samples before the held-out ones, on which fits are compared.
 const VALIDATION_SHARE: f64 = 0.2;
+/// Of the time left: for validation, and then for the fit that gives the estimate.
+const VALIDATION_TIME: f64 = 0.45;
+const ESTIMATE_TIME: f64 = 0.3;
 /// Half-lives as shares of the fitted samples, tried in turn until two in a row do no better.
-const HALF_LIVES: [f64; 4] = [0.4, 0.16, 0.064, 0.025];
+const HALF_LIVES: [f64; 3] = [0.25, 0.08, 0.025];
+/// On a larger log a placement gains nothing from a prior, and its trials need the time.
+const LARGEST_SHUFFLED: usize = 100_000;
 /// With a shorter half-life than this many samples, a fit would follow chance.
 pub const SHORTEST_HALF_LIFE: f64 = 20.0;
 
@@ -45,9 +49,9 @@ pub fn learn(
     let unfitted = Fitter { task, log, references, assess: &as_fallback };
     unfitted.announce(control);
 
-    let verdict = validate(task, &past, &known_then, &control.portion(tune("VT", 0.45)));
+    let verdict = validate(task, &past, &known_then, &control.portion(VALIDATION_TIME));
     let Verdict { prior, start, trust } = verdict;
-    let allowed = control.portion(tune("ET", 0.25));
+    let allowed = control.portion(ESTIMATE_TIME);
     let tested = task.trial(prior, &past, TRIAL_GAP, start.as_ref(), &allowed).ok().or(start);
     let is_trusted = match (&tested, fallback) {
         (Some(tested), Some(fallback)) => {
@@ -82,10 +86,11 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
     let sample = log::latest(past, MOST_VALIDATED_REQUESTS);
     let (fitting, validation) = log::split_latest(&sample, VALIDATION_SHARE);
     let mut priors = Prior::ladder(task.problem, past);
-    priors.iter_mut().for_each(|prior| {
-        prior.expects_newcomers = task.problem.has_capacities() && tune("NEW", 1.0) > 0.0
-    });
+    priors.iter_mut().for_each(|prior| prior.expects_newcomers = task.problem.has_capacities());
     let first = priors.pop().unwrap_or(Prior::NONE);
+    if task.problem.is_placement() && past.items().len() > LARGEST_SHUFFLED {
+        priors.clear();
+    }
     let half_lives = HALF_LIVES.iter().map(|share| (share * fitting.len() as f64).round());
     let half_lives: Vec<f64> =
         half_lives.filter(|&samples| samples >= SHORTEST_HALF_LIFE).collect();
@@ -99,14 +104,6 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
         let start = start.map(|trial| &trial.solution);
         let solution = task.trial(prior, &fitting, TRIAL_GAP, start, &allowed).ok()?;
         let trial = Trial { prior, costs: task.costs(&solution.mapping, &validation), solution };
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:?} {:.4} at {:.2}",
-                prior,
-                trial.costs.iter().sum::<f64>() / trial.costs.len() as f64,
-                control.started.elapsed().as_secs_f64()
-            );
-        }
         Some(trial)
     };
     let Some(mut best) = attempt(first, None) else {
@@ -128,6 +125,13 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
             }
             // A sudden change may show only at a half-life that is shorter still.
             Some(trial) if trial.costs == best.costs => {}
+            // Past the best half-life, costs only rise.
+            Some(trial)
+                if best.prior.half_life.is_some()
+                    && verdict::is_safe(&trial.costs, &best.costs) =>
+            {
+                break;
+            }
             _ => failures += 1,
         }
     }

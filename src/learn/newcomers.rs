@@ -9,7 +9,6 @@ use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::log::{self, Log};
-use crate::tune;
 
 /// The latest share of the log, over which the arrivals of new requests are counted.
 const RECENT_SHARE: f64 = 0.2;
@@ -32,9 +31,7 @@ pub fn scenarios(requests: usize, log: &Log) -> (Log, f64) {
     // A sample stands here once for each request in it that was new.
     let arrivals =
         recent.pairs().filter(|&(_, &u)| seen_earlier[u] == 0.0).map(|(at, _)| &recent[at]);
-    let companies: Vec<_> = arrivals
-        .filter(|sample| sample.len() <= tune("COMP", LARGEST_COMPANY as f64) as usize)
-        .collect();
+    let companies: Vec<_> = arrivals.filter(|sample| sample.len() <= LARGEST_COMPANY).collect();
     let mut scenarios = Log::default();
     if newcomers.is_empty() || companies.is_empty() {
         return (scenarios, 0.0);

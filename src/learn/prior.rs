@@ -8,7 +8,6 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::log::{self, Log};
 use super::newcomers;
 use crate::model::{Problem, Request, Scenarios};
-use crate::tune;
 
 /// The shuffled copies of a log hold about this many requests in all, which bounds what they cost
 /// the solver.
@@ -101,7 +100,7 @@ impl Prior {
             true => newcomers::scenarios(requests, log),
             false => (Log::default(), 0.0),
         };
-        let newcomer_weight = tune("NEW", 1.0) * newcomer_weight * weights.iter().sum::<f64>();
+        let newcomer_weight = newcomer_weight * weights.iter().sum::<f64>();
         let per_copy = self.shuffled / copies as f64;
         let all = (kept.iter().zip(weights.iter().map(|weight| weight * (1.0 - self.shuffled))))
             .chain(shuffled.iter().zip(weights.iter().cycle().map(|weight| weight * per_copy)))

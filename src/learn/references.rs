@@ -1,20 +1,16 @@
 //! The mappings that owe nothing to a fit: what a fit must beat, and what is returned if none does.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use super::log::{self, Log};
 use super::task::Task;
 use crate::model::Mapping;
-use crate::solve::{self, Control};
+use crate::solve::{self, Control, Hurry};
 use crate::verify;
-
-/// Of the time left, for the baseline, so that some remains to improve on it.
-const BASELINE_TIME: f64 = 0.5;
 
 pub struct References<'a> {
     /// `None` if the rule breaks a constraint.
     pub baseline: Option<Mapping>,
-    pub is_baseline_approximate: bool,
+    /// If the baseline was cut short.
+    pub warning: Option<String>,
     /// `current`, if it serves every request.
     pub current: Option<&'a Mapping>,
     is_current_feasible: bool,
@@ -31,19 +27,13 @@ impl<'a> References<'a> {
     /// Under constraints the baseline goes by the frequencies in `log`.
     pub fn new(task: Task<'a>, log: &Log, control: &Control) -> Self {
         let problem = task.problem;
-        let allowed = control.portion(BASELINE_TIME);
-        let was_cut_short = AtomicBool::new(false);
-        let must_stop = || {
-            let is_over = allowed.is_over();
-            was_cut_short.fetch_or(is_over, Ordering::Relaxed);
-            is_over
-        };
+        let hurry = Hurry::new(control);
         let chance = log::frequencies(problem.requests.len(), log);
-        let baseline = solve::baseline(problem, &chance, &must_stop);
+        let baseline = solve::baseline(problem, &chance, &|| hurry.is_due());
         let current = verify::complete_current(problem);
         Self {
             baseline,
-            is_baseline_approximate: was_cut_short.into_inner(),
+            warning: hurry.warning(),
             current,
             is_current_feasible: current.is_some_and(|mapping| verify::obeys(problem, mapping)),
         }

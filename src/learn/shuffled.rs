@@ -18,6 +18,9 @@ const ENOUGH_SAMPLES: usize = 4_000;
 /// more of it where validation saw only a part of the log.
 const VALIDATION_TIME: f64 = 0.4;
 const THINNED_VALIDATION_TIME: f64 = 0.15;
+/// Trials that cannot afford this many passes over a thinned log tell nothing. Such a log needs
+/// little help, so it then gets the middle prior, and its fit gets the time.
+const TRIAL_PASSES: usize = 400;
 /// Of the time left, for each prior but the last. The first has the most to do.
 const RUNG_TIME: f64 = 0.5;
 
@@ -77,6 +80,10 @@ impl Shuffled<'_> {
         let folds = FOLDS.min(sample.len());
         if folds < 2 {
             return Verdict { prior: priors[0], start: None, trust: Trust::Lost };
+        }
+        if is_thinned && !control.allows(TRIAL_PASSES * sample.items().len()) {
+            let prior = priors[priors.len() / 2];
+            return Verdict { prior, start: None, trust: Trust::Untested };
         }
         let used = (ENOUGH_SAMPLES * folds).div_ceil(sample.len()).min(folds);
         let mut fallback_costs = Vec::new();

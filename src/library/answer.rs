@@ -121,6 +121,11 @@ impl Answer {
         self.result.certified_bound
     }
 
+    /// The bound that the certificate's `stronger` part proves, if it has one.
+    pub fn stronger_bound(&self) -> Option<f64> {
+        self.result.stronger_bound
+    }
+
     /// The distance from the lower bound to the cost, as a share of the cost.
     pub fn gap(&self) -> f64 {
         self.result.gap

@@ -51,24 +51,29 @@ pub fn check(job: &Job, json: &[u8]) -> Result<Verdict, Error> {
         let mapping = formats::read_mapping(problem, answer.mapping.get().as_bytes())
             .map_err(|error| Error::misfit("mapping", error))?;
         let cost = verify::expected_cost(problem, &distribution, &mapping);
-        let proof = match &answer.certificate {
+        let (proof, stronger) = match &answer.certificate {
             Some(json) => {
-                let certificate = formats::read_certificate(problem, json.get().as_bytes())
-                    .map_err(|error| Error::misfit("certificate", error))?;
-                verify::proof(problem, &distribution, &certificate)
+                let (certificate, stronger) =
+                    formats::read_certificate(problem, json.get().as_bytes())
+                        .map_err(|error| Error::misfit("certificate", error))?;
+                let stronger =
+                    stronger.map(|it| verify::stronger_proof(problem, &distribution, &it));
+                (verify::proof(problem, &distribution, &certificate), stronger)
             }
             // No cost is negative, so 0 is a bound without any certificate.
-            None => Proof::default(),
+            None => (Proof::default(), None),
         };
+        let stronger_bound = stronger.map(|stronger| stronger.bound);
+        let best_bound = stronger_bound.unwrap_or(0.0).max(proof.bound);
         let mut refuted = broken_constraints(problem, &mapping);
         refuted.extend(false_loads(problem, &mapping, &answer)?);
         if origin == Some(Origin::Foreign) {
             refuted.push(foreign_distribution());
         } else {
-            refuted.extend(claims.refuted(cost, &proof));
+            refuted.extend(claims.refuted(cost, &proof, best_bound));
             refuted.extend(claims.refuted_of_current(problem, &distribution, &mapping));
         }
-        let mut unchecked = claims.unchecked(problem, cost, proof.bound, origin);
+        let mut unchecked = claims.unchecked(problem, cost, proof.bound, best_bound, origin);
         if answer.distribution.is_some()
             && !matches!(origin, Some(Origin::Remade | Origin::Foreign))
         {
@@ -79,7 +84,8 @@ pub fn check(job: &Job, json: &[u8]) -> Result<Verdict, Error> {
         let recomputed = Verified {
             expected_cost: cost,
             certified_bound: proof.bound,
-            gap: relative_gap(cost, proof.bound),
+            stronger_bound,
+            gap: relative_gap(cost, best_bound),
             log_cost: log.flatten().map(|log| verify::expected_cost(problem, &log, &mapping)),
             unchecked,
         };
@@ -163,6 +169,7 @@ fn false_claim(name: &str, claim: f64, truth: &str) -> Fault {
 struct Claims {
     expected_cost: Option<f64>,
     certified_bound: Option<f64>,
+    stronger_bound: Option<f64>,
     lower_bound: Option<f64>,
     gap: Option<f64>,
     current_cost: Option<f64>,
@@ -179,11 +186,12 @@ impl Claims {
             .map_err(|error| Error::invalid("", format!("the solution's \"result\": {error}")))
     }
 
-    /// Those that are false, given the mapping's true cost and what the certificate proves.
-    fn refuted(&self, cost: f64, proof: &Proof) -> Vec<Fault> {
+    /// Those that are false, given the mapping's true cost and what the certificate proves, without
+    /// its `stronger` part and at `best` with it.
+    fn refuted(&self, cost: f64, proof: &Proof, best: f64) -> Vec<Fault> {
         let slack = ROUNDING * cost;
         let provable = proof.at_most.min(proof.bound + UNCONFIRMED * cost);
-        let implied_gap = relative_gap(cost, self.lower_bound.unwrap_or(proof.bound));
+        let implied_gap = relative_gap(cost, self.lower_bound.unwrap_or(best));
         let mut refuted = Vec::new();
         let mut check = |name: &str, claim: Option<f64>, least: f64, most: f64, truth: String| {
             if let Some(claim) = claim.filter(|claim| !(least..=most).contains(claim)) {
@@ -194,6 +202,8 @@ impl Claims {
         check("expected_cost", self.expected_cost, cost - slack, cost + slack, truth);
         let truth = format!("the certificate proves {}", proof.bound);
         check("certified_bound", self.certified_bound, f64::MIN, provable + slack, truth);
+        let truth = format!("the certificate proves {best}");
+        check("stronger_bound", self.stronger_bound, f64::MIN, best + slack, truth);
         let truth = format!("the mapping costs only {cost}");
         check("lower_bound", self.lower_bound, f64::MIN, cost + slack, truth);
         let truth = format!("cost and bound give {implied_gap}");
@@ -207,13 +217,15 @@ impl Claims {
         &self,
         problem: &Problem,
         cost: f64,
+        certified: f64,
         bound: f64,
         origin: Option<Origin>,
     ) -> Vec<String> {
         let proved = bound * (1.0 + ROUNDING);
         let is_open = |claim: Option<f64>| claim.is_some_and(|claim| claim > proved);
         let own = [
-            ("certified_bound", is_open(self.certified_bound)),
+            ("certified_bound", self.certified_bound > Some(certified * (1.0 + ROUNDING))),
+            ("stronger_bound", is_open(self.stronger_bound)),
             ("lower_bound", is_open(self.lower_bound)),
             ("gap", self.gap.is_some_and(|gap| gap < relative_gap(cost, bound) - 2.0 * ROUNDING)),
             ("moved", self.moved.is_some() && problem.current.is_none()),

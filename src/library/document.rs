@@ -13,7 +13,7 @@ pub fn write(problem: &Problem, solution: &Solution, result: &ResultBody) -> Vec
         json.extend(loads);
     }
     json.extend(b",\"certificate\":");
-    json.extend(formats::certificate_json(problem, &solution.certificate));
+    json.extend(formats::proof_json(problem, solution));
     if let Some(solved) = &solution.solved {
         json.extend(b",\"distribution\":");
         json.extend(formats::scenarios_json(problem, solved));

@@ -24,7 +24,9 @@ pub struct Verified {
     pub expected_cost: f64,
     /// The certificate proves that no mapping costs less.
     pub certified_bound: f64,
-    /// The distance between the two, as a share of the cost.
+    /// What the certificate's `stronger` part proves, if it has one.
+    pub stronger_bound: Option<f64>,
+    /// The distance from the better bound to the cost, as a share of the cost.
     pub gap: f64,
     /// For a log: the mapping's mean cost over all its samples. The other figures refer to the
     /// distribution that was made from them.

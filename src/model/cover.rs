@@ -1,8 +1,10 @@
 //! Problems in which a request picks its resources from a list.
 
+use std::borrow::Cow;
 use std::ops::Index;
+use std::sync::{Arc, OnceLock};
 
-use super::{Capacity, Constraints, Id, IdVec, Mapping, Request, Resource, Rows};
+use super::{Capacity, Constraints, Geography, Id, IdVec, Mapping, Request, Resource, Rows};
 
 /// With copies, a scenario's cheapest cover is found exactly, over sets of resources as bit masks.
 pub const MOST_RESOURCES_WITH_COPIES: usize = 16;
@@ -37,7 +39,9 @@ pub struct Choice {
 /// Each request's choices. A placement keeps one row for all its requests.
 #[derive(Clone, Debug)]
 pub struct Choices {
-    rows: Rows<Request, Choice>,
+    /// With a geography the table may be too large to hold, so it is made only if it is indexed.
+    rows: OnceLock<Rows<Request, Choice>>,
+    geography: Option<Arc<Geography>>,
     requests: usize,
     shared: bool,
 }
@@ -47,9 +51,26 @@ impl Choices {
         self.requests
     }
 
-    /// The number of pairs of a request and one of its choices.
+    /// The number of pairs of a request and one of its choices. With a geography, at most.
     pub fn count(&self) -> usize {
-        self.rows.items().len() * if self.shared { self.requests } else { 1 }
+        match &self.geography {
+            Some(geography) => self.requests.saturating_mul(geography.facilities.len()),
+            None => self.rows().items().len() * if self.shared { self.requests } else { 1 },
+        }
+    }
+
+    #[inline]
+    fn rows(&self) -> &Rows<Request, Choice> {
+        self.rows
+            .get_or_init(|| self.geography.as_deref().map(Geography::table).unwrap_or_default())
+    }
+
+    /// One request's, without making the whole table.
+    pub fn of(&self, request: Request) -> Cow<'_, [Choice]> {
+        match &self.geography {
+            Some(geography) => geography.choices(request).collect(),
+            None => Cow::Borrowed(&self[request]),
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[Choice]> + Clone {
@@ -70,7 +91,7 @@ impl Index<Request> for Choices {
 
     #[inline]
     fn index(&self, request: Request) -> &[Choice] {
-        &self.rows[if self.shared { Request(0) } else { request }]
+        &self.rows()[if self.shared { Request(0) } else { request }]
     }
 }
 
@@ -83,12 +104,47 @@ impl Cover {
     ) -> Self {
         Self {
             has_distances: choices.items().iter().any(|choice| choice.distance != 0.0),
-            choices: Choices { requests: choices.len(), rows: choices, shared: false },
+            choices: Choices {
+                requests: choices.len(),
+                rows: choices.into(),
+                geography: None,
+                shared: false,
+            },
             need,
             from_coordinates,
             max_copies: 1,
             fixed_cost: IdVec::default(),
             constraints: Constraints::default(),
+        }
+    }
+
+    /// Facility location with too many pairs to list them lightly.
+    pub fn located(geography: Geography, from_coordinates: bool) -> Self {
+        let requests = geography.clients.len();
+        let geography = Some(Arc::new(geography));
+        Self {
+            has_distances: true,
+            choices: Choices { rows: OnceLock::new(), geography, requests, shared: false },
+            ..Self::new(Rows::default(), IdVec::filled(requests, 1), from_coordinates)
+        }
+    }
+
+    /// Only a plain cover has one. Code that can meet one should keep off [`Self::choices`].
+    pub fn geography(&self) -> Option<&Geography> {
+        self.choices.geography.as_deref()
+    }
+
+    /// Trades the geography for its table.
+    pub fn list_choices(&mut self) {
+        self.choices.rows();
+        self.choices.geography = None;
+    }
+
+    /// No connection costs more.
+    pub fn largest_distance(&self) -> f64 {
+        match self.geography() {
+            Some(geography) => geography.largest_cost(),
+            None => self.choices.rows().items().iter().fold(0.0, |most, to| most.max(to.distance)),
         }
     }
 
@@ -131,6 +187,9 @@ impl Cover {
 
     /// `None` where the resource cannot serve the request.
     pub fn distance(&self, request: Request, resource: Resource) -> Option<f64> {
+        if let Some(geography) = self.geography() {
+            return geography.choice(request, resource).map(|choice| choice.distance);
+        }
         let row = &self.choices[request];
         row.binary_search_by_key(&resource, |choice| choice.resource)
             .ok()

@@ -5,17 +5,20 @@
 mod constraints;
 mod cover;
 mod distribution;
+mod geography;
 mod ids;
 mod job;
 mod names;
 mod problem;
 mod rows;
 mod solution;
+mod stronger;
 mod union_find;
 
 pub use constraints::{Capacity, Constraints, Current, LOAD_TOLERANCE};
 pub use cover::{Choice, Cover, MOST_RESOURCES_WITH_COPIES};
 pub use distribution::{Component, Demand, Distribution, Scenarios};
+pub use geography::{Geography, Point, SpatialIndex, Surface};
 pub(crate) use ids::id_type;
 pub use ids::{Id, IdVec, Member, Request, Resource, Scenario, Slot, Vertex};
 pub use job::{Algorithm, Job, Options};
@@ -26,4 +29,5 @@ pub use solution::{
     Basis, Certificate, Estimate, Guarantee, Mapping, NoMapping, Solution, StopReason, Tolls,
     WarmStart, relative_gap,
 };
+pub use stronger::{Moat, Strengthening, Stronger};
 pub use union_find::UnionFind;

@@ -88,6 +88,29 @@ impl Problem {
         }
     }
 
+    pub fn network(&self) -> Option<&Network> {
+        match &self.structure {
+            Structure::Cover(_) => None,
+            Structure::Network(network) => Some(network),
+        }
+    }
+
+    /// For an undirected Steiner tree, the problem with two arcs in place of each edge: first all
+    /// edges as they are given, and then all of them reversed.
+    pub fn bidirected(&self) -> Option<Self> {
+        let network = self.network().filter(|net| net.goal == Goal::Connect && !net.directed)?;
+        let reversed = network.ends.iter().map(|&[from, to]| [to, from]);
+        let ends: IdVec<Resource, _> = network.ends.iter().copied().chain(reversed).collect();
+        Some(Self {
+            kind: self.kind,
+            requests: self.requests.clone(),
+            resources: (0..ends.len()).map(|arc| arc.to_string()).collect(),
+            cost: self.cost.repeat(2).into(),
+            structure: Structure::Network(Network { ends, directed: true, ..network.clone() }),
+            current: None,
+        })
+    }
+
     /// Whether this is one of the paper's problems as it stands.
     pub fn is_plain(&self) -> bool {
         self.cover().is_none_or(Cover::is_plain)

@@ -1,6 +1,8 @@
 //! A mapping, and what is proved about it.
 
-use super::{IdVec, Request, Resource, Rows, Scenarios};
+use std::sync::Arc;
+
+use super::{IdVec, Request, Resource, Rows, Scenarios, Strengthening};
 
 /// The resources of every request. A Steiner path is in order from the root; other rows are sorted.
 pub type Mapping = Rows<Request, Resource>;
@@ -54,6 +56,8 @@ pub struct Solution {
     pub expected_cost: f64,
     pub lower_bound: f64,
     pub certified_bound: f64,
+    /// Only if it proves more than the certificate. Its bound is not clipped to the cost.
+    pub stronger: Option<Arc<Strengthening>>,
     /// `None` if the simple rule breaks a constraint.
     pub baseline_cost: Option<f64>,
     /// The cost of the problem's `current`, if that serves every request.

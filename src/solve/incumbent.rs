@@ -4,11 +4,13 @@
 //! goes out, in a snapshot or as the answer. Until one obeys the constraints the cost is infinite,
 //! and the mapping held is the nearest miss, which searches start from and which never goes out.
 
+use std::sync::Arc;
+
 use super::reporter::Reporter;
 use super::{Control, Instance, OutOfTime, guarantee};
 use crate::model::{
     Algorithm, Certificate, Guarantee, IdVec, Mapping, NoMapping, Rows, Solution, StopReason,
-    Structure, Tolls, relative_gap,
+    Strengthening, Stronger, Structure, Tolls, relative_gap,
 };
 use crate::verify::{self, Violation};
 
@@ -34,6 +36,7 @@ pub struct Incumbent<'a> {
     is_infeasible: bool,
     current_cost: Option<f64>,
     certificate: Certificate,
+    stronger: Option<Arc<Strengthening>>,
     /// The bounds as they were proved. Only what is reported is clipped to the cost.
     certified: f64,
     lower: f64,
@@ -81,6 +84,7 @@ impl<'a> Incumbent<'a> {
             is_infeasible: false,
             current_cost: current.map(|current| instance.cost_of(current)),
             certificate,
+            stronger: None,
             certified: 0.0,
             lower: 0.0,
             target: instance.options.gap.max(CLOSED),
@@ -140,13 +144,27 @@ impl<'a> Incumbent<'a> {
         self.target = if exactly { CLOSED } else { self.instance.options.gap.max(CLOSED) };
     }
 
+    pub fn aims_at_optimum(&self) -> bool {
+        self.target <= CLOSED
+    }
+
     /// Mappings that cost this much or more need not be looked at.
     pub fn cutoff(&self) -> f64 {
-        let near_enough = self.cost * (1.0 - CUTOFF_MARGIN * self.target);
+        self.cutoff_at(self.cost)
+    }
+
+    /// The same for an independent part of the job, whose best mapping has this cost.
+    pub fn cutoff_at(&self, cost: f64) -> f64 {
+        let near_enough = cost * (1.0 - CUTOFF_MARGIN * self.target);
         match self.whole {
-            true => near_enough.min(self.cost.round() - CUTOFF_MARGIN),
+            true => near_enough.min(cost.round() - CUTOFF_MARGIN),
             false => near_enough,
         }
+    }
+
+    /// The least cost that a mapping, or an independent part of one, can have above `bound`.
+    pub fn rounded_up(&self, bound: f64) -> f64 {
+        if self.whole { (bound - WHOLE_TOLERANCE).ceil().max(bound) } else { bound }
     }
 
     pub fn is_closed(&self) -> bool {
@@ -247,9 +265,23 @@ impl<'a> Incumbent<'a> {
         }
     }
 
+    /// The same for a proof that goes beyond the certificate.
+    pub fn strengthen(&mut self, bound: f64, proof: impl FnOnce() -> Stronger) {
+        if bound > self.strongest() && bound.is_finite() {
+            self.stronger = Some(Arc::new(Strengthening { bound, proof: proof() }));
+            self.reporter.has_news = true;
+            self.prove(bound);
+        }
+    }
+
+    /// The best bound that a user can check, not clipped to the cost.
+    pub fn strongest(&self) -> f64 {
+        self.stronger.as_ref().map_or(0.0, |stronger| stronger.bound).max(self.certified)
+    }
+
     /// Records a lower bound that need not have a certificate.
     pub fn prove(&mut self, bound: f64) {
-        let bound = if self.whole { (bound - WHOLE_TOLERANCE).ceil().max(bound) } else { bound };
+        let bound = self.rounded_up(bound);
         if bound > self.lower {
             self.lower = bound;
             self.report_news();
@@ -329,6 +361,8 @@ impl<'a> Incumbent<'a> {
             expected_cost: cost,
             lower_bound: self.lower(),
             certified_bound: self.certified.min(self.cost),
+            stronger: (self.stronger.clone())
+                .filter(|stronger| stronger.bound.min(cost) > self.certified),
             baseline_cost: self.baseline_cost,
             current_cost: self.current_cost,
             loads: instance.problem.loads(mapping),

@@ -36,7 +36,8 @@ impl<'a> Instance<'a> {
         let is_whole = |cost: &f64| cost.fract() == 0.0;
         let has_whole_extras = |cover: &Cover| {
             let mut distances = cover.choices.pairs().map(|(_, choice)| &choice.distance);
-            cover.fixed_cost.iter().all(is_whole)
+            cover.geography().is_none()
+                && cover.fixed_cost.iter().all(is_whole)
                 && (!cover.has_distances() || distances.all(is_whole))
         };
         self.is_certain

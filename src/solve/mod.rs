@@ -7,6 +7,7 @@
 mod control;
 mod cover;
 mod guarantee;
+mod hurry;
 mod incumbent;
 mod instance;
 mod network;
@@ -27,9 +28,9 @@ use control::OutOfTime;
 pub use control::{Control, Observer, Progress};
 #[cfg(test)]
 pub use cover::constrained_testing;
+pub use hurry::Hurry;
 use incumbent::Incumbent;
 use instance::Instance;
-pub use network::APPROXIMATE_BASELINE;
 
 use crate::graph::Graph;
 use crate::model::{
@@ -64,8 +65,10 @@ fn run<'a>(
     let problem = instance.problem;
     match &problem.structure {
         Structure::Cover(cover) => {
-            let baseline = cover::baseline(problem, cover, &instance.chance);
+            let hurry = Hurry::new(control);
+            let baseline = cover::baseline(problem, cover, &instance.chance, &|| hurry.is_due());
             let mut incumbent = Incumbent::new(instance, control, baseline);
+            incumbent.warnings.extend(hurry.warning());
             let ending = cover::solve(instance, cover, &mut incumbent, control);
             (incumbent, ending)
         }
@@ -91,7 +94,7 @@ pub fn on_threads<T: Send>(threads: Option<usize>, task: impl Fn() -> T + Sync) 
 
 /// Gives each request the option that is cheapest for it alone. Under constraints the most probable
 /// requests choose first, by `chance`, and the result is `None` if that breaks a constraint. Once
-/// `must_stop` says so, the remaining pairs of a multicut keep a cut found without searching.
+/// `must_stop` says so, the remaining requests may keep an option found without searching.
 pub fn baseline(
     problem: &Problem,
     chance: &IdVec<Request, f64>,
@@ -99,7 +102,7 @@ pub fn baseline(
 ) -> Option<Mapping> {
     match &problem.structure {
         Structure::Cover(cover) => {
-            let mapping = cover::baseline(problem, cover, chance);
+            let mapping = cover::baseline(problem, cover, chance, must_stop);
             let is_feasible = verify::check_mapping(problem, &mapping).is_ok()
                 && verify::obeys(problem, &mapping);
             is_feasible.then_some(mapping)

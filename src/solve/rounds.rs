@@ -44,11 +44,25 @@ impl BoundStatus {
 /// Runs rounds until the gap is closed, progress stalls or `control` ends them.
 pub fn run<P: Phases>(
     phases: &mut P,
-    mut schedule: Schedule,
+    schedule: &mut Schedule,
     incumbent: &mut Incumbent,
     control: &Control,
 ) -> Result<(), OutOfTime> {
+    run_until(phases, schedule, incumbent, control, |_, _| false).map(|_| ())
+}
+
+/// The same, but it also ends between two rounds once `is_enough` says so, and then returns true.
+pub fn run_until<P: Phases>(
+    phases: &mut P,
+    schedule: &mut Schedule,
+    incumbent: &mut Incumbent,
+    control: &Control,
+    mut is_enough: impl FnMut(&P, &mut Incumbent) -> bool,
+) -> Result<bool, OutOfTime> {
     while !incumbent.is_final(control) {
+        if is_enough(phases, incumbent) {
+            return Ok(true);
+        }
         let is_promising = schedule.next_round(incumbent);
         if !schedule.affords_exactness() {
             incumbent.aim_at_optimum(false);
@@ -56,7 +70,7 @@ pub fn run<P: Phases>(
         if !is_promising {
             break;
         }
-        phases.bound(&schedule, incumbent);
+        phases.bound(schedule, incumbent);
         let bound = phases.bound_status(incumbent);
         if !bound.is_within(BOUND_TO_BLAME, incumbent.cost())
             && bound.work <= P::LONGEST_WAIT_FOR_BOUND
@@ -64,12 +78,12 @@ pub fn run<P: Phases>(
             continue;
         }
         if P::BRANCHES_FIRST {
-            phases.branch(&schedule, incumbent);
-            phases.search(&schedule, incumbent)?;
+            phases.branch(schedule, incumbent);
+            phases.search(schedule, incumbent)?;
         } else {
-            phases.search(&schedule, incumbent)?;
-            phases.branch(&schedule, incumbent);
+            phases.search(schedule, incumbent)?;
+            phases.branch(schedule, incumbent);
         }
     }
-    Ok(())
+    Ok(false)
 }

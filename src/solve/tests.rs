@@ -101,6 +101,10 @@ fn audit(
         raw_certified - slack <= proved && proved <= best + slack,
         "{case}: the certificate proves {proved}: {solution:?}"
     );
+    if let Some(stronger) = &solution.stronger {
+        let proved = verify::stronger_proof(problem, distribution, &stronger.proof).bound;
+        assert!(stronger.bound - slack <= proved && proved <= best + slack, "{case}: {proved}");
+    }
     assert!(cost <= solution.baseline_cost.unwrap() + slack, "{case}");
     if let Some(guarantee) = solution.guarantee {
         assert!(

@@ -42,6 +42,30 @@ pub struct Expansion<N> {
     pub work: usize,
 }
 
+/// Whether a bound has risen fast enough, for the nodes spent, that its tree may close.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outlook {
+    Promising,
+    Unpromising,
+}
+
+impl Outlook {
+    pub fn new(root_bound: f64, bound: f64, cutoff: f64, explored: usize) -> Self {
+        let closed = (bound - root_bound) / (cutoff - root_bound);
+        let due = (explored as f64 + 1.0).log2() / DOUBLINGS_TO_CLOSE - HEAD_START;
+        if closed >= due { Self::Promising } else { Self::Unpromising }
+    }
+
+    /// The work for all threads in a round that gives each `budget`.
+    pub fn allowance(self, budget: usize) -> usize {
+        let per_thread = match self {
+            Self::Promising => PROMISING_BUDGETS * budget,
+            Self::Unpromising => budget / UNPROMISING_DIVISOR,
+        };
+        rayon::current_num_threads() * per_thread
+    }
+}
+
 struct Open<N> {
     node: N,
     depth: usize,
@@ -58,23 +82,25 @@ impl<N: Node> Tree<N> {
         Self { root_bound: root.bound(), open: vec![Open { node: root, depth: 0 }], explored: 0 }
     }
 
-    #[cfg(test)]
     pub fn explored(&self) -> usize {
         self.explored
     }
 
-    fn bound(&self, cutoff: f64) -> f64 {
+    pub fn is_exhausted(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// What the tree proves, given the latest cutoff, which is no higher than any before.
+    pub fn bound(&self, cutoff: f64) -> f64 {
         self.open.iter().fold(cutoff, |least, open| least.min(open.node.bound()))
     }
 
-    /// Whether the bound has risen fast enough, for the nodes spent, that the tree may close.
-    pub fn is_promising(&self, cutoff: f64) -> bool {
-        let closed = (self.bound(cutoff) - self.root_bound) / (cutoff - self.root_bound);
-        closed >= (self.explored as f64 + 1.0).log2() / DOUBLINGS_TO_CLOSE - HEAD_START
+    pub fn outlook(&self, cutoff: f64) -> Outlook {
+        Outlook::new(self.root_bound, self.bound(cutoff), cutoff, self.explored)
     }
 
-    /// Spends more than `budget` work on each thread if the tree is promising, and much less if
-    /// not. `improve` gets each rounding, and must offer the incumbent a mapping that is no worse.
+    /// One round's share of `budget`. `improve` gets each rounding, and must offer the incumbent a
+    /// mapping that is no worse.
     pub fn explore(
         &mut self,
         budget: usize,
@@ -82,26 +108,31 @@ impl<N: Node> Tree<N> {
         control: &Control,
         mut improve: impl FnMut(Mapping, &mut Incumbent),
     ) {
-        let per_thread = match self.is_promising(incumbent.cutoff()) {
-            true => PROMISING_BUDGETS * budget,
-            false => budget / UNPROMISING_DIVISOR,
-        };
-        let budget = rayon::current_num_threads() * per_thread;
+        let budget = self.outlook(incumbent.cutoff()).allowance(budget);
         let mut work = 0;
-        while work < budget && !self.open.is_empty() && !incumbent.is_final(control) {
-            let cutoff = incumbent.cutoff();
-            let batch = self.take_batch(cutoff).into_par_iter().with_max_len(1);
-            let expansions: Vec<_> =
-                batch.map(|open| (open.node.expand(cutoff, control), open.depth + 1)).collect();
-            for (expansion, depth) in expansions {
-                work += expansion.work;
-                self.open.extend(expansion.children.into_iter().map(|node| Open { node, depth }));
-                if let Some(mapping) = expansion.mapping {
-                    improve(mapping, incumbent);
-                }
-            }
+        while work < budget && !self.is_exhausted() && !incumbent.is_final(control) {
+            work += self.grow(incumbent.cutoff(), control, |mapping| improve(mapping, incumbent));
             incumbent.prove(self.bound(incumbent.cutoff()));
         }
+    }
+
+    /// Expands one batch of nodes, and hands their roundings to `found`. Returns the work done.
+    pub fn grow(
+        &mut self,
+        cutoff: f64,
+        control: &Control,
+        mut found: impl FnMut(Mapping),
+    ) -> usize {
+        let batch = self.take_batch(cutoff).into_par_iter().with_max_len(1);
+        let expansions: Vec<_> =
+            batch.map(|open| (open.node.expand(cutoff, control), open.depth + 1)).collect();
+        let mut work = 0;
+        for (expansion, depth) in expansions {
+            work += expansion.work;
+            self.open.extend(expansion.children.into_iter().map(|node| Open { node, depth }));
+            expansion.mapping.into_iter().for_each(&mut found);
+        }
+        work
     }
 
     /// The nodes of least bound, or the deepest where memory is short.

@@ -92,9 +92,7 @@ fn all_mappings(problem: &Problem) -> impl Iterator<Item = Mapping> {
 fn stretch(problem: &mut Problem, distribution: &mut Distribution, seed: u64) {
     let random = &mut Random::seed_from_u64(seed);
     let dear = random.random_range(0..problem.cost.len() as u32);
-    // A placement's search keeps one running cost, which a greater spread would drown.
-    let choices = if problem.is_placement() { &DEAR[..1] } else { &DEAR };
-    problem.cost[Resource(dear)] = *choices.choose(random).unwrap();
+    problem.cost[Resource(dear)] = *DEAR.choose(random).unwrap();
     if seed % 5 == 4 {
         problem.cost.iter_mut().for_each(|cost| *cost *= 1e-170);
     }

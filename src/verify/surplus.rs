@@ -9,7 +9,7 @@
 use super::bracket::{Bracket, Proof};
 use super::rounding::{product_down, relative_error, sum_down};
 use crate::demand::{Restrictor, Workspace};
-use crate::model::{Distribution, Id, Problem, Request};
+use crate::model::{Cover, Distribution, Id, Problem, Request};
 
 /// Separation sorts by hazard per offer, which overflows for a smaller offer.
 const LEAST_OFFER: f64 = 64.0 * f64::MIN_POSITIVE;
@@ -31,9 +31,8 @@ impl<'a> Surpluses<'a> {
         };
         // One underflow loses 2⁻⁵² of the least normal number, which a cost or a distance may then
         // multiply.
-        let distant = problem.cover().filter(|cover| cover.has_distances());
-        let distances = distant.into_iter().flat_map(|cover| cover.choices.pairs());
-        let amounts = problem.cost.iter().copied().chain(distances.map(|(_, to)| to.distance));
+        let furthest = problem.cover().map_or(0.0, Cover::largest_distance);
+        let amounts = problem.cost.iter().copied().chain([furthest]);
         Self {
             restrictor: Restrictor::new(distribution),
             error: relative_error(terms + problem.requests.len()),

@@ -157,7 +157,7 @@ fn report_answer(
     is_final: bool,
 ) -> io::Result<()> {
     let table = LookupTable::pack(problem, &solution.mapping, &solution.loads);
-    let certificate = Packed::new(&formats::certificate_json(problem, &solution.certificate));
+    let certificate = Packed::new(&formats::proof_json(problem, solution));
     let solved = solution
         .solved
         .as_ref()

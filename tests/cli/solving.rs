@@ -182,7 +182,11 @@ fn a_warm_start_outlives_a_change_of_the_problem() {
 }
 
 #[test]
-fn an_interrupt_keeps_the_best_mapping() {
+fn an_interrupt_or_a_request_to_terminate_keeps_the_best_mapping() {
+    [Signal::INT, Signal::TERM].into_iter().for_each(assert_keeps_the_best_mapping);
+}
+
+fn assert_keeps_the_best_mapping(signal: Signal) {
     // Hitting every 4-cycle of a hypercube with edges: its bound stays far below its optimum.
     const DIMENSIONS: u32 = 8;
     let mut sets = Vec::new();
@@ -205,7 +209,7 @@ fn an_interrupt_keeps_the_best_mapping() {
     child.stdin.take().unwrap().write_all(job.to_string().as_bytes()).unwrap();
     let mut progress = BufReader::new(child.stderr.take().unwrap());
     progress.read_line(&mut String::new()).unwrap();
-    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    kill_process(Pid::from_child(&child), signal).unwrap();
     let drain = std::thread::spawn(move || progress.read_to_end(&mut Vec::new()).unwrap());
     let answer = crate::support::Run::from(child.wait_with_output().unwrap()).json();
     drain.join().unwrap();

@@ -8,14 +8,16 @@ use crate::formats::schema::problem::{Metric, SiteBody};
 use crate::formats::schema::values::Amount;
 use crate::formats::wire::{List, OrNull, Unread, Word};
 use crate::model::{
-    Choice, Cover, Id, IdVec, Kind, Names, Problem, Request, Resource, Rows, Structure,
+    Choice, Cover, Geography, Id, IdVec, Kind, Names, Point, Problem, Request, Resource, Rows,
+    Structure, Surface,
 };
 
-/// The mean radius, as the IUGG defines it.
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+/// Up to this many pairs, coordinates are turned into a table at once, and the job can be solved
+/// exactly. Beyond, the table would take longer to make than the job to solve.
+const MOST_LISTED_PAIRS: usize = 2_000_000;
 
 impl<I> Sites<I> {
-    fn points(&self, list: &Place, metric: Metric) -> Vec<Point> {
+    fn points(&self, list: &Place, metric: Metric) -> IdVec<I, Point> {
         let point = |(index, place): (usize, &Coordinates)| {
             let axes = match metric {
                 Metric::Euclidean => [("x", place.x), ("y", place.y)],
@@ -27,29 +29,17 @@ impl<I> Sites<I> {
                 }
                 if given.is_nan() { 0.0 } else { given }
             });
-            Point { a, b, cos_lat: a.to_radians().cos() }
+            metric.surface().point(a, b)
         };
         self.coordinates.iter().enumerate().map(point).collect()
     }
 }
 
-/// `(x, y)` or `(lat, lon)`.
-struct Point {
-    a: f64,
-    b: f64,
-    cos_lat: f64,
-}
-
 impl Metric {
-    fn between(self, from: &Point, to: &Point) -> f64 {
-        let (da, db) = (from.a - to.a, from.b - to.b);
+    fn surface(self) -> Surface {
         match self {
-            Self::Euclidean => da.hypot(db),
-            Self::Haversine => {
-                let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-                let h = haversine(da) + from.cos_lat * to.cos_lat * haversine(db);
-                2.0 * EARTH_RADIUS_KM * h.clamp(0.0, 1.0).sqrt().asin()
-            }
+            Self::Euclidean => Surface::Plane,
+            Self::Haversine => Surface::Globe,
         }
     }
 }
@@ -108,35 +98,43 @@ pub fn facility_location(
         at.key("facilities").fault("there are no facilities, so no client can be served");
         return None;
     }
-    let has_coordinates = matches!(distances, Distances::Metric(_));
-    let all_pairs = clients.names.len().saturating_mul(facilities.names.len());
-    let mut choices = match distances {
+    let rate: IdVec<Request, f64> = clients.weight.iter().map(|w| cost_per_distance * w).collect();
+    let mut cover = match distances {
         Distances::Matrix(matrix) => {
-            check_shape(&at.key("distances"), matrix, &clients.names, facilities.names.len())?
+            let (rows, width) = (&clients.names, facilities.names.len());
+            let mut choices = check_shape(&at.key("distances"), matrix, rows, width)?;
+            let nearest = |u| choices[u].iter().map(|choice| choice.distance).reduce(f64::min);
+            check_reach(at, &clients.names, nearest, max_distance);
+            if max_distance.is_finite() {
+                let is_near = |choice: &Choice| choice.distance <= max_distance;
+                choices = choices.iter().map(|row| row.iter().copied().filter(is_near)).collect();
+            }
+            for client in choices.ids() {
+                choices[client].iter_mut().for_each(|choice| choice.distance *= rate[client]);
+            }
+            Cover::new(choices, IdVec::filled(rate.len(), 1), false)
         }
         Distances::Metric(metric) => {
-            at.admits(all_pairs, limits.choices()).then_some(())?;
+            let pairs = clients.names.len().saturating_mul(facilities.names.len());
+            at.admits(pairs, limits.located_pairs()).then_some(())?;
             let sources = facilities.points(&at.key("facilities"), metric);
             let targets = clients.points(&at.key("clients"), metric);
-            let choice = |index, from, to| Choice {
-                resource: Resource::new(index),
-                distance: metric.between(from, to),
+            let geography = Geography::new(metric.surface(), sources, targets, rate, max_distance);
+            let nearest = |u| {
+                let mut around = geography.facilities_around(&geography.clients[u]);
+                around.next().map(|facility| geography.span(u, facility))
             };
-            let rows = targets.iter().map(|to| {
-                sources.iter().enumerate().map(move |(index, from)| choice(index, from, to))
-            });
-            rows.collect()
+            check_reach(at, &clients.names, nearest, max_distance);
+            cover_of(geography, pairs, limits)
         }
     };
-    if max_distance.is_finite() {
-        choices = within_reach(&at.key("clients"), &choices, &clients.names, max_distance);
+    let largest = cover.largest_distance();
+    if largest > MAX_AMOUNT {
+        at.fault(format!(
+            "a distance times cost_per_distance and its client's weight comes to {largest:e}; \
+             it must be at most {MAX_AMOUNT:e}"
+        ));
     }
-    price(at, &mut choices, &clients.weight, cost_per_distance);
-    // Unequal weights and missing pairs both break the triangle inequality.
-    let from_coordinates = has_coordinates
-        && choices.items().len() == all_pairs
-        && clients.weight.windows(2).all(|pair| pair[0] == pair[1]);
-    let mut cover = Cover::new(choices, IdVec::filled(clients.weight.len(), 1), from_coordinates);
     cover.fixed_cost =
         facilities.fixed_cost.of_all(facilities.cost.len(), SiteBody::defaults().fixed_cost);
     Some(Problem {
@@ -149,40 +147,43 @@ pub fn facility_location(
     })
 }
 
-fn within_reach(
-    list: &Place,
-    choices: &Rows<Request, Choice>,
+fn cover_of(geography: Geography, pairs: usize, limits: &Limits) -> Cover {
+    // Unequal weights and missing pairs both break the triangle inequality.
+    let is_even = geography.rate.windows(2).all(|pair| pair[0] == pair[1]);
+    if pairs > MOST_LISTED_PAIRS.min(limits.choices().most) {
+        let is_metric = is_even && geography.max_distance.is_infinite();
+        return Cover::located(geography, is_metric);
+    }
+    let choices = geography.table();
+    let is_metric = is_even && choices.items().len() == pairs;
+    Cover::new(choices, IdVec::filled(geography.clients.len(), 1), is_metric)
+}
+
+/// Constraints and fixed costs need the whole table, so with them it must be within the limit.
+pub fn list_if_needed(at: &Place, problem: &mut Problem, limits: &Limits) {
+    let needs_table = |cover: &&mut Cover| cover.geography().is_some() && !cover.is_plain();
+    if let Some(cover) = problem.cover_mut().filter(needs_table)
+        && at.admits(cover.choices.count(), limits.constrained_pairs())
+    {
+        cover.list_choices();
+    }
+}
+
+fn check_reach(
+    at: &Place,
     clients: &Names<Request>,
+    nearest: impl Fn(Request) -> Option<f64>,
     max_distance: f64,
-) -> Rows<Request, Choice> {
-    for (client, row) in choices.enumerate().take_while(|_| !list.halted()) {
-        let nearest = row.iter().map(|choice| choice.distance).reduce(f64::min);
-        if let Some(nearest) = nearest.filter(|&nearest| nearest > max_distance) {
+) {
+    let list = at.key("clients");
+    for client in clients.ids().take_while(|_| max_distance.is_finite() && !list.halted()) {
+        if let Some(nearest) = nearest(client).filter(|&nearest| nearest > max_distance) {
             list.index(client.index()).fault(format!(
                 "the client {} has no facility within max_distance, {max_distance}; \
                  the nearest is {nearest} away",
                 quoted(&clients[client])
             ));
         }
-    }
-    let is_near = |choice: &Choice| choice.distance <= max_distance;
-    choices.iter().map(|row| row.iter().copied().filter(is_near)).collect()
-}
-
-/// Turns each distance into what it costs.
-fn price(at: &Place, choices: &mut Rows<Request, Choice>, weight: &IdVec<Request, f64>, rate: f64) {
-    let mut largest = 0.0_f64;
-    for client in choices.ids() {
-        for choice in &mut choices[client] {
-            choice.distance *= rate * weight[client];
-            largest = largest.max(choice.distance);
-        }
-    }
-    if largest > MAX_AMOUNT {
-        at.fault(format!(
-            "a distance times cost_per_distance and its client's weight comes to {largest:e}; \
-             it must be at most {MAX_AMOUNT:e}"
-        ));
     }
 }
 

@@ -11,6 +11,7 @@ pub(super) mod placement;
 mod sites;
 
 use self::cover::{Coverage, Sets};
+pub(super) use self::facility::list_if_needed;
 use self::facility::{Distances, Matrix, Travel};
 use self::graph::{Links, Terminals};
 use self::sites::Sites;

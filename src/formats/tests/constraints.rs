@@ -343,9 +343,9 @@ fn tolls_are_written_read_and_carried_over_by_name() {
     let problem = under(json!({"capacities": [slots, floor], "max_open": 2}));
     let text = r#"{"prices":{"a":1.0,"b":2.0},"tolls":{"capacities":{"slots":{"g":0.5},"floor":{"f":-3.0}},"max_open":4.0}}"#;
     let rewritten = |problem, certificate: &Certificate| {
-        String::from_utf8(certificate_json(problem, certificate)).unwrap()
+        String::from_utf8(crate::formats::write::certificate_json(problem, certificate)).unwrap()
     };
-    assert_eq!(rewritten(&problem, &read_certificate(&problem, text.as_bytes()).unwrap()), text);
+    assert_eq!(rewritten(&problem, &read_certificate(&problem, text.as_bytes()).unwrap().0), text);
 
     let carried = |problem| {
         let warm = read_warm_start(problem, b"{}", text.as_bytes()).unwrap();

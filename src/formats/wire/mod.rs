@@ -16,6 +16,5 @@ pub(super) use self::declare::{fields, number, object, presence, tagged, whole};
 pub use self::read::Unread;
 pub use self::shape::{Key, Presence, Range, Shape, TAG, Variant, bits, key_name};
 pub use self::types::{
-    Amounts, Fields, Flag, Id, List, Map, Number, OneOrEach, Only, OrNull, Tagged, Whole, Wire,
-    Word,
+    Fields, Flag, Id, List, Map, Number, OneOrEach, Only, OrNull, Tagged, Whole, Wire, Word,
 };

@@ -36,7 +36,14 @@ pub fn greedy_mapping(
     (ending != Ending::OutOfTime).then(|| (whole.mapping(picks.items()), ending))
 }
 
-/// `incumbent` starts with the baseline, or with `current` if that is no dearer.
+/// Offers `current` and the warm start, each with its gaps filled.
+pub fn offer_starts(instance: &Instance, cover: &Cover, incumbent: &mut Incumbent) {
+    let current = instance.problem.current.iter().map(|current| &current.mapping);
+    for earlier in current.chain(instance.warm.map(|warm| &warm.mapping)) {
+        incumbent.offer(completed(instance, cover, earlier, |_| true));
+    }
+}
+
 pub fn solve(
     instance: &Instance,
     cover: &Cover,
@@ -44,14 +51,8 @@ pub fn solve(
     control: &Control,
 ) -> Result<(), OutOfTime> {
     let problem = instance.problem;
-    let baseline = match problem.current {
-        Some(_) => baseline(problem, cover),
-        None => incumbent.mapping().clone(),
-    };
-    let warm = instance.warm.map(|warm| &warm.mapping);
-    for earlier in problem.current.iter().map(|current| &current.mapping).chain(warm) {
-        incumbent.offer(completed(instance, cover, earlier, |_| true));
-    }
+    let baseline = baseline(problem, cover);
+    offer_starts(instance, cover, incumbent);
     incumbent.enter("reduce");
     match instance.options.algorithm {
         Algorithm::Auto | Algorithm::Matching if problem.kind == Kind::EdgeCover => {

@@ -4,23 +4,29 @@ use rayon::prelude::*;
 
 use super::bound::Bound;
 use super::branch::Branch;
+use super::oriented::Oriented;
 use super::search::{self, BestResponses};
 use crate::graph::Graph;
 use crate::model::Mapping;
 use crate::solve::rounds::{self, BoundStatus, Phases, TINY_SLOTS};
 use crate::solve::schedule::Schedule;
-use crate::solve::tree::Tree;
+use crate::solve::tree::{Outlook, Tree};
+use crate::solve::trend::BoundTrend;
 use crate::solve::{Control, Incumbent, Instance, OutOfTime, random};
 
 /// The first descent's share of the time. On a large graph even one pass may be too slow, and the
 /// bound needs its turn.
 const FIRST_DESCENT_SHARE: f64 = 0.3;
+/// The same for the dual ascent.
+const DUAL_ASCENT_SHARE: f64 = 0.3;
 /// Epochs before the rounds are sized. The first only finds out where shares are needed.
 const OPENING_EPOCHS: usize = 2;
 /// What a request adds to the work of a pass, besides its slots.
 const WORK_PER_REQUEST: usize = 10;
 /// The bound may take this many of the rounds' budgets, since it yields good mappings as well.
 const BOUND_BUDGETS: usize = 3;
+/// The bound by directions gets this many. Once it proves more, the plain bound gets only one.
+const ORIENTED_BUDGETS: usize = 5;
 /// The bound gets this many times the work that goes into polishing its roundings.
 const BOUNDING_PER_POLISHING: usize = 12;
 /// Branching waits until the bound is expected to close no more than this share of the gap, since
@@ -31,15 +37,26 @@ const NARROW_GAP: f64 = 0.002;
 /// After this many rounds without a better mapping, every other chain starts afresh from the
 /// relaxation.
 const IDLE_ROUNDS_BEFORE_RESTART: usize = 2;
+/// After the last round the shares are improved until they have this part of the cost to gain, or
+/// for this much work, about a second.
+const CERTIFICATE_PRECISION: f64 = 1e-3;
+const CERTIFICATE_WORK: usize = 500_000_000;
 
 struct Auto<'a> {
     instance: &'a Instance<'a>,
+    graph: &'a Graph<'a>,
     control: &'a Control<'a>,
     /// One for each thread.
     chains: Vec<BestResponses<'a>>,
     bound: Bound<'a>,
+    oriented: Option<Oriented<'a>>,
+    flow_trend: BoundTrend,
     tree: Option<Tree<Branch<'a>>>,
     bounding_work: usize,
+    /// The work that each bound may still do. An epoch may overrun a round's share by far, and the
+    /// debt is then paid by skipping rounds.
+    plain_credit: isize,
+    oriented_credit: isize,
     polishing_work: usize,
     /// Rounds since a search last improved the mapping.
     idle_rounds: usize,
@@ -60,21 +77,32 @@ pub fn solve(
     if control.is_over() {
         return Err(OutOfTime);
     }
-    let bounding_work = (0..OPENING_EPOCHS).map(|_| bound.advance(incumbent, control)).sum();
+    let mut oriented = Oriented::new(instance, incumbent.mapping());
+    if let Some(oriented) = &mut oriented {
+        oriented.start(incumbent, &control.portion(DUAL_ASCENT_SHARE));
+    }
+    let bounding_work: usize = (0..OPENING_EPOCHS).map(|_| bound.advance(incumbent, control)).sum();
     let requests = instance.problem.requests.len();
-    let schedule = Schedule::new(bound.size() + WORK_PER_REQUEST * requests);
+    let mut schedule = Schedule::new(bound.size() + WORK_PER_REQUEST * requests);
     let mut auto = Auto {
         instance,
+        graph,
         control,
         chains: vec![first; rayon::current_num_threads()],
         bound,
+        oriented,
+        flow_trend: BoundTrend::default(),
         tree: None,
         bounding_work,
+        plain_credit: -bounding_work.cast_signed(),
+        oriented_credit: 0,
         polishing_work: 0,
         idle_rounds: 0,
     };
     incumbent.aim_at_optimum(requests * instance.problem.resources.len() <= TINY_SLOTS);
-    rounds::run(&mut auto, schedule, incumbent, control)
+    rounds::run(&mut auto, &mut schedule, incumbent, control)?;
+    auto.improve_certificate(incumbent);
+    Ok(())
 }
 
 impl Phases for Auto<'_> {
@@ -82,28 +110,18 @@ impl Phases for Auto<'_> {
     const BRANCHES_FIRST: bool = true;
 
     fn bound(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) {
-        let control = self.control;
-        // An epoch may overrun a round's share by far; the debt is paid by skipping rounds.
-        let due = BOUND_BUDGETS * schedule.spent * self.chains.len();
-        while self.bounding_work < due
-            && !self.bound.trend.has_stalled(incumbent.cost())
-            && !incumbent.is_final(control)
-        {
-            incumbent.enter("bound");
-            self.bounding_work += self.bound.advance(incumbent, control);
-            if BOUNDING_PER_POLISHING * self.polishing_work < self.bounding_work
-                && !incumbent.is_final(control)
-            {
-                let rounded = self.bound.rounded();
-                self.polishing_work += polish(&mut self.chains[0], &rounded, incumbent, control);
-            }
-        }
+        let budget = (schedule.budget * self.chains.len()).cast_signed();
+        let is_outdone = incumbent.strongest() > incumbent.certified();
+        self.plain_credit += if is_outdone { budget } else { BOUND_BUDGETS as isize * budget };
+        self.bound_plainly(incumbent);
+        self.oriented_credit += ORIENTED_BUDGETS as isize * budget;
+        self.bound_by_directions(incumbent);
     }
 
     fn bound_status(&self, incumbent: &Incumbent) -> BoundStatus {
         BoundStatus {
             value: incumbent.certified(),
-            expected_gain: self.bound.trend.expected_gain(),
+            expected_gain: self.plain_trend(incumbent).expected_gain(),
             work: self.bounding_work,
         }
     }
@@ -111,7 +129,8 @@ impl Phases for Auto<'_> {
     fn search(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) -> Result<(), OutOfTime> {
         let before = incumbent.cost();
         let tree_suffices = before - incumbent.lower() < NARROW_GAP * before
-            && self.tree.as_ref().is_some_and(|tree| tree.is_promising(incumbent.cutoff()));
+            && self.tree.as_ref().map(|tree| tree.outlook(incumbent.cutoff()))
+                == Some(Outlook::Promising);
         if incumbent.is_final(self.control) || tree_suffices {
             return Ok(());
         }
@@ -137,7 +156,10 @@ impl Phases for Auto<'_> {
 
     fn branch(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) {
         let control = self.control;
-        if !self.bound_status(incumbent).is_within(SETTLED_SHARE, incumbent.cost())
+        let is_rising = |oriented: &Oriented| !oriented.trend.has_stalled(incumbent.cost());
+        let is_outdone = incumbent.strongest() > incumbent.certified();
+        if is_outdone && self.oriented.as_ref().is_some_and(is_rising)
+            || !self.bound_status(incumbent).is_within(SETTLED_SHARE, incumbent.cost())
             || !schedule.affords_branching(self.bound.footprint(), incumbent)
             || incumbent.is_final(control)
         {
@@ -149,6 +171,85 @@ impl Phases for Auto<'_> {
         tree.explore(schedule.budget, incumbent, control, |mapping, incumbent| {
             polish(&mut self.chains[0], &mapping, incumbent, control);
         });
+    }
+}
+
+impl Auto<'_> {
+    /// Pools of paths are also the root of the tree. But where directions prove more, branching
+    /// on those has little chance, and flows reach the same bound sooner.
+    fn uses_flows(&self, incumbent: &Incumbent) -> bool {
+        incumbent.strongest() > incumbent.certified()
+            && self.tree.is_none()
+            && self.oriented.as_ref().is_some_and(Oriented::has_plain_flows)
+    }
+
+    fn plain_trend(&self, incumbent: &Incumbent) -> &BoundTrend {
+        if self.uses_flows(incumbent) { &self.flow_trend } else { &self.bound.trend }
+    }
+
+    /// One epoch of the plain bound. Returns the work done.
+    fn advance_plainly(&mut self, incumbent: &mut Incumbent) -> usize {
+        let uses_flows = self.uses_flows(incumbent);
+        let work = match self.oriented.as_mut().filter(|_| uses_flows) {
+            Some(oriented) => {
+                let (work, steps, bound) = oriented.advance_plainly(incumbent, self.control);
+                self.flow_trend.record(steps, bound, bound);
+                work
+            }
+            None => self.bound.advance(incumbent, self.control),
+        };
+        self.bounding_work += work;
+        work
+    }
+
+    fn bound_plainly(&mut self, incumbent: &mut Incumbent) {
+        let control = self.control;
+        while self.plain_credit > 0
+            && !self.plain_trend(incumbent).has_stalled(incumbent.cost())
+            && !incumbent.is_final(control)
+        {
+            incumbent.enter("bound");
+            self.plain_credit -= self.advance_plainly(incumbent).cast_signed();
+            if !self.uses_flows(incumbent)
+                && BOUNDING_PER_POLISHING * self.polishing_work < self.bounding_work
+                && !incumbent.is_final(control)
+            {
+                let rounded = self.bound.rounded();
+                self.polishing_work += polish(&mut self.chains[0], &rounded, incumbent, control);
+            }
+        }
+    }
+
+    fn bound_by_directions(&mut self, incumbent: &mut Incumbent) {
+        let control = self.control;
+        let Some(oriented) = &mut self.oriented else { return };
+        let Some(least_work) = oriented.epoch_work() else { return };
+        while self.oriented_credit > least_work.cast_signed()
+            && !oriented.trend.has_stalled(incumbent.cost())
+            && control.allows(least_work)
+            && !incumbent.is_final(control)
+        {
+            incumbent.enter("oriented_bound");
+            self.oriented_credit -= oriented.advance(incumbent, control).cast_signed();
+            if !incumbent.is_final(control) {
+                let rounded = oriented.rounded(self.graph, incumbent.mapping());
+                polish(&mut self.chains[0], &rounded, incumbent, control);
+            }
+        }
+    }
+
+    /// Directions may close the gap before the shares are good, and programs read those.
+    fn improve_certificate(&mut self, incumbent: &mut Incumbent) {
+        let until = self.bounding_work + CERTIFICATE_WORK;
+        while incumbent.strongest() > incumbent.certified()
+            && self.bounding_work < until
+            && self.plain_trend(incumbent).expected_gain()
+                > CERTIFICATE_PRECISION * incumbent.cost()
+            && !self.control.is_over()
+        {
+            incumbent.enter("bound");
+            self.advance_plainly(incumbent);
+        }
     }
 }
 

@@ -1,17 +1,18 @@
 //! Multicut and Steiner tree. Both run on the same code, which finds paths and cuts alike through
 //! [`crate::graph::RowFinder`].
 //!
-//! Each phase uses only those before it: `presolve`, `bound`, `search`, `branch`, `paper`. `auto`
-//! gives them their turns.
+//! Each phase uses only those before it: `presolve`, `bound`, `oriented`, `search`, `branch`,
+//! `paper`. `auto` gives them their turns.
 
 mod auto;
 mod bound;
 mod branch;
+mod oriented;
 mod paper;
 mod presolve;
 mod search;
 
-pub use presolve::{APPROXIMATE_BASELINE, baseline, first_mapping};
+pub use presolve::{baseline, first_mapping};
 
 use super::{Control, Incumbent, Instance, OutOfTime};
 use crate::graph::Graph;

@@ -1,15 +1,17 @@
 //! `auto` for covers: what bounding, searching and branching do in each round.
 
+mod strengthened;
 #[cfg(test)]
 mod tests;
 
-use super::bound::{Ascent, Effort, solve_lp_from};
+use super::bound::{Ascent, Effort, groups, solve_lp_from};
 use super::branch::Branching;
 use super::presolve::Presolved;
 use super::search::{Polished, Portfolio, polish};
 use super::subproblem::{Fate, Subproblem};
 use crate::solve::rounds::{self, BoundStatus, Phases, TINY_SLOTS};
 use crate::solve::schedule::Schedule;
+use crate::solve::tree::Outlook;
 use crate::solve::{Control, Incumbent, Instance, OutOfTime};
 
 /// From this size on, a polish takes long enough to be worth running beside the bound.
@@ -52,6 +54,8 @@ struct Auto<'a> {
     ascent: Ascent<'a>,
     portfolio: Portfolio,
     branching: Option<Branching>,
+    /// See [`Subproblem::largest_part`].
+    largest_part: Option<f64>,
     /// The work spent on the bound, and on polishing its roundings.
     bounding: usize,
     polishing: usize,
@@ -65,14 +69,39 @@ pub fn solve(
     incumbent: &mut Incumbent,
     control: &Control,
 ) -> Result<(), OutOfTime> {
+    solve_until(instance, presolved, incumbent, control, |_, _| false)
+}
+
+/// It also ends between two rounds once `is_enough` says so, given the incumbent and whether the
+/// bound has settled. A run with groups goes to its end.
+pub fn solve_until(
+    instance: &Instance,
+    presolved: &Presolved,
+    incumbent: &mut Incumbent,
+    control: &Control,
+    mut is_enough: impl FnMut(&Incumbent, bool) -> bool,
+) -> Result<(), OutOfTime> {
+    let whole = &presolved.subproblem;
+    if whole.requests.is_empty() {
+        incumbent.certify(whole.constant, || presolved.certificate(&Default::default()));
+        incumbent.offer(whole.mapping(&[]));
+        return Ok(());
+    }
     let mut auto = Auto::start(instance, presolved, incumbent, control)?;
-    let schedule = Schedule::new(auto.ascent.relaxation.size());
+    let mut schedule = Schedule::new(auto.ascent.relaxation.size());
     incumbent.aim_at_optimum(auto.whole.slots() <= TINY_SLOTS);
     if instance.warm.is_some() && !incumbent.is_final(control) {
         // An earlier answer is nearly right already, so mending it comes before the bound.
         auto.portfolio.mend(auto.whole, schedule.budget, incumbent, control);
     }
-    rounds::run(&mut auto, schedule, incumbent, control)?;
+    if groups::may_help(instance) {
+        strengthened::run(instance, &mut auto, &mut schedule, incumbent)?;
+    } else {
+        let is_enough = |auto: &Auto, best: &mut Incumbent| is_enough(best, auto.has_settled(best));
+        if rounds::run_until(&mut auto, &mut schedule, incumbent, control, is_enough)? {
+            return Ok(());
+        }
+    }
     auto.improve_certificate(incumbent);
     Ok(())
 }
@@ -101,7 +130,8 @@ impl Phases for Auto<'_> {
 
     fn search(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) -> Result<(), OutOfTime> {
         let cutoff = incumbent.cutoff();
-        let is_closing = self.branching.as_ref().is_some_and(|tree| tree.is_promising(cutoff));
+        let is_closing =
+            self.branching.as_ref().map(|tree| tree.outlook(cutoff)) == Some(Outlook::Promising);
         self.portfolio.search(
             &mut self.ascent,
             schedule.budget,
@@ -112,10 +142,12 @@ impl Phases for Auto<'_> {
     }
 
     fn branch(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) {
-        if !self.bound_status(incumbent).is_within(SETTLED_SHARE_OF_GAP, incumbent.cost())
-            || !schedule.affords_branching(self.ascent.relaxation.size(), incumbent)
-            || incumbent.is_final(self.control)
-        {
+        if !self.has_settled(incumbent) || incumbent.is_final(self.control) {
+            return;
+        }
+        let largest_part = *self.largest_part.get_or_insert_with(|| self.whole.largest_part());
+        let size = (self.ascent.relaxation.size() as f64 * largest_part) as usize;
+        if !schedule.affords_branching(size, incumbent) {
             return;
         }
         incumbent.enter("branch");
@@ -156,10 +188,16 @@ impl<'a> Auto<'a> {
             ascent,
             portfolio: Portfolio::new(instance),
             branching: None,
+            largest_part: None,
             bounding: 0,
             polishing: 0,
             simplex_due: Some(0),
         })
+    }
+
+    /// Whether the gap is no longer the fault of a relaxation that is unsolved.
+    fn has_settled(&self, incumbent: &Incumbent) -> bool {
+        self.bound_status(incumbent).is_within(SETTLED_SHARE_OF_GAP, incumbent.cost())
     }
 
     /// One epoch, and a polished rounding if one is due. On a large subproblem the rounding is that
@@ -227,8 +265,9 @@ impl<'a> Auto<'a> {
             incumbent.prove(cutoff);
             return None;
         };
-        let is_affordable = schedule.affords_branching(root.size() / ROOT_PER_NODE_SIZE, incumbent);
-        is_affordable.then(|| Branching::new(root, costs.bound, &self.ascent.relaxation))
+        let size = (root.size() as f64 * root.largest_part()) as usize / ROOT_PER_NODE_SIZE;
+        let is_affordable = schedule.affords_branching(size, incumbent);
+        is_affordable.then(|| Branching::new(root, costs.bound, &self.ascent.relaxation, incumbent))
     }
 
     /// Branching may close the gap before the prices are good, and they are what a user can check.

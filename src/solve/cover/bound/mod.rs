@@ -11,6 +11,9 @@ mod ascent;
 mod column_generation;
 mod columns;
 mod fractions;
+pub mod groups;
+#[cfg(test)]
+mod groups_tests;
 mod lagrangian;
 mod pricing;
 mod projection;

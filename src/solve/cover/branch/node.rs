@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::split::{Side, Split, best_splits};
 use crate::solve::Control;
 use crate::solve::cover::bound::{ReducedCosts, Relaxation};
-use crate::solve::cover::subproblem::{Fate, Fates, Subproblem};
+use crate::solve::cover::subproblem::{Fate, Fates};
 use crate::solve::tree::{Expansion, Node};
 
 /// The tree runs nodes side by side, so each keeps to its own thread.
-const THREADS: usize = 1;
+pub const THREADS: usize = 1;
 /// How many splits are tried before the best is kept. Each trial builds two relaxations.
 const TRIALS: usize = 3;
 /// A node starts from its parent's iterate, so a short epoch shows where its bound is going.
@@ -55,8 +55,9 @@ impl Node for CoverNode {
 }
 
 impl CoverNode {
-    pub fn root(subproblem: Arc<Subproblem>, bound: f64, start: &Relaxation) -> Self {
-        Self { relaxation: start.moved_to(subproblem, THREADS), bound }
+    /// `bound` holds for the relaxation's subproblem.
+    pub fn root(relaxation: Relaxation, bound: f64) -> Self {
+        Self { relaxation, bound }
     }
 
     /// Iterates until the node is cut off or its bound slows down. Returns the work done.
@@ -123,7 +124,8 @@ impl CoverNode {
         control: &Control,
     ) -> Option<Self> {
         let subproblem = split.apply(side, &self.relaxation.subproblem, fates.clone())?;
-        let mut relaxation = self.relaxation.moved_to(Arc::new(subproblem), THREADS);
+        let subproblem = Arc::new(subproblem.with_small_parts_solved());
+        let mut relaxation = self.relaxation.moved_to(subproblem, THREADS);
         *work += relaxation.building_work();
         if !relaxation.subproblem.requests.is_empty() {
             *work += relaxation.epoch(FIRST_EPOCH_STEPS, control);

@@ -69,8 +69,10 @@ pub fn run(
     let whole =
         is_worth_bounding(instance, cover).then(|| core::whole(instance, cover, control)).flatten();
     let scenarios = instance.distribution.scenarios().filter(|_| cover.is_placement());
-    let multilevel =
-        scenarios.map(|scenarios| Multilevel::new(problem, cover, scenarios, limits.items));
+    let is_resumed = instance.warm.is_some_and(|warm| warm.certificate.is_some());
+    let multilevel = scenarios
+        .map(|scenarios| Multilevel::new(problem, cover, scenarios, limits.items))
+        .map(|search| if is_resumed { search.resuming() } else { search });
     let size = match &multilevel {
         Some(multilevel) => multilevel.size(),
         None => instance.size() + cover.choices.count().min(core::MOST_SLOTS),
@@ -92,8 +94,8 @@ pub fn run(
         enumeration: Enumeration::new(instance, cover, limits.clone()),
     };
     incumbent.aim_at_optimum(phases.enumeration.is_some());
-    let schedule = Schedule::new(WORK_PER_ENTRY * size).patient(PATIENCE);
-    rounds::run(&mut phases, schedule, incumbent, control)
+    let mut schedule = Schedule::new(WORK_PER_ENTRY * size).patient(PATIENCE);
+    rounds::run(&mut phases, &mut schedule, incumbent, control)
 }
 
 fn is_worth_bounding(instance: &Instance, cover: &Cover) -> bool {

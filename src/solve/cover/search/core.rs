@@ -18,10 +18,11 @@ const STALENESS: f64 = 0.2;
 const ROUNDING: f64 = 1e-9;
 
 /// The incumbent's slots, and for each request the `width` best beyond its need of those that a
-/// cheaper mapping could use. `None` if that leaves nothing to decide.
+/// mapping under `limit` could use. `None` if that leaves nothing to decide.
 pub fn promising(
     ascent: &mut Ascent,
     width: usize,
+    limit: f64,
     incumbent: &Incumbent,
     control: &Control,
 ) -> Option<Arc<Subproblem>> {
@@ -32,7 +33,7 @@ pub fn promising(
     let costs = ascent.reduced_costs(STALENESS, incumbent.cost(), control);
     let mut fates = Fates::filled(whole.slots(), Fate::Drop);
     for &slot in whole.ranked(width, |slot| costs.rise[slot]).items() {
-        if fates[slot] == Fate::Drop && costs.bound_with(slot) < incumbent.cost() {
+        if fates[slot] == Fate::Drop && costs.bound_with(slot) < limit {
             // A resource that is worth opening for one request is worth having for those who like
             // it no less.
             let is_as_good =

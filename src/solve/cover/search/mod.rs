@@ -23,6 +23,7 @@ mod portfolio;
 mod row_weighting;
 mod sites;
 mod sparse_set;
+mod sweeps;
 #[cfg(test)]
 mod tests;
 
@@ -32,3 +33,4 @@ pub use multilevel::Multilevel;
 pub use polishing::{Polished, polish};
 pub use portfolio::Portfolio;
 pub use sites::{Round, Sites};
+pub use sweeps::Sweeps;

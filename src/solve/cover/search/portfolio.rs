@@ -97,7 +97,11 @@ impl Portfolio {
         control.ensure_time_for(SETUP_ITERATIONS * ascent.relaxation.size())?;
         incumbent.enter("search");
         let width = WIDTHS[self.rounds % WIDTHS.len()];
-        let Some(core) = promising(ascent, width, incumbent, control) else { return Ok(()) };
+        // With whole costs the cutoff can leave far fewer slots. But a search also gains by passing
+        // through mappings that are no better, so one round in each cycle keeps theirs too.
+        let is_lenient = self.rounds.is_multiple_of(WIDTHS.len());
+        let limit = if is_lenient { incumbent.cost() } else { incumbent.cutoff() };
+        let Some(core) = promising(ascent, width, limit, incumbent, control) else { return Ok(()) };
         let before = incumbent.cost();
         let is_classical = self.is_certain && row_weighting::fits(&core);
         let chain = Chain { core: &core, relaxation: &ascent.relaxation, is_classical, budget };

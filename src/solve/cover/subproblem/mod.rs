@@ -6,6 +6,7 @@
 //! narrowed from an earlier one.
 
 mod narrowing;
+mod parts;
 mod picks;
 #[cfg(test)]
 mod tests;

@@ -14,6 +14,7 @@ use rand::RngExt;
 
 pub use pool::Fixing;
 
+use super::presolve::capped_costs;
 use crate::graph::Graph;
 use crate::model::{Certificate, IdVec, Mapping, Request, Resource};
 use crate::solve::random::Random;
@@ -71,7 +72,8 @@ impl<'a> Bound<'a> {
         };
         let mapping = incumbent.mapping();
         let typical_share = incumbent.cost() / mapping.items().len().max(1) as f64;
-        let mut relaxation = Relaxation::new(instance, graph, typical_share);
+        let mut relaxation =
+            Relaxation::new(instance, graph, capped_costs(instance, mapping), typical_share);
         relaxation.widen(mapping.enumerate().map(first).collect());
         if let Some(shares) = earlier {
             relaxation.approach(shares);

@@ -29,6 +29,8 @@ const LARGEST_TERM: f32 = 1e15;
 pub struct Relaxation<'a> {
     pub instance: &'a Instance<'a>,
     pub graph: &'a Graph<'a>,
+    /// No higher than the true costs.
+    pub cost: Arc<IdVec<Resource, f64>>,
     restrictor: Arc<Restrictor<'a>>,
     /// The requests that have a slot on each edge. An item's position among all is its slot.
     pub members: Rows<Resource, Request>,
@@ -40,13 +42,19 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     /// Starts without slots. Shares are computed in multiples of `unit`.
-    pub fn new(instance: &'a Instance<'a>, graph: &'a Graph<'a>, unit: f64) -> Self {
+    pub fn new(
+        instance: &'a Instance<'a>,
+        graph: &'a Graph<'a>,
+        cost: IdVec<Resource, f64>,
+        unit: f64,
+    ) -> Self {
         let edges = &instance.problem.resources;
         let mut dual = PrimalDual::new(&[], unit, 1);
         dual.balance = BALANCE;
         Self {
             instance,
             graph,
+            cost: Arc::new(cost),
             restrictor: Arc::new(Restrictor::new(instance.distribution)),
             members: edges.ids().map(|_| []).collect(),
             restrictions: IdVec::filled(edges.len(), None),
@@ -117,7 +125,7 @@ impl<'a> Relaxation<'a> {
     fn dual_for(&self, members: &Rows<Resource, Request>) -> PrimalDual {
         let resource = |edge| {
             let restriction = self.restrictions[edge].as_deref()?;
-            Some((self.instance.problem.cost[edge], restriction, members[edge].len()))
+            Some((self.cost[edge], restriction, members[edge].len()))
         };
         let resources: Vec<_> = members.ids().filter_map(resource).collect();
         let label = |(edge, &u): (Resource, &Request)| match self.members[edge].binary_search(&u) {
@@ -146,7 +154,7 @@ impl<'a> Relaxation<'a> {
                 cell_of[entry.slot] = cell;
                 cell += 1;
                 let (fixed_share, mobility) = terms[entry.slot];
-                let alone = chance * self.instance.problem.cost[entry.edge] / self.dual.unit;
+                let alone = chance * self.cost[entry.edge] / self.dual.unit;
                 entry.fixed_share = (fixed_share as f32).min(LARGEST_TERM);
                 entry.anchor = entry.usage;
                 entry.mobility = match entry.fixing {

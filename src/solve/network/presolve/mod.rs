@@ -5,15 +5,8 @@ mod rows;
 pub use rows::{replaced, tidied, with_absent_placed};
 
 use crate::graph::Graph;
-use crate::model::{Goal, Mapping, Problem};
-use crate::solve::{Control, Incumbent, Instance};
-
-/// The share of the time that the baseline may take, so that some is left to improve on it.
-const BASELINE_SHARE: f64 = 0.5;
-
-/// The warning for a baseline that was cut short.
-pub const APPROXIMATE_BASELINE: &str =
-    "time ran out before every pair had its own cheapest cut, so baseline_cost is approximate";
+use crate::model::{Goal, IdVec, Mapping, Problem, Resource};
+use crate::solve::{Control, Hurry, Incumbent, Instance};
 
 /// A mapping found without searching. For Steiner trees it is the baseline.
 pub fn first_mapping(problem: &Problem, graph: &Graph) -> Mapping {
@@ -45,6 +38,16 @@ pub fn baseline(
     }
 }
 
+/// The costs for a relaxation, in which a very dear edge would swamp single precision. No request
+/// need pay more than its row in `mapping` costs alone, and an edge that costs as much as all those
+/// rows together can charge every request that much. So the cap leaves the best bound as it is.
+pub fn capped_costs(instance: &Instance, mapping: &Mapping) -> IdVec<Resource, f64> {
+    let cost = &instance.problem.cost;
+    let used = mapping.pairs().filter(|&(u, _)| instance.chance[u] > 0.0);
+    let cap: f64 = used.map(|(_, &edge)| cost[edge]).sum();
+    cost.iter().map(|cost| cost.min(cap)).collect()
+}
+
 /// Offers the warm start and the baseline to an incumbent that holds the first mapping.
 pub fn offer_starts(
     instance: &Instance,
@@ -60,11 +63,9 @@ pub fn offer_starts(
     match graph.network.goal {
         Goal::Connect => {}
         Goal::Separate => {
-            let allowed = control.portion(BASELINE_SHARE);
-            let baseline = baseline(instance.problem, graph, &first, &|| allowed.is_over());
-            if allowed.is_over() {
-                incumbent.warnings.push(APPROXIMATE_BASELINE.into());
-            }
+            let hurry = Hurry::new(control);
+            let baseline = baseline(instance.problem, graph, &first, &|| hurry.is_due());
+            incumbent.warnings.extend(hurry.warning());
             incumbent.baseline_cost = Some(incumbent.offer(baseline));
         }
     }

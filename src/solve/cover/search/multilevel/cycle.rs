@@ -140,8 +140,7 @@ impl<'a> Cycle<'a> {
             }
             let Recipe { modesty, by_density, .. } = self.recipe;
             let clustering = Clustering { group: &group, fewest_items, modesty, by_density };
-            let (cluster, count) =
-                cluster(graph, &clustering, self.random, &control);
+            let (cluster, count) = cluster(graph, &clustering, self.random, &control);
             if count as f64 > LEAST_SHRINKING * graph.len() as f64 || control.is_over() {
                 return levels;
             }

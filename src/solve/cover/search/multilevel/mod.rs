@@ -127,6 +127,11 @@ impl<'a> Multilevel<'a> {
         }
     }
 
+    /// For a run that goes on from a fit to like demand, which a short fresh cycle seldom beats.
+    pub fn resuming(self) -> Self {
+        Self { wants_fresh: !self.first_recipe.by_density, ..self }
+    }
+
     /// The work of one pass.
     pub fn size(&self) -> usize {
         self.finest.size() + self.finest.len() * self.terms.rate.len()
@@ -206,7 +211,8 @@ impl<'a> Multilevel<'a> {
             .then(|| if self.is_young() { 0 } else { self.tournament(random) });
         let member = model.map(|at| &self.population[at]);
         let mut recipe = member.map_or(self.first_recipe, |member| member.recipe);
-        if self.rounds > 0 || index > 1 {
+        // In the first round, one cycle of each kind keeps the first recipe.
+        if self.rounds > 0 || index > usize::from(self.wants_fresh) {
             recipe = recipe.varied(random);
         }
         let mut terms = self.terms.clone();

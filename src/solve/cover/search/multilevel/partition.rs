@@ -67,7 +67,9 @@ pub struct Partition<'a> {
     /// Item by item, for each resource: the weight of the item's scenarios that have no other item
     /// there.
     unshared: Vec<i32>,
-    cost: f64,
+    /// The weight of the scenarios that use each resource. A running cost would lose its digits
+    /// whenever an item passed through a very dear one.
+    used: IdVec<Resource, i64>,
     work: usize,
 }
 
@@ -83,8 +85,8 @@ impl<'a> Layout<'a> for Partition<'a> {
         let resources = terms.rate.len();
         let block: IdVec<Item, Resource> = holders.iter().map(|held| Resource(held.0)).collect();
         block.enumerate().for_each(|(item, &resource)| loads.add(item, resource));
-        let mut cost =
-            block.enumerate().map(|(i, &r)| terms.rate[r] * f64::from(graph.lone[i])).sum();
+        let mut used = IdVec::filled(resources, 0);
+        block.enumerate().for_each(|(item, &r)| used[r] += i64::from(graph.lone[item]));
         let whole = |item| std::iter::repeat_n(graph.lone[item] + graph.degree[item], resources);
         let mut unshared: Vec<i32> = block.ids().flat_map(whole).collect();
         let mut cells = Cells::new(graph, resources);
@@ -106,14 +108,14 @@ impl<'a> Layout<'a> for Partition<'a> {
                 spanned.iter().for_each(|resource| row[resource.index()] -= weight);
             }
             for resource in spanned.drain(..) {
-                cost += terms.rate[resource] * f64::from(weight);
+                used[resource] += i64::from(weight);
                 let cell = cells.get(net, resource);
                 if cell.count == 1 {
                     unshared[cell.pins as usize * resources + resource.index()] += weight;
                 }
             }
         }
-        Self { graph, terms, loads, block, cells, unshared, cost, work }
+        Self { graph, terms, loads, block, cells, unshared, used, work }
     }
 
     fn holders(&self) -> IdVec<Item, Holders> {
@@ -121,7 +123,8 @@ impl<'a> Layout<'a> for Partition<'a> {
     }
 
     fn cost(&self) -> f64 {
-        self.cost + self.loads.rent
+        let used = self.used.iter().zip(self.terms.rate.iter());
+        used.fold(self.loads.rent, |sum, (&weight, rate)| sum + weight as f64 * rate)
     }
 }
 
@@ -159,8 +162,8 @@ impl Partition<'_> {
         // An item's own prices do not depend on where it is.
         self.unshared[place(item, from)] = at_from;
         self.unshared[place(item, to)] = at_to;
-        self.cost +=
-            self.terms.rate[to] * f64::from(at_to) - self.terms.rate[from] * f64::from(at_from);
+        self.used[from] -= i64::from(at_from);
+        self.used[to] += i64::from(at_to);
         self.block[item] = to;
         self.loads.remove(item, from);
         self.loads.add(item, to);

@@ -90,9 +90,7 @@ impl Chain<'_> {
             if self.state.assignment.work >= until || self.control.is_over() {
                 break;
             }
-            let fresh = (turn % 2 == 0)
-                .then(|| self.picks_from_bound())
-                .flatten();
+            let fresh = (turn % 2 == 0).then(|| self.picks_from_bound()).flatten();
             if let Some(picks) = fresh.as_ref().or(best.picks.as_ref()) {
                 self.state.assign_all(picks);
             }

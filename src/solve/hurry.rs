@@ -1,0 +1,35 @@
+//! The clock of a baseline that has to search for each request's cheapest option.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Control;
+
+/// Of the time left, so that some remains to improve on the baseline.
+const BASELINE_TIME: f64 = 0.5;
+
+pub struct Hurry<'a> {
+    allowed: Control<'a>,
+    was_due: AtomicBool,
+}
+
+impl<'a> Hurry<'a> {
+    pub fn new(control: &Control<'a>) -> Self {
+        Self { allowed: control.portion(BASELINE_TIME), was_due: AtomicBool::new(false) }
+    }
+
+    /// Whether the search must stop.
+    pub fn is_due(&self) -> bool {
+        let is_over = self.allowed.is_over();
+        if is_over {
+            self.was_due.store(true, Ordering::Relaxed);
+        }
+        is_over
+    }
+
+    /// If it ever had to.
+    pub fn warning(self) -> Option<String> {
+        let text = "time ran out before every request had its own cheapest option, so \
+                    baseline_cost is approximate";
+        self.was_due.into_inner().then(|| text.to_owned())
+    }
+}
