@@ -43,7 +43,8 @@ lint:
 	tsc -p src/http/ui/jsconfig.json
 	shellcheck .ci/run $$(git ls-files '*.sh')
 
-# JOBS, PLACEMENTS and LOCATIONS name folders of JSON jobs to use instead of generated ones.
+# JOBS, PLACEMENTS and LOCATIONS name folders of JSON jobs to use instead of generated ones, and LOG
+# one such job.
 bench: build
 	@scripts/setup.sh bench
 	python bench/compare.py $(PREMAP) $(if $(JOBS),--jobs $(JOBS)) --plot target/gap.png $(ARGS)

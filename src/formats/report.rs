@@ -78,7 +78,9 @@ impl Baseline {
 
     /// Under the distribution that was solved.
     pub fn in_result(result: &ResultBody) -> Self {
-        let is_approximate = result.warnings.iter().any(|text| text == solve::APPROXIMATE_BASELINE);
+        // Stored results of 0.1 begin this warning in other words.
+        let says_so = |text: &String| text.ends_with("so baseline_cost is approximate");
+        let is_approximate = result.warnings.iter().any(says_so);
         Self { cost: result.baseline_cost, is_approximate }
     }
 }

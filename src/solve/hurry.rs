@@ -7,6 +7,8 @@ use super::Control;
 /// Of the time left, so that some remains to improve on the baseline.
 const BASELINE_TIME: f64 = 0.5;
 
+pub const APPROXIMATE_BASELINE: &str = "time ran out before every request had its own cheapest option, so baseline_cost is approximate";
+
 pub struct Hurry<'a> {
     allowed: Control<'a>,
     was_due: AtomicBool,
@@ -28,8 +30,6 @@ impl<'a> Hurry<'a> {
 
     /// If it ever had to.
     pub fn warning(self) -> Option<String> {
-        let text = "time ran out before every request had its own cheapest option, so \
-                    baseline_cost is approximate";
-        self.was_due.into_inner().then(|| text.to_owned())
+        self.was_due.into_inner().then(|| APPROXIMATE_BASELINE.to_owned())
     }
 }

@@ -28,6 +28,8 @@ use control::OutOfTime;
 pub use control::{Control, Observer, Progress};
 #[cfg(test)]
 pub use cover::constrained_testing;
+#[cfg(feature = "server")]
+pub use hurry::APPROXIMATE_BASELINE;
 pub use hurry::Hurry;
 use incumbent::Incumbent;
 use instance::Instance;

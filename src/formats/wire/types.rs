@@ -92,16 +92,8 @@ impl<T: Wire> Wire for Map<T> {
 /// One number for all of the user's keys, or an object with a number for each.
 pub struct OneOrEach<T>(PhantomData<T>);
 
-/// What a writer fills in for [`OneOrEach`].
-#[derive(Clone, serde::Serialize)]
-#[serde(untagged)]
-pub enum Amounts {
-    One(f64),
-    Each(IndexMap<String, f64>),
-}
-
 impl<T: Wire + Number> Wire for OneOrEach<T> {
-    type Written = Amounts;
+    type Written = serde_json::Value;
     const SHAPE: Shape = Shape::Either(&T::SHAPE, &Map::<T>::SHAPE);
 }
 

@@ -73,7 +73,7 @@ fn a_large_subproblem_with_few_options_is_searched_whole() {
     let optimum = copies.optimum();
     copies.check(0.0, |case, incumbent| {
         let mut ascent = Ascent::new(case.instance, case.presolved, incumbent);
-        let core = promising(&mut ascent, 0, incumbent, case.control).unwrap();
+        let core = promising(&mut ascent, 0, incumbent.cost(), incumbent, case.control).unwrap();
         assert!(Arc::ptr_eq(&core, &case.presolved.subproblem), "{}", case.whole.size());
         let excess = incumbent.cost() - optimum;
         let mut portfolio = Portfolio::new(case.instance);
