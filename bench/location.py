@@ -22,7 +22,9 @@ def generated(clients: int, facilities: int, max_open: int | None) -> Json:
     rng = random.Random(clients)
     points = [(rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(clients + facilities)]
     sizes = {f"client{number}": rng.randint(5, 35) for number in range(clients)}
-    room = {f"site{number}": round(rng.uniform(1, 5) * sum(sizes.values()) / facilities) for number in range(facilities)}
+    room = {
+        f"site{number}": round(rng.uniform(1, 5) * sum(sizes.values()) / facilities) for number in range(facilities)
+    }
     problem = {
         "type": "facility_location",
         "facilities": [{"id": site, "cost": 0 if max_open else round(15 * math.sqrt(room[site]))} for site in room],

@@ -13,7 +13,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-import mtkahypar
+import mtkahypar  # type: ignore[import-not-found, unused-ignore]
 from measure import Json
 
 EVEN_WITHIN = 0.03

@@ -67,7 +67,9 @@ def later_orders(premap: str, jobs: list[Path], seconds: float, scratch: Path) -
         later = Counter(map(frozenset, json.loads((job.parent / "later" / job.name).read_text())))
         whole = json.loads(job.read_text())
         # Given the whole log and no time, premap returns the baseline.
-        (scratch / "plain").write_text(json.dumps(whole | {"distribution": shops.as_scenarios(whole["distribution"]["samples"])}))
+        (scratch / "plain").write_text(
+            json.dumps(whole | {"distribution": shops.as_scenarios(whole["distribution"]["samples"])})
+        )
         answers = [solve(premap, scratch / "plain", NO_TIME).answer, peer(job), solve(premap, job, seconds).answer]
         baseline, theirs, ours = (cost((answer or {})["mapping"], later) for answer in answers)
         ratios.append((ours - 1) / (theirs - 1))

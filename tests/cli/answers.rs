@@ -219,3 +219,45 @@ fn the_answers_of_release_0_1_verify_and_warm_start() {
         assert!(run("solve", &["--warm-start", &path])["result"]["moved"].is_u64(), "{path}");
     }
 }
+
+/// Each job has a gap in the plain bound, which one kind of stronger proof closes.
+#[test]
+fn a_stronger_bound_verifies_from_its_json_and_not_without_its_proof() {
+    let round = |count: usize| (0..count).map(move |at| (at, (at + 1) % count));
+    let edge = |(from, to): (usize, usize)| json!({"id": format!("e{from}"), "from": format!("v{from}"), "to": format!("v{to}")});
+    let ring: Vec<_> = round(16).map(edge).collect();
+    let terminals: Vec<_> = (1..16).map(|at| format!("v{at}")).collect();
+    let tree = json!({"type": "steiner_tree", "root": "v0", "edges": ring, "terminals": terminals});
+    let but = |left_out: usize| {
+        let mut requests = terminals.clone();
+        requests.remove(left_out);
+        json!({"requests": requests, "weight": 1})
+    };
+    let pairs = (0..8).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let clique = pairs.map(
+        |(a, b)| json!({"id": format!("{a}-{b}"), "from": format!("v{a}"), "to": format!("v{b}")}),
+    );
+    let cover = json!({"type": "vertex_cover", "edges": clique.collect::<Vec<_>>()});
+    let at = |chance: f64| json!({"type": "independent", "probabilities": {}, "default": chance});
+    let folder = tempfile::tempdir().unwrap();
+    for (problem, distribution, field) in [
+        (&tree, at(0.9), "tree"),
+        (&tree, json!({"type": "scenarios", "scenarios": [but(2), but(9)]}), "scenarios"),
+        (&cover, at(1.0), "groups"),
+    ] {
+        let job = json!({"problem": problem, "distribution": distribution});
+        let job = &save(&folder, "job.json", job);
+        let mut answer = premap(&["solve", job, "--gap", "0.01"], "").json();
+        let claimed = answer["result"]["stronger_bound"].as_f64().unwrap();
+        assert!(claimed > 1.1 * answer["result"]["certified_bound"].as_f64().unwrap(), "{field}");
+        assert!(!answer["certificate"]["stronger"][field].is_null(), "{field}");
+        let verdict = premap(&["verify", job, "-"], &answer.to_string()).json();
+        assert!(
+            (verdict["stronger_bound"].as_f64().unwrap() / claimed - 1.0).abs() < 1e-7,
+            "{field}"
+        );
+
+        answer["certificate"].as_object_mut().unwrap().remove("stronger");
+        premap(&["verify", job, "-"], &answer.to_string()).assert_fails(1, "stronger_bound is");
+    }
+}

@@ -90,7 +90,7 @@ fn todays_stock_is_routed_at_least_cost_also_after_a_restart(database: &Database
     for at in 0..3 {
         let copy = &reasons["resources"][at];
         let mut thinner = stock.clone();
-        thinner[item].retain(|site| copy["id"] != site.to_string());
+        thinner[item].retain(|site| copy["id"].as_str() != Some(&site.to_string()));
         assert_near(&copy["saves"], mean(&thinner) - mean(&stock));
     }
     let independent = json!({"distribution": {"type": "independent", "probabilities": {}}});

@@ -38,8 +38,11 @@ impl NamedFile {
 
 /// Text in the one normal form (NFC) in which ids are compared.
 pub fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
-    // Most lines of most files are ASCII, which is far quicker to check.
-    let is_composed = text.split('\n').all(|line| line.is_ascii() || is_nfc(line));
+    // No character before the combining marks changes, and only later ones have a byte this high.
+    const FIRST_COMBINING: u8 = 0xcc;
+    let is_latin = |text: &str| text.bytes().fold(0, u8::max) < FIRST_COMBINING;
+    let is_composed =
+        is_latin(&text) || text.split('\n').all(|line| is_latin(line) || is_nfc(line));
     if is_composed { text } else { text.nfc().collect() }
 }
 
@@ -105,7 +108,8 @@ impl<'a> Source<'a> {
         // Marks are left inside by joining files, and 0x1a ends a DOS file.
         for (mark, replacement) in [("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", ""), ("\u{1a}", "")]
         {
-            if text.contains(mark) {
+            // Looking for one byte is much quicker, and mostly settles it.
+            if text.as_bytes().contains(&mark.as_bytes()[0]) && text.contains(mark) {
                 text = text.replace(mark, replacement).into();
             }
         }

@@ -126,8 +126,9 @@ impl Side {
 
 fn places(table: &Table) -> Result<(Metric, Places), InputError> {
     let has = |role: &Role| table.is_named(role) || !table.nominees(role).is_empty();
-    let is_planar = table.is_named(&X) || !(has(&LAT) && has(&LON)) && has(&X) && has(&Y);
-    if table.is_named(&POINT) || !is_planar && !(has(&LAT) && has(&LON)) && has(&POINT) {
+    let has_degrees = has(&LAT) && has(&LON);
+    let is_planar = table.is_named(&X) || !has_degrees && has(&X) && has(&Y);
+    if table.is_named(&POINT) || !is_planar && !has_degrees && has(&POINT) {
         return points(table, table.required(&POINT)?);
     }
     let axes = match is_planar {

@@ -26,6 +26,10 @@ const LATE_BOUND_DIVISOR: usize = 4;
 const SMALL_PLACEMENT: usize = 500;
 /// A pass of a search under constraints does about this many times the work of reading the job.
 const WORK_PER_ENTRY: usize = 3;
+/// A multilevel cycle cannot be interrupted for about this many passes.
+const SETUP_PASSES: usize = 12;
+/// Of the time left, for the first cycles, so that even a huge job has a mapping well in time.
+const FIRST_ROUND_TIME: f64 = 0.8;
 /// These searches improve by rare jumps, so a run waits this many times longer before it stalls.
 const PATIENCE: usize = 4;
 /// The core is chosen afresh once the search has done this many times the work of choosing it.
@@ -174,7 +178,10 @@ impl Phases for Constrained<'_> {
             if incumbent.has_mapping() {
                 multilevel.admit(incumbent.mapping(), incumbent.cost());
             }
-            let found = multilevel.round(schedule.budget, self.instance.options.seed, self.control);
+            self.control.ensure_time_for(SETUP_PASSES * multilevel.size())?;
+            let is_first = schedule.round == 1;
+            let allowed = self.control.portion(if is_first { FIRST_ROUND_TIME } else { 1.0 });
+            let found = multilevel.round(schedule.budget, self.instance.options.seed, &allowed);
             found.map(|mapping| incumbent.offer(mapping));
             let is_stuck = !incumbent.has_mapping() && schedule.spent > FRUITLESS_WORK;
             if self.cover.has_copies() || !is_stuck && self.cover.choices.count() > SMALL_PLACEMENT
