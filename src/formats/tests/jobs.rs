@@ -104,6 +104,7 @@ fn every_fault_is_listed_up_to_the_cap() {
 fn each_limit_refuses_what_a_body_expands_to() {
     let base = Limits::default;
     let [panels, mixture, _, _, depots, multicut, _] = super::samples::JOBS;
+    let limited = depots.replacen('{', r#"{"constraints": {"max_open": 3},"#, 1);
     for (job, setting, limits) in [
         (panels, "max_file_bytes", Limits { max_file_bytes: 100, ..base() }),
         (panels, "max_requests", Limits { max_requests: 9, ..base() }),
@@ -112,7 +113,9 @@ fn each_limit_refuses_what_a_body_expands_to() {
         (panels, "max_scenarios", Limits { max_scenarios: 8, ..base() }),
         (panels, "max_demand_entries", Limits { max_demand_entries: 20, ..base() }),
         (mixture, "max_demand_entries", Limits { max_demand_entries: 11, ..base() }),
-        (depots, "max_choices", Limits { max_choices: 159, ..base() }),
+        // Its 160 pairs need no table, unless it has constraints.
+        (depots, "max_choices", Limits { max_choices: 1, ..base() }),
+        (&limited, "max_choices", Limits { max_choices: 159, ..base() }),
         (multicut, "max_network_size", Limits { max_network_size: 65, ..base() }),
     ] {
         let error = read_job(job.as_bytes(), &limits).unwrap_err();
@@ -122,7 +125,7 @@ fn each_limit_refuses_what_a_body_expands_to() {
     assert!(
         read_job(
             depots.as_bytes(),
-            &Limits { max_choices: 160, max_requests: 20, max_resources: 8, ..base() }
+            &Limits { max_choices: 2, max_requests: 20, max_resources: 8, ..base() }
         )
         .is_ok()
     );

@@ -3,10 +3,12 @@
 //! A sample of the scenarios settles where the popular requests go, which takes moves of many at
 //! once. Sweeps over all scenarios then place the rare ones, which the sample knows too little of.
 
+use rand::RngExt;
+
 use super::plain;
 use super::search::Sweeps;
 use crate::model::{Algorithm, Cover, Distribution, Options, Rows, Scenarios};
-use crate::solve::{Control, Incumbent, Instance, OutOfTime};
+use crate::solve::{Control, Incumbent, Instance, OutOfTime, random};
 
 /// From this many requests over all scenarios, a first descent in `auto` takes seconds.
 const LARGE: usize = 2_000_000;
@@ -38,7 +40,7 @@ pub fn head_start(
     let size = scenarios.members().items().len();
     control.ensure_time_for(SWEEP_PASSES * size)?;
     incumbent.enter("sample");
-    let sample = Distribution::Scenarios(thinned(scenarios, SAMPLE_SIZE));
+    let sample = Distribution::Scenarios(thinned(scenarios, SAMPLE_SIZE, instance.options.seed));
     let options = Options { gap: instance.options.gap.max(SAMPLE_GAP), ..instance.options.clone() };
     let on_sample = Instance::new(instance.problem, &sample, &options, None);
     let share = SAMPLE_TIME.min(MOST_SAMPLE_SECONDS / control.seconds_left());
@@ -62,22 +64,20 @@ pub fn head_start(
 
 /// About `size` requests' worth of scenarios, which give every mapping about the same cost.
 ///
-/// Scenarios lighter than a threshold are pooled in turn, and the one that fills the pool takes its
-/// weight (systematic sampling). A scenario of one request costs the solver nothing, and stays.
-fn thinned(scenarios: &Scenarios, size: usize) -> Scenarios {
+/// A scenario lighter than a threshold is drawn in proportion to its probability, and then weighs
+/// the threshold. A scenario of one request costs the solver nothing, and stays.
+fn thinned(scenarios: &Scenarios, size: usize, seed: u64) -> Scenarios {
     let all = || scenarios.members().iter().zip(scenarios.probability());
     let shared = all().filter(|(members, _)| members.len() > 1);
     let threshold = shared.map(|(members, p)| members.len() as f64 * p).sum::<f64>() / size as f64;
     let mut members = Rows::default();
     let mut weights = Vec::new();
-    let mut pool = threshold / 2.0;
+    let mut random = random::for_chain(seed, 0, 0);
     for (row, &probability) in all() {
-        let stays = row.len() <= 1 || probability >= threshold;
-        pool += if stays { 0.0 } else { probability };
-        if stays || pool >= threshold {
-            pool -= if stays { 0.0 } else { threshold };
+        let weight = if row.len() <= 1 { probability } else { probability.max(threshold) };
+        if random.random::<f64>() * weight < probability {
             members.push(row.iter().copied());
-            weights.push(if stays { probability } else { threshold });
+            weights.push(weight);
         }
     }
     Scenarios::new(scenarios.containing().len(), members, weights)
@@ -97,11 +97,11 @@ mod tests {
         };
         let weights = (0..30_000).map(|k| if k == 1 { 5_000.0 } else { 1.0 }).collect();
         let all = Scenarios::new(23, (0..30_000).map(row).collect(), weights);
-        let sample = thinned(&all, 4_000);
+        let sample = thinned(&all, 4_000, 0);
         let shared = sample.members().iter().filter(|row| row.len() > 1).map(<[_]>::len);
-        assert!((3_000..=4_000).contains(&shared.sum::<usize>()));
+        assert!((2_800..=4_000).contains(&shared.sum::<usize>()));
         for (ours, theirs) in sample.chances().iter().zip(all.chances().iter()) {
-            assert!((ours - theirs).abs() < 0.02, "{ours} is not {theirs}");
+            assert!((ours - theirs).abs() < 0.03, "{ours} is not {theirs}");
         }
     }
 
