@@ -1412,6 +1412,9 @@ components:
             type: string
         tolls:
           $ref: '#/components/schemas/TollsBody'
+        stronger:
+          $ref: '#/components/schemas/GroupsBody'
+          description: Proves `stronger_bound`, with a price for each clique or odd cycle.
       additionalProperties: false
     DistributionBody:
       oneOf:
@@ -1910,6 +1913,38 @@ components:
           items:
             type: string
           description: The roles that a column of this file may be given.
+    GroupBody:
+      type: object
+      required:
+      - requests
+      - price
+      properties:
+        requests:
+          type: array
+          items:
+            type: string
+        price:
+          type: number
+          format: double
+      additionalProperties: false
+    GroupsBody:
+      type: object
+      required:
+      - prices
+      - groups
+      properties:
+        prices:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/GroupBody'
+      additionalProperties: false
     GuaranteeBody:
       type: object
       description: The a-priori ratio that holds for this run.
@@ -2232,6 +2267,47 @@ components:
       enum:
       - euclidean
       - haversine_km
+    MoatsBody:
+      type: object
+      properties:
+        tree:
+          type: object
+          description: 'Under independent or certain demand: `{terminal: {vertex: height}}`.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        paths:
+          type: object
+          description: 'Under scenarios: the same for each terminal''s path, and for each scenario''s own tree.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        scenarios:
+          type: array
+          items:
+            type: object
+            additionalProperties:
+              type: object
+              additionalProperties:
+                type: number
+                format: double
+              propertyNames:
+                type: string
+            propertyNames:
+              type: string
+      additionalProperties: false
     Move:
       type: object
       description: A request whose resources change.
@@ -2278,6 +2354,9 @@ components:
               type: string
           propertyNames:
             type: string
+        stronger:
+          $ref: '#/components/schemas/MoatsBody'
+          description: Proves `stronger_bound`, by giving the edges of a Steiner tree a direction.
       additionalProperties: false
     OptionsBody:
       type: object
@@ -2686,6 +2765,12 @@ components:
           type: number
           format: double
           description: The bound that the certificate proves.
+        stronger_bound:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The bound that the certificate's `stronger` part proves, if it has one.
         gap:
           type: number
           format: double
