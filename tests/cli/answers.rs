@@ -227,7 +227,7 @@ fn a_stronger_bound_verifies_from_its_json_and_not_without_its_proof() {
     let edge = |(from, to): (usize, usize)| json!({"id": format!("e{from}"), "from": format!("v{from}"), "to": format!("v{to}")});
     let ring: Vec<_> = round(16).map(edge).collect();
     let terminals: Vec<_> = (1..16).map(|at| format!("v{at}")).collect();
-    let tree = json!({"type": "steiner_tree", "root": "v0", "edges": ring, "terminals": terminals});
+    let tree = json!({"type": "steiner_tree", "root": "v0", "directed": false, "edges": ring, "terminals": terminals});
     let but = |left_out: usize| {
         let mut requests = terminals.clone();
         requests.remove(left_out);

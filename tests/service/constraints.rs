@@ -201,7 +201,7 @@ fn a_job_that_cannot_be_met_says_why_and_publishes_nothing(database: &Database) 
             "constraints": {"capacities": [
                 {"name": "volume", "sizes": (0..crates).map(size).collect::<BTreeMap<_, _>>(), "max": room},
             ]},
-            "options": {"time_limit_s": if crates < 10 { 150.0 } else { 0.5 }},
+            "options": {"time_limit_s": if crates < 10 { 150.0 } else { 1e-6 }},
         })
     };
     for path in ["/jobs", "/jobs?dry_run=true"] {

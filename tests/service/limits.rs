@@ -55,7 +55,7 @@ fn what_expands_past_the_default_limits_is_refused_within_little_memory() {
     let announced = server.raw("POST /jobs HTTP/1.0\r\ncontent-length: 99999999999\r\n\r\n");
     assert!(io::read_to_string(announced).unwrap().contains("max_file_bytes"));
 
-    let sites: Value = (0..20_000).map(|site| json!({"id": site, "x": site, "y": 0})).collect();
+    let sites: Value = (0..50_000).map(|site| json!({"id": site, "x": site, "y": 0})).collect();
     let problem = json!({"type": "facility_location", "metric": "euclidean", "facilities": sites, "clients": sites});
     let refusal =
         server.post("/jobs", with(panels(), "problem", problem)).refused(413, "too_large");

@@ -130,7 +130,9 @@ fn a_solve_over_its_memory_cap_fails_alone() {
     let problem = json!({
         "type": "facility_location", "metric": "euclidean", "facilities": sites(2100), "clients": sites(2100),
     });
-    let job = server.ended(&server.submit(&with(random_cover("", 12, 5.0), "problem", problem)));
+    // A constraint needs the whole table of distances, before there is any mapping.
+    let job = with(random_cover("", 12, 5.0), "problem", problem);
+    let job = server.ended(&server.submit(&with(job, "constraints", json!({"max_open": 5}))));
     assert_eq!([&job["status"], &job["error"]["code"]], ["failed", "out_of_memory"], "{job}");
     assert_eq!(job["attempts"], 1);
     server.solve(&with(panels(), "options.threads", 1));
