@@ -129,8 +129,8 @@ pub fn interruptible<'a>(started: Instant, job: &Job, meter: &'a Meter) -> Contr
     Control::new(started, job.options.time_limit_s, &STOP, meter)
 }
 
-/// Ctrl-C or SIGTERM ends a run with its best mapping. Before the run, or a second time, it ends the
-/// process, with the exit code that a shell gives for that signal.
+/// Ctrl-C or SIGTERM ends a run with its best mapping. Before the run, or a second time, it ends
+/// the process, with the exit code that a shell gives for that signal.
 pub fn stop_on_interrupt() -> std::io::Result<()> {
     const KILLED_BY_SIGNAL: i32 = 128;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;

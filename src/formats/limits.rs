@@ -25,7 +25,8 @@ pub struct Limits {
     pub max_file_bytes: usize,
     pub max_requests: usize,
     pub max_resources: usize,
-    /// (request, resource) pairs of a covering problem: set members, or entries of a distance table.
+    /// (request, resource) pairs of a covering problem: set members, or entries of a distance
+    /// table.
     pub max_choices: usize,
     /// Edges × requests of a multicut or Steiner tree.
     pub max_network_size: usize,

@@ -180,7 +180,8 @@ impl<'a> Drawn<'a> {
     /// A stop may cut a fit short while it is still worse than the one before, and time may run out
     /// before it meets the constraints.
     fn refit(&self, last: Option<Solution>, control: &Control) -> Result<Solution, NoMapping> {
-        // The answer's distribution must then show those frequencies, for anyone to check the loads.
+        // The answer's distribution must then show those frequencies, for anyone to check the
+        // loads.
         let needs_frequencies = self.task.problem.depends_on_demand();
         let outcome = self.with_learner(control, |learner| match needs_frequencies {
             true => learner.learn_without_prior(control),

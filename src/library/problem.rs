@@ -211,7 +211,8 @@ impl Edge {
         Self(self.0.with("cost", json::number(cost)))
     }
 
-    /// What an edge of an edge cover costs in every scenario, if it serves anything. The default is 0.
+    /// What an edge of an edge cover costs in every scenario, if it serves anything. The default is
+    /// 0.
     pub fn fixed_cost(self, cost: f64) -> Self {
         Self(self.0.with("fixed_cost", json::number(cost)))
     }

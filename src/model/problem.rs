@@ -144,8 +144,8 @@ impl Problem {
         of_current.or_else(|| warm.map(|warm| moved(&warm.mapping, &warm.known, mapping).count()))
     }
 
-    /// What it counts towards `max_moves`, at least, that a request without copies takes a resource.
-    /// A request that moves has at most all its resources outside its current row.
+    /// What it counts towards `max_moves`, at least, that a request without copies takes a
+    /// resource. A request that moves has at most all its resources outside its current row.
     pub fn share_of_a_move(&self, request: Request, resource: Resource) -> f64 {
         match (&self.current, self.cover()) {
             (Some(current), Some(cover))

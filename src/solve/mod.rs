@@ -41,7 +41,8 @@ use crate::model::{
 };
 use crate::verify;
 
-/// The part of the time that a named algorithm may take. The rest is for a bound beside its mapping.
+/// The part of the time that a named algorithm may take. The rest is for a bound beside its
+/// mapping.
 const NAMED_SHARE: f64 = 0.9;
 
 /// Solves until the gap is reached, progress ends or `control` says so. `options.time_limit_s` is

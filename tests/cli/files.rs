@@ -18,7 +18,8 @@ fn a_placement_comes_from_tables_and_its_export_is_read_back() {
             .map(|(name, text)| save(&folder, name, text));
     let job = [&*depots, "--requests", &items, "--demand", &days];
     let run = |verb, more: &[&str]| premap(&[&[verb], &job[..], more].concat(), "");
-    // Today both scenarios use both warehouses. The tent is pinned, and only the peg fits beside it.
+    // Today both scenarios use both warehouses. The tent is pinned, and only the peg fits beside
+    // it.
     let answer = run("solve", &["--current", &today]).json();
     assert_eq!(
         ["expected_cost", "current_cost", "moved"].map(|name| figure(&answer, name)),

@@ -151,7 +151,8 @@ fn the_answer_is_printed_if_its_file_fails_after_all() {
     let arguments = ["solve", "-", "-o", &path(&doomed, "a.xlsx"), "-o", &path(&kept, "a.csv")];
     let mut child = command(PREMAP).args(arguments).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
-    // More than a pipe holds, so this returns only once the paths have passed and reading has begun.
+    // More than a pipe holds, so this returns only once the paths have passed and reading has
+    // begun.
     write!(input, "{}{}", depots(), " ".repeat(2 << 20)).unwrap();
     drop((doomed, input));
     let run = Run::from(child.wait_with_output().unwrap());

@@ -1,7 +1,8 @@
 //! Users' own files into a JSON job, which is then checked like any other.
 //!
 //! `source` opens a file, and `tables` tells what its columns hold. `problems`, `benchmarks`,
-//! `demand`, `mapping` and `constraints` each add their part to a draft, in the order of `assembly`.
+//! `demand`, `mapping` and `constraints` each add their part to a draft, in the order of
+//! `assembly`.
 
 #![allow(clippy::needless_update, reason = "a new optional field leaves the readers as they are")]
 

@@ -136,7 +136,8 @@ impl Graph {
         kind
     }
 
-    /// Whether a tree's edges are one-way. Where only some are, the others get a twin that leads back.
+    /// Whether a tree's edges are one-way. Where only some are, the others get a twin that leads
+    /// back.
     fn settle_direction(&mut self, table: &Table) -> Result<bool, InputError> {
         if let Some(undirected) = table.context.settings.undirected {
             return Ok(!undirected);

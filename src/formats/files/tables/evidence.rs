@@ -72,7 +72,8 @@ impl Table<'_, '_> {
         })
     }
 
-    /// Whether a column says something of the thing in `key`, as a price or a brand does of an item.
+    /// Whether a column says something of the thing in `key`, as a price or a brand does of an
+    /// item.
     pub fn describes(&self, column: usize, key: &[usize]) -> bool {
         key.iter().all(|&part| self.repeats(part)) && self.is_constant_within(column, key)
     }

@@ -184,7 +184,8 @@ impl Table<'_, '_> {
         Err(row.error(format!("the cell under {} {cause}", self.title(column))))
     }
 
-    /// The key in `columns`, whose cells are lists if known ids, brackets or a plural header show it.
+    /// The key in `columns`, whose cells are lists if known ids, brackets or a plural header show
+    /// it.
     pub fn listing_key(&self, columns: Vec<usize>, known: Known) -> Key {
         let [column] = columns[..] else { return Key::single(columns) };
         let cells = self.rows().map(|row| row.cell(column));

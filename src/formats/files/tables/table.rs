@@ -186,8 +186,8 @@ impl<'s, 'a> Table<'s, 'a> {
         self.kept.extract_if(.., |index| is_unwanted(grid.row(*index as usize))).collect()
     }
 
-    /// Leaves out some rows, and warns of how many. `reason` follows "3 rows". Each row is asked about
-    /// once, in order.
+    /// Leaves out some rows, and warns of how many. `reason` follows "3 rows". Each row is asked
+    /// about once, in order.
     pub fn leave_out(
         &mut self,
         reason: &str,

@@ -266,8 +266,8 @@ impl<'a> Lagrangian<'a> {
         magnitude
     }
 
-    /// Writes what each member offers the resource after the tolls. Returns what opening costs, less
-    /// the tolls on the room that it brings.
+    /// Writes what each member offers the resource after the tolls. Returns what opening costs,
+    /// less the tolls on the room that it brings.
     fn offers(&self, r: LocalResource, point: &Multipliers, offers: &mut Vec<f64>) -> f64 {
         let resource = self.whole.resources[r];
         let connections = self.requests_of(r).zip(self.whole.by_member(r, &self.whole.linear));

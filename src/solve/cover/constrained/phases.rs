@@ -109,7 +109,8 @@ fn is_worth_bounding(instance: &Instance, cover: &Cover) -> bool {
     if !cover.is_placement() {
         return cover.choices.count() <= LARGEST_BOUNDED / 2 && size <= 4 * LARGEST_BOUNDED;
     }
-    // Among interchangeable resources a relaxation spreads every request evenly, and proves nothing.
+    // Among interchangeable resources a relaxation spreads every request evenly, and proves
+    // nothing.
     let is_interchangeable =
         problem.cost.iter().all(|&cost| cost == problem.cost[crate::model::Resource(0)])
             && cover.constraints.pinned.items().is_empty()

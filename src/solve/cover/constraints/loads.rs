@@ -361,8 +361,8 @@ impl<'a> Loads<'a> {
         gauges.map(excess).sum::<f64>() + f64::from(u8::from(is_one_too_many))
     }
 
-    /// Whether some maximum is passed by more than its whole tolerance. Mapping more requests cannot
-    /// mend that.
+    /// Whether some maximum is passed by more than its whole tolerance. Mapping more requests
+    /// cannot mend that.
     pub fn is_surely_over_a_maximum(&self) -> bool {
         let mut all = self.gauges.iter().chain([&self.open, &self.moves]);
         all.any(|gauge| gauge.load > gauge.max + LOAD_TOLERANCE * gauge.max.abs())

@@ -74,8 +74,8 @@ impl<'a> Rule<'a> {
     }
 
     /// Moves each request that never arrives to its row of `current`, or else to where it would add
-    /// least if it arrived rarely, as far as that breaks no limit and adds no fixed cost. `usage` is
-    /// how likely each resource is to be paid for anyway.
+    /// least if it arrived rarely, as far as that breaks no limit and adds no fixed cost. `usage`
+    /// is how likely each resource is to be paid for anyway.
     pub fn place_idle(&self, mapping: &Mapping, usage: &IdVec<Resource, f64>) -> Mapping {
         let mut draft = self.with_pins();
         for (u, row) in mapping.enumerate() {

@@ -26,7 +26,8 @@ pub struct Sweeps<'a> {
     cover: &'a Cover,
     scenarios: &'a Scenarios,
     pub mapping: Mapping,
-    /// Chunk by chunk, each row has room for all picks of its scenario. The resources in use come first.
+    /// Chunk by chunk, each row has room for all picks of its scenario. The resources in use come
+    /// first.
     uses: Vec<Rows<usize, Use>>,
     /// Zero between visits. The probability that the request arrives and others use the resource.
     shared: IdVec<Resource, f64>,

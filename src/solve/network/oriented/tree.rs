@@ -1,5 +1,6 @@
 //! The configuration LP of the problem with two arcs for each edge. It bounds the undirected
-//! problem wherever some optimum is a tree. Under certain demand it is the bidirected cut relaxation.
+//! problem wherever some optimum is a tree. Under certain demand it is the bidirected cut
+//! relaxation.
 
 use std::sync::Arc;
 

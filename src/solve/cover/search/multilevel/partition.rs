@@ -11,7 +11,8 @@ use crate::solve::cover::search::heat_bath::{Landscape, Noise, REACH, Visit};
 
 /// Up to this many cells, every net has one for every resource, and needs no search for it.
 const MOST_DENSE_CELLS: usize = 1 << 23;
-/// The work of a visit apart from its options, of pricing an option's fines, and of a net in a move.
+/// The work of a visit apart from its options, of pricing an option's fines, and of a net in a
+/// move.
 const VISIT_WORK: usize = 6;
 const FINE_WORK: usize = 3;
 const NET_WORK: usize = 5;

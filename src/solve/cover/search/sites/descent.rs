@@ -1,8 +1,8 @@
 //! Descent under constraints: single moves, and ejection chains where a resource is full.
 //!
-//! A chain moves a request to a resource that it prefers, then the cheapest request out of that one,
-//! and so on. A swap is a chain of two. Every improving chain has a first move that gains before
-//! fines (Lin and Kernighan's criterion), so only such moves start one.
+//! A chain moves a request to a resource that it prefers, then the cheapest request out of that
+//! one, and so on. A swap is a chain of two. Every improving chain has a first move that gains
+//! before fines (Lin and Kernighan's criterion), so only such moves start one.
 
 use std::collections::VecDeque;
 

@@ -23,8 +23,8 @@ const WEIGHT_RANGE: f64 = 1e6;
 const OPEN_FINE: f64 = 2.0;
 /// A resource that the bound never opens is still tried this often, against 1 for one that it does.
 const LEAST_FAVOUR: f64 = 0.1;
-/// After so many kicks, a weight is multiplied by the first factor if its limit is broken and by the
-/// second if not. They balance when the search is feasible two thirds of the time.
+/// After so many kicks, a weight is multiplied by the first factor if its limit is broken and by
+/// the second if not. They balance when the search is feasible two thirds of the time.
 const KICKS_PER_ADAPTATION: usize = 10;
 const WHILE_BROKEN: f64 = 1.1;
 const WHILE_KEPT: f64 = 0.95;

@@ -1,10 +1,10 @@
 //! A placement with copies.
 //!
-//! What an item adds to a scenario depends on which of the scenario's cheap covers its holders meet.
-//! That is written as a sum of steps: each is a set of resources and an amount, paid if the item
-//! has no holder in the set. With equal costs there is one step: the resources that lie in some
-//! cheapest cover of the other items. A visit adds up the steps of all the item's scenarios, and
-//! can then price any set of holders.
+//! What an item adds to a scenario depends on which of the scenario's cheap covers its holders
+//! meet. That is written as a sum of steps: each is a set of resources and an amount, paid if the
+//! item has no holder in the set. With equal costs there is one step: the resources that lie in
+//! some cheapest cover of the other items. A visit adds up the steps of all the item's scenarios,
+//! and can then price any set of holders.
 
 mod cached;
 mod steps;
