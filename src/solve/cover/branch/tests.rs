@@ -78,6 +78,7 @@ fn disjoint_triangles_are_proved_optimal() {
     let optimum = copies.optimum();
     assert!(copies.lp_value() < 0.85 * optimum);
     copies.check(1e-4, |case, incumbent| {
+        assert_close(case.whole.clone().with_small_parts_solved().constant, optimum);
         crate::solve::cover::auto::solve(case.instance, case.presolved, incumbent, case.control)
             .unwrap();
         assert!(incumbent.is_closed() && incumbent.raw_lower() <= optimum * (1.0 + 1e-9));

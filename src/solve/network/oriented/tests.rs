@@ -116,14 +116,15 @@ fn an_edge_used_both_ways_is_paid_for_once() {
     let found = bounds(&problem, &distribution, "both ways").unwrap();
     assert!((found.optimum - 216.0 / 21.0).abs() < 1e-12 && found.oriented > 0.98 * found.optimum);
 
-    // The verifier gives nothing for the false relaxation, though its numbers would prove more.
+    // The verifier gives nothing for the false relaxation, even for heights that every arc affords.
     let options = Options::default();
     let instance = Instance::new(&problem, &distribution, &options, None);
     let first = first_mapping(&problem, &Graph::new(&problem, network_of(&problem)));
     let arcs = Arcs::new(problem.bidirected().unwrap(), &instance.chance, &first);
     let least = optimum(&arcs.problem, &distribution);
     assert!((least - 220.0 / 21.0).abs() < 1e-12, "{least}");
-    let heights = arcs.moats(&arcs.terminals, |_, shares| shares.fill(0.01));
+    let slight: Vec<f64> = arcs.problem.cost.iter().map(|cost| 0.01 * cost).collect();
+    let heights = arcs.moats(&arcs.terminals, |_, shares| shares.copy_from_slice(&slight));
     assert!(arcs.paid(&heights) > 0.0);
     assert_eq!(
         verify::stronger_proof(&problem, &distribution, &Stronger::Tree(heights)).bound,
