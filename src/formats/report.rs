@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::ResultBody;
+use super::counting::splits::Splits;
 use super::write::loads_json;
 use crate::analysis::{Breakdown, Reasons, Spread};
 use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
@@ -49,6 +50,9 @@ pub struct Evaluation {
     pub histogram: Vec<HistogramBin>,
     /// The resources in use, dearest first.
     pub resources: Vec<ResourceCost>,
+    /// Only for a placement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub splits: Option<Splits>,
     /// Says so if `baseline_cost` is approximate.
     pub warnings: Vec<String>,
 }
@@ -204,6 +208,7 @@ pub fn evaluate(
             .map(|bin| HistogramBin { low: bin.low, high: bin.high, probability: bin.probability })
             .collect(),
         resources: resources.collect(),
+        splits: Splits::of(problem, distribution, mapping),
         warnings: Vec::from_iter(
             baseline.is_approximate.then(|| solve::APPROXIMATE_BASELINE.into()),
         ),
