@@ -1,5 +1,8 @@
 """Finds the parts of a page as a user or a screen reader would: by role and name."""
 
+import csv
+from pathlib import Path
+
 from playwright.sync_api import Locator, Page
 
 Scope = Page | Locator
@@ -32,3 +35,14 @@ def job_id(page: Page) -> str:
 
 def attach(page: Page, label: str, name: str, text: str) -> None:
     page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
+
+
+def downloaded(page: Page, label: str) -> Path:
+    with page.expect_download() as download:
+        button(page, label).click()
+    return download.value.path()
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

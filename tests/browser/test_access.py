@@ -66,6 +66,10 @@ def test_ids_full_of_markup_stay_text(page, server):
     expect(figure(page, f"Cost of {len(ODD_IDS)} requests")).to_have_text("2")
     expect(markup).to_have_count(0)
 
+    page.get_by_role("link", name="Change and solve again").click()
+    expect(rows(page).locator("td:first-child")).to_have_text([*ODD_IDS, "<b>all</b>"])
+    expect(markup).to_have_count(0)
+
     page.goto(f"{server.url}/#/published")
     page.get_by_label("Find a name").fill(name)
     for id_ in ODD_IDS:
@@ -125,7 +129,14 @@ def test_nothing_overflows_a_narrow_screen(page, server):
     depots = server.solve(json.loads((EXAMPLES / "depots.json").read_text()))
     odd = server.solve(odd_job("n" * 120))
     page.set_viewport_size({"width": 340, "height": 700})
-    for address, heading in [("", "Decide before"), ("jobs", "Jobs"), ("published", "Published")]:
+    for address, heading in [
+        ("", "Decide before"),
+        ("placement", "New placement"),
+        ("jobs", "Jobs"),
+        (f"jobs/{odd['id']}/again", "Change"),
+        (f"compare/{depots['id']}/{odd['id']}", "Compare"),
+        ("published", "Published"),
+    ]:
         page.goto(f"{server.url}/#/{address}")
         expect(page.get_by_role("heading", level=1)).to_contain_text(heading)
         assert_fits()

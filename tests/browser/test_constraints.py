@@ -1,18 +1,11 @@
 """Placements and other constrained jobs, from the upload to the downloads."""
 
-import csv
 import json
 import zipfile
 
-from parts import attach, button, figure, panel, rows
+from parts import attach, button, downloaded, figure, panel, read_csv, rows
 from playwright.sync_api import expect
 from server import PATIENCE_S
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        button(page, label).click()
-    return download.value.path()
 
 
 def packing(name, sizes, room):
@@ -36,12 +29,12 @@ def test_a_placement_is_uploaded_and_compared_with_today(page, server):
     button(page, "Solve").click()
     expect(figure(page, "Average cost")).to_have_text("1")
     expect(figure(page, "Saving")).to_have_text("50%")
-    expect(panel(page, "Result")).to_contain_text("less than today's mapping")
-    expect(panel(page, "Result")).to_contain_text("2 requests moved")
-    expect(rows(panel(page, "Loads")).first.get_by_role("cell")).to_have_text(["capacity", "Leeds", "2", "2", ""])
+    expect(panel(page, "Result")).to_contain_text("less than today's stock")
+    expect(panel(page, "Moves")).to_contain_text("2 requests to move")
+    load = rows(panel(page, "Loads")).first
+    expect(load.get_by_role("cell")).to_have_text(["Leeds", "capacity", "2", "2", "100%", ""])
     for label, count in [("Download moves", 2), ("Download loads", 2)]:
-        with open(downloaded(page, label), encoding="utf-8-sig", newline="") as file:
-            assert len(list(csv.DictReader(file))) == count
+        assert len(read_csv(downloaded(page, label))) == count
     assert "xl/workbook.xml" in zipfile.ZipFile(downloaded(page, "Download Excel")).namelist()
     button(page, "Why? tent").click()
     expect(page.get_by_role("dialog")).to_contain_text("Ruled out by")
@@ -54,7 +47,7 @@ def test_a_job_without_a_baseline_shows_no_saving(page, server):
     assert (job["result"]["baseline_cost"], job["result"]["guarantee"]) == (None, None)
     page.goto(server.page_of(job))
     expect(figure(page, "Saving")).to_have_text("No baseline")
-    expect(panel(page, "Result")).not_to_contain_text("Cheapest for each")
+    expect(panel(page, "Result")).to_contain_text("nothing to compare with")
     page.get_by_role("navigation").get_by_role("link", name="Jobs").click()
     expect(rows(page).filter(has_text="tight")).to_contain_text("–")
 

@@ -20,7 +20,8 @@ def test_progress_is_live_and_stop_keeps_the_best_mapping(page, server):
     assert number(figure(page, "Average cost").inner_text()) <= cost_so_far
     result = server.call("GET", f"/jobs/{job['id']}")["result"]
     assert result["stop_reason"] == "stopped"
-    claimed = number(figure(page, "Proof").inner_text().removeprefix("Within ").removesuffix("%"))
+    expect(figure(page, "Proof")).to_have_count(int(result["gap"] <= 0.1))
+    claimed = number(re.search(r"more than ([\d.]+)% cheaper", panel(page, "Result").inner_text())[1])
     assert 0 <= claimed - 100 * result["gap"] <= 0.1, "the page may round a proof up, never down"
 
     page.reload()

@@ -65,7 +65,7 @@ def test_the_map_names_its_sites_and_asks_why(page, server):
     demand = {"type": "independent", "probabilities": {}, "default": 0.5}
     page.goto(server.page_of(server.solve({"name": "line", "problem": problem, "distribution": demand})))
     canvas = panel(page, "Map").get_by_role("img", name="2 clients served from 1 of 2 sites")
-    expect(canvas).to_have_attribute("height", "68")
+    expect(canvas).to_have_attribute("height", "240")
     canvas.hover()
     expect(panel(page, "Map")).to_contain_text("middle is served from west.")
     canvas.click()
@@ -78,7 +78,7 @@ def test_a_mapping_of_100000_requests_keeps_the_page_small(page, server):
         "name": "large",
         "problem": {"type": "set_cover", "sets": sets},
         "distribution": {"type": "scenarios", "scenarios": [{"requests": [f"part-{7 * s}"]} for s in range(500)]},
-        "options": {"time_limit_s": 2},
+        "options": {"time_limit_s": 0.5},
     }
     page.goto(server.page_of(server.solve(job)))
     mapping = panel(page, "Mapping")

@@ -35,7 +35,7 @@ def test_two_csv_files_lead_to_a_looked_up_answer(page, server):
     page.get_by_label("Problem file").set_input_files(EXAMPLES / "warehouses.csv")
     page.get_by_label("Demand file").set_input_files(EXAMPLES / "orders.csv")
     page.get_by_label("Name", exact=True).fill("shop")
-    page.get_by_label("Time limit").fill("2")
+    page.get_by_label("Time limit").fill("0.5")
     button(page, "Check files").click()
     expect(page.get_by_role("status")).to_contain_text("Ready to solve")
     assert server.call("GET", "/jobs?name=shop")["jobs"] == []

@@ -84,12 +84,79 @@ interface Explanation {
 /** A row of the mapping; `keys` holds its ids in lower case, the request first. */
 type Entry = { request: string; resources: string[]; keys: string[] };
 
-type InputSite = { id: string | number; x?: number; y?: number; lat?: number; lon?: number };
-type Site = { id: string; x: number; y: number };
-type Sites = { facilities: (Site & { clients: number })[]; clients: (Site & { facility: Site })[] };
-type Placement = (site: Site) => [x: number, y: number];
+type Move = { request: string; from: string[]; to: string[] };
+type Split = { resources: number; share: number };
+type Splits = { mapping: Split; baseline?: Split; current?: Split };
+/** `orders` says in words what they were counted on. */
+type CountedSplits = Splits & { orders: string };
+type Compared = [label: string, value: number, tone: string];
 
-/** An input of the upload form, named after the part that it fills. */
+type InputId = string | number;
+type Limit = number | Record<string, number> | null;
+type Capacity = { name: string; max?: Limit; min?: Limit; imbalance?: number | null };
+
+/** A resource, a site, an edge or a pair. */
+interface InputEntry {
+  id?: InputId;
+  from?: InputId;
+  to?: InputId;
+  cost?: number | null;
+  fixed_cost?: number | null;
+  x?: number;
+  y?: number;
+  lat?: number;
+  lon?: number;
+}
+
+/** A job as it was submitted. */
+interface Input {
+  problem: {
+    type: string;
+    metric?: string;
+    root?: InputId;
+    directed?: boolean;
+    max_copies?: number | null;
+    max_distance?: number | null;
+  } & { [list in "resources" | "sets" | "facilities" | "clients" | "vertices" | "edges" | "pairs"]?: InputEntry[] };
+  distribution: { type: string; samples?: InputId[][] };
+  constraints?: { capacities?: Capacity[]; max_open?: number; max_moves?: number; pinned?: object; forbidden?: object };
+  current?: object;
+  options?: { time_limit_s?: number; gap?: number; algorithm?: string; seed?: number; threads?: number };
+}
+
+type Spot = { x: number; y: number };
+type Site = Spot & { id: string };
+type Sites = { facilities: (Site & { clients: number })[]; clients: (Site & { facility: Site })[] };
+type Placement = (spot: Spot) => [x: number, y: number];
+type Vertex = Site;
+type Edge = { id: string; from: Vertex; to: Vertex; cost: number };
+
+interface Graph {
+  type: string;
+  vertices: Vertex[];
+  edges: Edge[];
+  root?: string;
+  /** The two ends of each request of a multicut. */
+  pairs: Map<string, string[]>;
+  isDirected: boolean;
+}
+
+/** Values in words, by their labels. */
+type Facts = Map<string, string>;
+type FactRow = { label: string; first?: string; second?: string };
+type Side = { job: Job; demand: string; entries?: Entry[]; figures: Facts; settings: Facts; loads: Facts };
+
+/** What sets one form for a job apart from another. */
+interface FormPlan {
+  content: Child;
+  reading: Setting[];
+  solving: Setting[];
+  toParts(entered: FormData): FormData;
+  /** Whether enough has been given for a preview to be of use. */
+  canPreview(parts: FormData): boolean;
+}
+
+/** An input of a form, named after the part that it fills. */
 interface Setting {
   name: string;
   label: string;
@@ -98,6 +165,10 @@ interface Setting {
   number?: boolean;
   /** Semicolons separate several values. */
   repeats?: boolean;
+  /** Follows the value in the upload. */
+  unit?: string;
+  /** What the input starts with. */
+  value?: string | number | null;
 }
 
 interface Window {

@@ -1,9 +1,12 @@
 // Shows the page that the address's fragment names.
 
 import { failure } from "./lib/notices.js";
+import { againPage } from "./pages/again.js";
+import { comparePage } from "./pages/compare.js";
 import { homePage } from "./pages/home.js";
 import { jobPage } from "./pages/job.js";
 import { jobsPage } from "./pages/jobs.js";
+import { placementPage } from "./pages/placement.js";
 import { publishedPage } from "./pages/published.js";
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
@@ -15,8 +18,11 @@ let visit = new AbortController();
  * @returns {Promise<HTMLElement>}
  */
 async function build(fragment, signal) {
-  const job = /^#\/jobs\/([\w-]+)$/.exec(fragment)?.[1];
-  if (job) return jobPage(job, signal);
+  const [, job, again] = /^#\/jobs\/([\w-]+)(\/again)?$/.exec(fragment) ?? [];
+  if (job) return again ? againPage(job, signal) : jobPage(job, signal);
+  const compared = /^#\/compare((?:\/[\w-]+){0,2})$/.exec(fragment)?.[1];
+  if (compared !== undefined) return comparePage(compared.split("/").slice(1), signal);
+  if (fragment === "#/placement") return placementPage();
   if (fragment === "#/jobs") return jobsPage(signal);
   if (fragment === "#/published") return publishedPage(signal);
   return homePage();

@@ -36,12 +36,11 @@ export async function endedActions(job, outcome, signal) {
   const saving = [
     downloadButton("Download CSV", job, "mapping", "csv", outcome),
     downloadButton("Download Excel", job, "mapping", "xlsx", outcome),
-    typeof job.result.moved === "number" && downloadButton("Download moves", job, "moves", "csv", outcome),
   ];
   const published = h("a", { class: "badge published", href: "#/published" }, "Published");
   if ((await publications(signal)).some((publication) => publication.job === job.id)) return [published, saving];
 
-  const actions = h("div", { class: "actions" });
+  const actions = h("div", { class: "slot" });
   async function release() {
     await publish(job.name, job.id);
     fill(actions, published, saving);

@@ -6,7 +6,7 @@ import { fill, h } from "../lib/dom.js";
 import { amount, duration } from "../lib/format.js";
 import { actionButton, notice } from "../lib/notices.js";
 import { empty, figure } from "../lib/widgets.js";
-import { proofFigure } from "./summary.js";
+import { proofFigure } from "./proof.js";
 
 /** @param {Point} point */
 function figures({ cost, bound, gap, seconds, phase }) {

@@ -1,33 +1,16 @@
 // The map of clients and the facilities that serve them. A canvas stays quick with any number of sites.
 
-import { fill, h, onWidth } from "../lib/dom.js";
-import { amount, count } from "../lib/format.js";
+import { fill, h } from "../lib/dom.js";
+import { amount, count, shortened } from "../lib/format.js";
+import { viewport } from "../lib/viewport.js";
 import { idText, panel } from "../lib/widgets.js";
+import { downloadButton } from "./actions.js";
 import { explain } from "./explain.js";
+import { core } from "./sites.js";
 
-const PADDING = 34;
-const MAX_HEIGHT = 460;
 const MAX_LINES = 5000;
 const MAX_LABELS = 60;
-const HINT = "Point at a site for its name. Click a client to ask why it is served from there.";
-
-/**
- * Fits the sites into a width, at one scale in both directions, with north up.
- * @param {Site[]} sites
- * @param {number} width
- */
-function fit(sites, width) {
-  let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
-  for (const { x, y } of sites) {
-    [west, east, south, north] = [Math.min(west, x), Math.max(east, x), Math.min(south, y), Math.max(north, y)];
-  }
-  const tightest = Math.min((width - 2 * PADDING) / (east - west), (MAX_HEIGHT - 2 * PADDING) / (north - south));
-  const scale = Number.isFinite(tightest) ? tightest : 1;
-  const height = Math.ceil((north - south) * scale + 2 * PADDING);
-  /** @type {Placement} */
-  const place = ({ x, y }) => [width / 2 + (x - (west + east) / 2) * scale, PADDING + (north - y) * scale];
-  return { height, place };
-}
+const HINT = "Scroll to zoom, and drag to pan. Point at a site for its name, and click a client to ask why.";
 
 /**
  * @param {CanvasRenderingContext2D} pen
@@ -66,7 +49,7 @@ function drawLabels(pen, sites, place) {
   /** @type {{left: number, right: number, y: number}[]} */
   const taken = [];
   for (const site of sites.slice(0, MAX_LABELS)) {
-    const text = site.id.length > 24 ? `${site.id.slice(0, 23)}…` : site.id;
+    const text = shortened(site.id);
     const [x, y] = place(site);
     pen.font = `${"facility" in site ? "11px" : "600 12px"} ${getComputedStyle(pen.canvas).fontFamily}`;
     const { width } = pen.measureText(text);
@@ -81,10 +64,12 @@ function drawLabels(pen, sites, place) {
 /**
  * @param {HTMLCanvasElement} canvas
  * @param {Sites} sites
+ * @param {Placement} place
  * @param {number} width
+ * @param {number} height
+ * @returns {number} How many sites are in view.
  */
-function draw(canvas, { facilities, clients }, width) {
-  const { height, place } = fit([...facilities, ...clients], width);
+function draw(canvas, { facilities, clients }, place, width, height) {
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const { color, backgroundColor } = getComputedStyle(canvas);
@@ -105,8 +90,14 @@ function draw(canvas, { facilities, clients }, width) {
     pen.fillRect(x - 6, y - 6, 12, 12);
   }
   pen.fillStyle = color;
-  drawLabels(pen, clients.length > MAX_LABELS ? open : [...open, ...clients], place);
-  return place;
+  /** @param {Site} site */
+  function isInView(site) {
+    const [x, y] = place(site);
+    return x >= 0 && x <= width && y >= 0 && y <= height;
+  }
+  const [shownOpen, shownClients] = [open.filter(isInView), clients.filter(isInView)];
+  drawLabels(pen, shownClients.length > MAX_LABELS ? shownOpen : [...shownOpen, ...shownClients], place);
+  return facilities.filter(isInView).length + shownClients.length;
 }
 
 /**
@@ -133,23 +124,27 @@ export function mapPanel(job, sites) {
   const { facilities, clients } = sites;
   const open = facilities.filter((facility) => facility.clients > 0).length;
   const description = `${count(clients.length, "client")} served from ${amount(open)} of ${count(facilities.length, "site")}`;
-  const canvas = h("canvas", { class: "map", role: "img", "aria-label": description });
+  const canvas = h("canvas", { role: "img", "aria-label": description });
   const caption = h("p", { class: "footnote" }, HINT);
-  onWidth(canvas, (width) => {
-    const place = draw(canvas, sites, width);
-    const everySite = [...clients, ...facilities];
-    canvas.onmousemove = (pointer) => {
-      const site = nearest(everySite, place, pointer);
-      canvas.style.cursor = site && "facility" in site ? "pointer" : "";
-      if (!site) fill(caption, HINT);
-      else if ("facility" in site) fill(caption, idText(site.id), " is served from ", idText(site.facility.id), ".");
-      else fill(caption, idText(site.id), ` serves ${count(site.clients, "client")}.`);
-    };
-    canvas.onclick = (pointer) => {
-      const site = nearest(everySite, place, pointer);
-      if (site && "facility" in site) explain(job, site.id);
-    };
+  const inView = h("span", { class: "footnote", role: "status" });
+  const all = [...clients, ...facilities];
+  const { frame, buttons, place } = viewport("Map", canvas, { all, first: core(all) }, (...view) => {
+    const hidden = all.length - draw(canvas, sites, ...view);
+    fill(inView, hidden > 0 && `${count(hidden, "site")} out of view`);
   });
+  frame.addEventListener("mousemove", (pointer) => {
+    const site = nearest(all, place, pointer);
+    frame.style.cursor = site && "facility" in site ? "pointer" : "";
+    if (!site) fill(caption, HINT);
+    else if ("facility" in site) fill(caption, idText(site.id), " is served from ", idText(site.facility.id), ".");
+    else fill(caption, idText(site.id), ` serves ${count(site.clients, "client")}.`);
+  });
+  frame.addEventListener("click", (pointer) => {
+    const site = nearest(all, place, pointer);
+    if (site && "facility" in site) explain(job, site.id);
+  });
+  const outcome = h("div");
+  const saving = h("div", { class: "actions" }, downloadButton("Download GeoJSON", job, "mapping", "geojson", outcome));
   const lead = `${description}. Dots are clients, filled squares are facilities in use, and hollow ones are unused.`;
-  return panel("Map", lead, canvas, caption);
+  return panel("Map", lead, h("div", { class: "actions" }, buttons, inView), frame, caption, saving, outcome);
 }

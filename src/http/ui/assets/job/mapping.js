@@ -2,10 +2,11 @@
 
 import { h } from "../lib/dom.js";
 import { count } from "../lib/format.js";
-import { pager } from "../lib/pager.js";
-import { chips, empty, field, idText, panel, table } from "../lib/widgets.js";
-import { search } from "./catalog.js";
+import { chips, idText, panel } from "../lib/widgets.js";
+import { searchable } from "./catalog.js";
 import { explain } from "./explain.js";
+
+const PAGE = 10;
 
 /**
  * @param {Job} job
@@ -22,16 +23,7 @@ export function mappingPanel(job, entries) {
     { title: "Served by", cell: (entry) => chips(entry.resources) },
     { title: "Reason", class: "number", cell: why },
   ];
-  const pages = pager(10, (/** @type {Entry[]} */ rows) => {
-    return rows.length > 0 ? table(columns, rows) : empty("No request or resource matches.");
-  });
-  pages.show(entries);
-  const query = h("input", { type: "search" });
-  query.addEventListener("input", () => pages.show(search(entries, query.value)));
-  return panel(
-    "Mapping",
-    `${count(entries.length, "request")}, each with its resources fixed in advance.`,
-    field("Search requests and resources", query),
-    pages.element,
-  );
+  const { query, results } = searchable("Search requests and resources", columns, entries, PAGE);
+  const lead = `${count(entries.length, "request")}, each with its resources fixed in advance.`;
+  return panel("Mapping", lead, query, results);
 }

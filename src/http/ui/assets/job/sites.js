@@ -1,28 +1,39 @@
 // Reads the sites of a facility location job, and lays them out on a plane.
 
-import { path, send, textChunks } from "../lib/api.js";
+import { bounds } from "../lib/viewport.js";
+import { wholeInput } from "./input.js";
 
-// Quotes inside an id are escaped, so this can only match the problem's own field.
-const PROBLEM_TYPE = /"type"\s*:\s*"(facility_location|\w+_cover|multicut|steiner_tree|placement)"/;
+/** Fewer sites have no middle to tell far-off ones from. */
+const FEWEST_FOR_CORE = 8;
+/** The middle leaves out this share of the sites on each side, and at least this many. */
+const [TRIMMED_SHARE, FEWEST_TRIMMED] = [0.05, 2];
+/** A site is far off once it lies this share of the middle's size beyond where evenly spread sites would end. */
+const FAR_OFF = 0.35;
+/** Leaving sites out of view must enlarge the rest by this much. */
+const LEAST_GAIN = 1.4;
 
 /**
- * Reads only as far as the problem's type, since an input can be large and most have nothing to draw.
- * @param {Response} input
+ * The sites without the few that lie far from the rest.
+ * @param {Site[]} sites
  */
-async function isFacilityLocation(input) {
-  let recent = "";
-  for await (const chunk of textChunks(input)) {
-    recent = recent.slice(-200) + chunk;
-    const type = PROBLEM_TYPE.exec(recent)?.[1];
-    if (type) return type === "facility_location";
-  }
-  return false;
+export function core(sites) {
+  if (sites.length < FEWEST_FOR_CORE) return sites;
+  const trimmed = Math.max(FEWEST_TRIMMED, Math.floor(sites.length * TRIMMED_SHARE));
+  const [xs, ys] = [Float64Array.from(sites, ({ x }) => x).sort(), Float64Array.from(sites, ({ y }) => y).sort()];
+  const middle = bounds([trimmed, sites.length - 1 - trimmed].map((at) => ({ x: xs[at] ?? 0, y: ys[at] ?? 0 })));
+  const margin = Math.max(middle.width, middle.height) * (FAR_OFF + trimmed / (sites.length - 1 - 2 * trimmed));
+  const near = sites.filter(({ x, y }) => {
+    return Math.abs(x - middle.x) <= middle.width / 2 + margin && Math.abs(y - middle.y) <= middle.height / 2 + margin;
+  });
+  const [whole, part] = [bounds(sites), bounds(near)];
+  const isWorthIt = whole.width > LEAST_GAIN * part.width || whole.height > LEAST_GAIN * part.height;
+  return margin > 0 && isWorthIt ? near : sites;
 }
 
 /**
  * Places latitudes and longitudes so that distances look right around the sites' middle latitude.
- * @param {InputSite[]} sites
- * @returns {(site: InputSite) => {x: number, y: number}}
+ * @param {InputEntry[]} sites
+ * @returns {(site: InputEntry) => {x: number, y: number}}
  */
 function projection(sites) {
   const latitude = sites.reduce((sum, site) => sum + (site.lat ?? 0), 0) / sites.length;
@@ -39,12 +50,9 @@ function projection(sites) {
  * @returns {Promise<Sites | undefined>} Nothing where the problem has no coordinates.
  */
 export async function loadSites(job, entries, signal) {
-  const input = await send(path`jobs/${job.id}/input`, { signal });
-  if (!(await isFacilityLocation(input.clone()))) return input.body?.cancel().then(() => undefined);
-  /** @type {{problem: {metric?: string, facilities: InputSite[], clients: InputSite[]}}} */
-  const { problem } = await input.json();
-  if (!problem.metric) return undefined;
-  const planar = (/** @type {InputSite} */ { x = 0, y = 0 }) => ({ x, y });
+  const { problem } = await wholeInput(job, signal);
+  if (!problem.metric || !problem.facilities || !problem.clients) return undefined;
+  const planar = (/** @type {InputEntry} */ { x = 0, y = 0 }) => ({ x, y });
   const place = problem.metric === "euclidean" ? planar : projection(problem.facilities.concat(problem.clients));
   const facilities = problem.facilities.map((site) => ({ id: String(site.id), ...place(site), clients: 0 }));
   const byId = new Map(facilities.map((facility) => [facility.id, facility]));

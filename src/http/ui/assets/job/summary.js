@@ -1,13 +1,11 @@
 // A result in plain words: what it costs, what it saves and what is proven.
 
 import { h } from "../lib/dom.js";
-import { amount, count, duration, percent, percentAtMost } from "../lib/format.js";
+import { amount, count, duration, percent } from "../lib/format.js";
 import { headline } from "../lib/headline.js";
 import { notice } from "../lib/notices.js";
-import { bar, figure } from "../lib/widgets.js";
-
-/** Relative differences below this are rounding in the solver's sums. */
-const NOISE = 1e-9;
+import { comparison, figure } from "../lib/widgets.js";
+import { isTelling, NOISE, proofFigure, proofSentence } from "./proof.js";
 
 /** @type {Record<string, string>} */
 const ENDINGS = {
@@ -19,24 +17,11 @@ const ENDINGS = {
 };
 
 /**
- * @param {number} gap
- * @param {string} scope Which demand the proof is about.
- */
-export function proofFigure(gap, scope = "") {
-  if (gap >= 1) return figure("Proof", "None yet", "Nothing is proven about the best possible cost.", "proof");
-  const [value, note] =
-    gap <= NOISE
-      ? ["Best possible", `No other mapping is cheaper${scope}.`]
-      : [`Within ${percentAtMost(gap)}`, `No other mapping is more than ${percentAtMost(gap)} cheaper${scope}.`];
-  return figure("Proof", value, note, "proof");
-}
-
-/**
  * @param {number} cost
  * @param {number | null} baseline
  * @param {string} habit What costs `baseline`.
  */
-function savingFigure(cost, baseline, habit) {
+export function savingFigure(cost, baseline, habit) {
   if (baseline === null) return figure("Saving", "No baseline", `The constraints rule out ${habit}.`);
   const saved = baseline - cost;
   if (Math.abs(saved) <= baseline * NOISE) return figure("Saving", "None", `It costs the same as ${habit}.`);
@@ -44,22 +29,19 @@ function savingFigure(cost, baseline, habit) {
   return figure("Saving", percent(saved / baseline), `${amount(saved)} less than ${habit}.`, "good");
 }
 
-/** @param {[label: string, cost: number, tone: string][]} rows */
-function comparison(rows) {
-  const largest = Math.max(...rows.map(([, cost]) => cost));
-  const cells = rows.map(([label, cost, tone]) => {
-    return [h("span", {}, label), bar(cost / largest, tone), h("strong", {}, amount(cost))];
-  });
-  return h("div", { class: "comparison" }, cells);
+/** @param {Result} result */
+export function endingSentence({ solve_seconds, stop_reason }) {
+  return `The solver ended after ${duration(solve_seconds)}, ${ENDINGS[stop_reason] ?? stop_reason}.`;
 }
 
 /** @param {Result} result */
-function footnote({ solve_seconds, stop_reason, estimate, moved }) {
+function footnote(result) {
+  const { estimate, gap } = result;
   const sentences = [
-    `The solver ended after ${duration(solve_seconds)}, ${ENDINGS[stop_reason] ?? stop_reason}.`,
+    endingSentence(result),
+    !isTelling(gap) && proofSentence(gap, Boolean(estimate)),
     estimate && `Cost and saving were measured on ${count(estimate.samples, "scenario")} that it never saw.`,
     estimate && "The charts below show the demand that it learned, so their average can differ.",
-    typeof moved === "number" && `${count(moved, "request")} moved from the earlier mapping.`,
   ];
   return h("p", { class: "footnote" }, sentences.filter(Boolean).join(" "));
 }
@@ -71,12 +53,12 @@ export function summary(result) {
   const note = estimate
     ? `Per scenario; from ${amount(estimate.low)} to ${amount(estimate.high)} with ${percent(estimate.confidence)} confidence.`
     : "Per scenario: one order, day or visit, in your own cost unit.";
-  /** @type {Parameters<typeof comparison>[0]} */
+  /** @type {Compared[]} */
   const rows = [["This mapping", cost, ""]];
   if (baseline !== null) rows.unshift(["Cheapest for each", baseline, "baseline"]);
   if (current !== null) rows.unshift(["Today's mapping", current, "baseline"]);
   const habit = current === null ? "giving each request its own cheapest option" : "today's mapping";
-  if (!estimate) rows.push(["Proven floor", result.lower_bound, "proof"]);
+  if (!estimate && isTelling(result.gap)) rows.push(["Proven floor", result.lower_bound, "proof"]);
   return h(
     "section",
     { class: "panel", "aria-label": "Result" },
@@ -85,9 +67,9 @@ export function summary(result) {
       { class: "figures" },
       figure("Average cost", amount(cost), note),
       savingFigure(cost, current ?? baseline, habit),
-      proofFigure(result.gap, estimate ? " on the demand learned from your samples" : ""),
+      proofFigure(result.gap, Boolean(estimate)),
     ),
-    comparison(rows),
+    comparison(rows, amount),
     result.warnings.map((warning) => notice("warning", warning)),
     footnote(result),
   );

@@ -3,6 +3,10 @@
 const LOCALE = "en-US";
 const WHOLE = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 0 });
 const FOUR_DIGITS = new Intl.NumberFormat(LOCALE, { maximumSignificantDigits: 4 });
+const TWO_PLACES = new Intl.NumberFormat(LOCALE, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const LONGEST_LABEL = 24;
+/** What a sum of probabilities may miss 1 by. */
+const ROUNDING = 1e-9;
 const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 
 /** @param {number} value A cost, in the user's own unit. */
@@ -13,10 +17,15 @@ export function amount(value) {
   return (size >= 1000 ? WHOLE : FOUR_DIGITS).format(value);
 }
 
+/** @param {number} value */
+export function twoPlaces(value) {
+  return TWO_PLACES.format(value);
+}
+
 /** @param {number} share */
 export function percent(share) {
   if (share > 0 && share < 1e-4) return "<0.01%";
-  if (share < 1 && share > 0.999) return ">99.9%";
+  if (share < 1 && share > 0.999 && 1 - share > ROUNDING) return ">99.9%";
   return `${Number((share * 100).toFixed(Math.abs(share) < 0.01 ? 2 : 1))}%`;
 }
 
@@ -46,4 +55,9 @@ export function duration(seconds) {
 /** @param {string} timestamp */
 export function moment(timestamp) {
   return MOMENT.format(new Date(timestamp));
+}
+
+/** @param {string} id For a label in a drawing. */
+export function shortened(id) {
+  return id.length > LONGEST_LABEL ? `${id.slice(0, LONGEST_LABEL - 1)}…` : id;
 }

@@ -3,14 +3,21 @@
 import { h } from "./dom.js";
 import { amount } from "./format.js";
 
+/** Browsers break lines at spaces and hyphens, but not after these. */
+const WORD_ENDS = /(?<=[_/:|\\]|\.(?=\D))/;
+/** A table may cut a longer id short, so a tooltip holds it whole. */
+const SHORT_ID = 12;
+
 let fields = 0;
 
 /**
  * A user's id, isolated so that its writing direction cannot reorder the text around it.
  * @param {string} id
+ * @param {string} look
  */
-export function idText(id) {
-  return h("bdi", { class: "id" }, id);
+export function idText(id, look = "") {
+  const words = id.split(WORD_ENDS).map((word, index) => [index > 0 && h("wbr"), word]);
+  return h("bdi", { class: `id ${look}`, title: id.length > SHORT_ID && id }, words);
 }
 
 /**
@@ -21,7 +28,7 @@ export function idText(id) {
 export function chips(ids, total = ids.length) {
   const shown = 12;
   if (total === 0) return h("span", { class: "muted" }, "nothing needed");
-  const chip = (/** @type {string} */ id) => h("bdi", { class: "id chip" }, id);
+  const chip = (/** @type {string} */ id) => idText(id, "chip");
   const list = h("span", { class: "chips", tabindex: -1 }, ids.slice(0, shown).map(chip));
   if (ids.length > shown) {
     const more = h("button", { type: "button", class: "link" }, `show ${amount(ids.length - shown)} more`);
@@ -89,7 +96,7 @@ export function table(columns, rows) {
       columns.map((column) => h("td", { class: column.class }, column.cell(row))),
     );
   });
-  return h("table", {}, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, body));
+  return h("div", { class: "scrolls" }, h("table", {}, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, body)));
 }
 
 /**
@@ -100,6 +107,27 @@ export function bar(share, tone = "") {
   const filled = h("span", { class: tone });
   filled.style.width = `${Math.min(1, share || 0) * 100}%`;
   return h("span", { class: "bar", "aria-hidden": "true" }, filled);
+}
+
+/**
+ * Bars to one scale, each between its label and its value.
+ * @param {Compared[]} rows
+ * @param {(value: number) => string} format
+ */
+export function comparison(rows, format) {
+  const largest = Math.max(...rows.map(([, value]) => value));
+  const cells = rows.map(([label, value, tone]) => {
+    return [h("span", {}, label), bar(value / largest, tone), h("strong", {}, format(value))];
+  });
+  return h("div", { class: "comparison" }, cells);
+}
+
+/**
+ * @param {string} name
+ * @param {string} label
+ */
+export function checkbox(name, label) {
+  return h("label", { class: "check" }, h("input", { type: "checkbox", name }), label);
 }
 
 /** @param {Child[]} text */

@@ -1,4 +1,4 @@
-// The first page: what premap does, and the two ways to start a job.
+// The first page: what premap does, and the ways to start a job.
 
 import { h } from "../lib/dom.js";
 import { examplesPanel } from "../submit/examples.js";
@@ -10,6 +10,7 @@ const LEAD =
 
 export function homePage() {
   const title = h("h1", {}, "Decide before the demand is known");
-  const hero = h("header", { class: "hero" }, title, h("p", { class: "muted" }, LEAD));
+  const placing = h("a", { class: "button primary", href: "#/placement" }, "Plan where to keep your stock");
+  const hero = h("header", { class: "hero" }, title, h("p", { class: "muted" }, LEAD), h("p", {}, placing));
   return h("div", { class: "page" }, hero, examplesPanel(), uploadPanel());
 }

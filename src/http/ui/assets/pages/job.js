@@ -1,16 +1,9 @@
 // One job: its progress while it runs, and then its result.
 
-import { downloadButton, endedActions } from "../job/actions.js";
-import { loadEntries } from "../job/catalog.js";
+import { endedActions } from "../job/actions.js";
 import { convergence } from "../job/convergence.js";
-import { costs } from "../job/costs.js";
 import { livePanel } from "../job/live.js";
-import { loads } from "../job/loads.js";
-import { mapPanel } from "../job/map.js";
-import { mappingPanel } from "../job/mapping.js";
-import { scenarioPanel } from "../job/scenario.js";
-import { loadSites } from "../job/sites.js";
-import { summary } from "../job/summary.js";
+import { resultPanels } from "../job/result.js";
 import { call, path } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { follow, hasEnded } from "../lib/events.js";
@@ -26,37 +19,13 @@ const FAILURES = {
 };
 
 /**
- * @param {Job} job
- * @param {Sites} sites
- */
-function mapWithDownload(job, sites) {
-  const outcome = h("div");
-  const map = mapPanel(job, sites);
-  map.append(
-    h("div", { class: "actions" }, downloadButton("Download GeoJSON", job, "mapping", "geojson", outcome)),
-    outcome,
-  );
-  return map;
-}
-
-/**
- * @param {Job} job
- * @param {AbortSignal} signal
- */
-async function exploration(job, signal) {
-  const entries = await loadEntries(job, signal);
-  const map = loadSites(job, entries, signal).then((sites) => sites && mapWithDownload(job, sites));
-  return [h("div", { class: "columns" }, mappingPanel(job, entries), scenarioPanel(job, entries)), eventually(map)];
-}
-
-/**
  * @param {Job} job A job that has ended.
  * @param {AbortSignal} signal
  */
 function ending(job, signal) {
   if (job.error) return notice("error", FAILURES[job.error.code] ?? "The job failed: ", job.error.detail);
   if (!job.result) return notice("warning", "The job was cancelled, so it has no mapping.");
-  return [summary(job.result), [costs, loads, exploration].map((part) => eventually(part(job, signal)))];
+  return eventually(resultPanels(job, job.result, signal));
 }
 
 /**
@@ -67,7 +36,7 @@ export async function jobPage(id, signal) {
   /** @type {Job} */
   const job = await call(path`jobs/${id}`, { signal });
   const status = h("span", { role: "status" }, statusBadge(job.status));
-  const actions = h("div", { class: "actions" });
+  const actions = h("div", { class: "slot" });
   const outcome = h("div");
   const live = livePanel(job);
   const chart = convergence();
@@ -102,7 +71,14 @@ export async function jobPage(id, signal) {
 
   const title = h("div", { class: "title" }, h("h1", {}, idText(job.name)), status);
   const details = h("p", { class: "footnote" }, `Submitted ${moment(job.created_at)} · `, h("code", {}, job.id));
-  const heading = h("header", { class: "heading" }, h("div", {}, title, details), actions);
+  const onward = h(
+    "div",
+    { class: "actions" },
+    h("a", { class: "button", href: `#/jobs/${job.id}/again` }, "Change and solve again"),
+    h("a", { class: "button", href: `#/compare/${job.id}` }, "Compare"),
+    actions,
+  );
+  const heading = h("header", { class: "heading" }, h("div", {}, title, details), onward);
   const notes = job.notes.length > 0 && panel("How your files were read", null, noteList(job.notes));
   return h("div", { class: "page" }, heading, outcome, body, chart.element, notes);
 }

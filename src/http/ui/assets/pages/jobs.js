@@ -87,5 +87,7 @@ export async function jobsPage(signal) {
 
   await load();
   const filters = h("div", { class: "fields" }, field("Exact name", name), field("Status", status));
-  return h("div", { class: "page" }, h("h1", {}, "Jobs"), h("section", { class: "panel" }, filters, list, paging));
+  const comparing = h("a", { class: "button", href: "#/compare" }, "Compare two");
+  const heading = h("header", { class: "heading" }, h("h1", {}, "Jobs"), comparing);
+  return h("div", { class: "page" }, heading, h("section", { class: "panel" }, filters, list, paging));
 }

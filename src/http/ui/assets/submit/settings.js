@@ -1,4 +1,4 @@
-// The upload form's optional inputs. An empty one is not sent, which leaves the file's own value or the default.
+// The forms' optional inputs. An empty one is not sent, which leaves the file's own value or the default.
 
 const DETECT = { "": "Detect" };
 
@@ -98,3 +98,30 @@ export const SOLVING = [
 
 /** @type {Setting} */
 export const TIME_LIMIT = { name: "time_limit_s", label: "Time limit (seconds)", hint: "10 if empty", number: true };
+
+/** @type {Setting} */
+export const NAME = { name: "name", label: "Name", hint: "Lookups ask for the mapping by it" };
+
+/** @type {Setting} The `balance` of `LIMITS`, as a plain number. */
+export const BALANCE_PERCENT = {
+  name: "balance",
+  label: "Balance (%)",
+  hint: "How far above an even share a resource may go",
+  number: true,
+  unit: "%",
+};
+
+/**
+ * @param {Setting[]} settings
+ * @param {string[]} names
+ */
+export function named(settings, ...names) {
+  return names.flatMap((name) => settings.filter((setting) => setting.name === name));
+}
+
+/** The settings of `READING` that bear on any table, and not on one kind of problem. */
+export const TABLE_READING = named(
+  READING,
+  ...["demand_format", "drop_unknown", "decimal", "date_order", "column", "ignore_column", "skip", "fill_down"],
+  ...["encoding", "sheet", "demand_sheet"],
+);
