@@ -37,7 +37,7 @@ def test_two_csv_files_lead_to_a_published_placement_and_its_moves(page, server)
     page.get_by_label("Orders file").set_input_files(SHOP / "orders.csv")
     page.get_by_label("Stock file").set_input_files(SHOP / "stock.csv")
     page.get_by_label("Given as").select_option("names")
-    room = {"Leeds": 36, "Derby": 30, "Bristol": 34}
+    room = {"Leeds": 36, "Derby": 30, "Bristol": 30}  # Bristol has 32 today, so any plan moves something.
     for row, (name, items) in enumerate(room.items(), 1):
         page.get_by_label(f"Name of warehouse {row}").fill(name)
         page.get_by_label(f"Cost of warehouse {row}").fill(str(4 + row))
