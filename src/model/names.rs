@@ -16,7 +16,7 @@ pub struct Names<I> {
     /// Where each name begins in `text`, and where the last ends.
     starts: Vec<u32>,
     /// Each name's key and index.
-    table: HashTable<(u64, I)>,
+    table: HashTable<(Key, I)>,
     hasher: RandomState,
     index: PhantomData<fn(I)>,
 }
@@ -33,33 +33,46 @@ impl<I> Default for Names<I> {
     }
 }
 
-/// A name this short is its own key, so finding it never touches the text.
-const SHORT: usize = 7;
-/// A short name's length goes in the one byte of its key that the name cannot fill. It tells "a"
-/// from "a\0".
+/// A short name's bytes, lowest first, under its length; or a long name's hash, under all ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Key([u8; 16]);
+
+/// A name this short is its own key, so finding it never touches the text, which would miss the
+/// cache twice more.
+const SHORT: usize = 15;
+/// The length goes in the one byte that a short name cannot fill. It tells "a" from "a\0".
 const LENGTH_SHIFT: usize = 8 * SHORT;
-/// Set in the key of a long name. No short name's length reaches this bit, so the two never meet.
-const HASHED: u64 = 1 << 63;
+
+impl Key {
+    #[inline]
+    fn hash(self, hasher: &RandomState) -> u64 {
+        hasher.hash_one(u128::from_le_bytes(self.0))
+    }
+}
+
+#[inline]
+fn chunk<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    *bytes[at..].first_chunk().expect("the name is long enough")
+}
 
 impl<I: Id> Names<I> {
-    /// A short name's bytes, lowest first, under its length; or a long name's hash.
     #[inline]
-    fn key(&self, name: &str) -> u64 {
+    fn key(&self, name: &str) -> Key {
         let bytes = name.as_bytes();
         let len = bytes.len();
-        let word = |at: usize| {
-            u64::from(u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]))
-        };
-        let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+        let byte = |at: usize| u128::from(bytes[at]) << (8 * at);
+        let four = |at: usize| u128::from(u32::from_le_bytes(chunk(bytes, at))) << (8 * at);
+        let eight = |at: usize| u128::from(u64::from_le_bytes(chunk(bytes, at))) << (8 * at);
         // Overlapping reads cover every length without a loop. Each byte is shifted to its own
         // place, so one that is read twice is OR-ed with itself.
         let packed = match len {
             0 => 0,
             1..4 => byte(0) | byte(len / 2) | byte(len - 1),
-            4..=SHORT => word(0) | word(len - 4) << (8 * (len - 4)),
-            _ => return self.hasher.hash_one(name) | HASHED,
+            4..8 => four(0) | four(len - 4),
+            8..=SHORT => eight(0) | eight(len - 8),
+            _ => u128::from(self.hasher.hash_one(name)) | u128::MAX << LENGTH_SHIFT,
         };
-        packed | (len as u64) << LENGTH_SHIFT
+        Key((packed | (len as u128) << LENGTH_SHIFT).to_le_bytes())
     }
 
     /// The index of `name`, and whether this call added it.
@@ -71,7 +84,7 @@ impl<I: Id> Names<I> {
         let entry = (self.key(name), id);
         self.text.push_str(name);
         self.starts.push(self.text.len() as u32);
-        let hash = |&(key, _): &(u64, I)| self.hasher.hash_one(key);
+        let hash = |&(key, _): &(Key, I)| key.hash(&self.hasher);
         self.table.insert_unique(hash(&entry), entry, hash);
         (id, true)
     }
@@ -80,8 +93,8 @@ impl<I: Id> Names<I> {
     pub fn get(&self, name: &str) -> Option<I> {
         let key = self.key(name);
         let same =
-            |&(other, id): &(u64, I)| other == key && (name.len() <= SHORT || &self[id] == name);
-        self.table.find(self.hasher.hash_one(key), same).map(|&(_, id)| id)
+            |&(other, id): &(Key, I)| other == key && (name.len() <= SHORT || &self[id] == name);
+        self.table.find(key.hash(&self.hasher), same).map(|&(_, id)| id)
     }
 
     pub fn len(&self) -> usize {
@@ -126,11 +139,12 @@ mod tests {
 
     #[test]
     fn names_that_differ_in_one_byte_or_in_length_stay_apart() {
-        let spell = |length: usize, code: usize| {
-            (0..length).map(|at| ['\0', 'a'][code >> at & 1]).collect::<String>()
+        // All zeros, or with one letter somewhere.
+        let spell = |length: usize, letter: usize| {
+            (0..length).map(|at| if at == letter { 'a' } else { '\0' }).collect::<String>()
         };
-        let all: Vec<String> = (0..=10)
-            .flat_map(|length| (0..1 << length).map(move |code| spell(length, code)))
+        let all: Vec<String> = (0..=2 * SHORT)
+            .flat_map(|length| (0..=length).map(move |letter| spell(length, letter)))
             .collect();
         let names: Names<usize> = all.iter().collect();
         assert!(

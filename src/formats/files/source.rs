@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::WINDOWS_1252;
+use memchr::memchr;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::context::{Context, Conversion};
@@ -100,7 +101,7 @@ impl<'a> Source<'a> {
         if looks_like_json(&text) {
             return Ok(Self::Text(text));
         }
-        if text.contains('\0') {
+        if memchr(0, text.as_bytes()).is_some() {
             return Err(InputError::unreadable(
                 "this is not a text file, a gzipped one or an .xlsx workbook",
             ));
@@ -109,7 +110,7 @@ impl<'a> Source<'a> {
         for (mark, replacement) in [("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", ""), ("\u{1a}", "")]
         {
             // Looking for one byte is much quicker, and mostly settles it.
-            if text.as_bytes().contains(&mark.as_bytes()[0]) && text.contains(mark) {
+            if memchr(mark.as_bytes()[0], text.as_bytes()).is_some() && text.contains(mark) {
                 text = text.replace(mark, replacement).into();
             }
         }

@@ -2,14 +2,30 @@
 
 use clap::ValueEnum;
 use foldhash::HashSet;
+use rayon::prelude::*;
 
 use crate::formats::error::{InputError, quoted};
 use crate::formats::files::roles::{DATE, has_word};
 use crate::formats::files::tables::{DateOrder, MOST, Table, Written, is_blank, seconds_of_day};
 use crate::formats::files::wording::counted;
+use crate::solve::on_threads;
 
 pub fn written(cell: &str) -> Option<Written> {
     Written::parse(cell).or_else(|| Written::from_number(cell)).filter(Written::exists)
+}
+
+fn all_written(cells: &[&str]) -> Vec<Option<Written>> {
+    /// This many dates are read in a hundredth of a second.
+    const BATCH: usize = 20_000;
+    // The lines of one order stand together and repeat its date.
+    let read = |cells: &[&str]| -> Vec<_> {
+        let runs = cells.chunk_by(|cell, next| cell == next);
+        runs.flat_map(|run| std::iter::repeat_n(written(run[0]), run.len())).collect()
+    };
+    if cells.len() <= BATCH {
+        return read(cells);
+    }
+    on_threads(None, || cells.par_chunks(BATCH).flat_map_iter(read).collect())
 }
 
 /// A bare number is a date only under a header that says so.
@@ -81,16 +97,11 @@ pub fn sequence(
     let title = table.title(column);
     let unreadable =
         format!("is not a date; mend it, or leave the column out with {}", table.ignoring(column));
-    let mut dates = Vec::with_capacity(positions.len());
-    let mut previous = ("", None);
-    for &position in positions {
-        let row = table.row(position);
-        let cell = row.cell(column);
-        if cell != previous.0 {
-            let read = || written(cell).ok_or_else(|| table.refusal(row, column, &unreadable));
-            previous = (cell, (!is_blank(cell)).then(read).transpose()?);
-        }
-        dates.push(previous.1);
+    let cells: Vec<&str> = positions.iter().map(|&at| table.row(at).cell(column)).collect();
+    let dates = all_written(&cells);
+    let is_unreadable = |&index: &usize| dates[index].is_none() && !is_blank(cells[index]);
+    if let Some(index) = (0..cells.len()).find(is_unreadable) {
+        return Err(table.refusal(table.row(positions[index]), column, &unreadable));
     }
     let order = date_order(table, column, positions, &dates)?;
     let time = table.free().into_iter().find(|&other| {

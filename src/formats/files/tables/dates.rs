@@ -69,7 +69,7 @@ fn month_named(word: &str) -> Option<u16> {
 
 /// Reads `9:05`, `21:05:30.5` or `9:05 PM` at the start of a text, and returns what follows.
 fn clock(text: &str) -> Option<(i64, &str)> {
-    let end = text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len());
+    let end = text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ',')).unwrap_or(text.len());
     let mut parts = text[..end].split(['.', ',']).next()?.split(':').map(str::parse::<u8>);
     let (mut hour, minute) = (parts.next()?.ok()?, parts.next()?.ok()?);
     let second = parts.next().unwrap_or(Ok(0)).ok()?;
