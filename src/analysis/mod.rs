@@ -6,6 +6,7 @@ mod company;
 mod constrained_tests;
 mod explain;
 mod margins;
+mod splits;
 mod spread;
 mod stock;
 #[cfg(test)]

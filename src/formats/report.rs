@@ -1,17 +1,16 @@
 //! The answers of `evaluate` and `explain`, in users' ids.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::ResultBody;
-use super::counting::splits::Splits;
+use super::result::SplitsBody;
 use super::write::loads_json;
 use crate::analysis::{Breakdown, Reasons, Spread};
-use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource};
-use crate::{solve, verify};
+use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource, Splits};
+use crate::solve::{self, Hurry};
+use crate::verify;
 
 const MOST_SHARERS_LISTED: usize = 20;
 const MOST_VIOLATIONS_LISTED: usize = 100;
@@ -52,7 +51,7 @@ pub struct Evaluation {
     pub resources: Vec<ResourceCost>,
     /// Only for a placement.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub splits: Option<Splits>,
+    pub splits: Option<SplitsBody>,
     /// Says so if `baseline_cost` is approximate.
     pub warnings: Vec<String>,
 }
@@ -69,15 +68,10 @@ impl Baseline {
         distribution: &Distribution,
         must_stop: impl Fn() -> bool + Sync,
     ) -> Self {
-        let was_cut_short = AtomicBool::new(false);
-        let must_stop = || {
-            let stops = must_stop();
-            was_cut_short.fetch_or(stops, Ordering::Relaxed);
-            stops
-        };
-        let mapping = solve::baseline(problem, &distribution.chances(), &must_stop);
+        let hurry = Hurry::until(must_stop);
+        let mapping = solve::baseline(problem, &distribution.chances(), &|| hurry.is_due());
         let cost = mapping.map(|mapping| verify::expected_cost(problem, distribution, &mapping));
-        Self { cost, is_approximate: was_cut_short.into_inner() }
+        Self { cost, is_approximate: hurry.warning().is_some() }
     }
 
     /// Under the distribution that was solved.
@@ -208,7 +202,7 @@ pub fn evaluate(
             .map(|bin| HistogramBin { low: bin.low, high: bin.high, probability: bin.probability })
             .collect(),
         resources: resources.collect(),
-        splits: Splits::of(problem, distribution, mapping),
+        splits: Splits::of(problem, distribution, mapping).map(SplitsBody::from),
         warnings: Vec::from_iter(
             baseline.is_approximate.then(|| solve::APPROXIMATE_BASELINE.into()),
         ),

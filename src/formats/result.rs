@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Algorithm, Estimate, Solution, StopReason};
+use crate::model::{Algorithm, Estimate, Solution, Split, Splits, StopReason};
 
 /// What the mapping costs, and what is proved about it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,6 +76,31 @@ pub struct EstimateBody {
     /// For `oracle`: an upper confidence limit on the relative distance from the best mapping.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimality_gap: Option<f64>,
+    /// For a placement, in the same samples.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub splits: Option<SplitsBody>,
+}
+
+/// For a placement: how its scenarios are split over resources, under each mapping.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct SplitsBody {
+    pub mapping: SplitBody,
+    /// Left out if the baseline breaks a constraint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<SplitBody>,
+    /// Under the job's `current`, if that maps every request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current: Option<SplitBody>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct SplitBody {
+    /// How many resources a scenario uses on average.
+    pub resources: f64,
+    /// How likely a scenario is to use more than one.
+    pub share: f64,
 }
 
 impl ResultBody {
@@ -124,7 +149,25 @@ impl From<&Estimate> for EstimateBody {
             baseline_mean,
             current_mean,
             optimality_gap,
+            splits,
         } = estimate;
-        Self { mean, low, high, confidence, samples, baseline_mean, current_mean, optimality_gap }
+        Self {
+            mean,
+            low,
+            high,
+            confidence,
+            samples,
+            baseline_mean,
+            current_mean,
+            optimality_gap,
+            splits: splits.map(SplitsBody::from),
+        }
+    }
+}
+
+impl From<Splits> for SplitsBody {
+    fn from(Splits { mapping, baseline, current }: Splits) -> Self {
+        let body = |Split { resources, share }| SplitBody { resources, share };
+        Self { mapping: body(mapping), baseline: baseline.map(body), current: current.map(body) }
     }
 }

@@ -4,7 +4,7 @@ use super::log::Log;
 use super::references::References;
 use super::statistics::{CONFIDENCE, Mean};
 use super::task::Task;
-use crate::model::{Estimate, Mapping};
+use crate::model::{Estimate, Mapping, Splits};
 
 /// Below this many samples, a skewed cost makes Student's interval too narrow.
 const FEW_SAMPLES: usize = 30;
@@ -56,6 +56,12 @@ impl Assessment {
             baseline_mean: baseline_costs.and_then(|costs| Mean::of(&costs)).map(|mean| mean.value),
             current_mean: references.current.map(|current| task.mean_cost(current, held_out)),
             optimality_gap: None,
+            splits: Splits::in_samples(
+                task.problem,
+                held_out,
+                mapping,
+                references.baseline.as_ref(),
+            ),
         };
         Self { estimate: Some(estimate), warnings: warning.into_iter().collect() }
     }

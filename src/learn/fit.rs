@@ -1,7 +1,7 @@
 //! The solve whose mapping is returned: sample average approximation, with a validated prior.
 
 use super::estimate::Assessment;
-use super::log::Log;
+use super::log::{self, Log};
 use super::prior::Prior;
 use super::references::{Fallback, References};
 use super::task::Task;
@@ -11,6 +11,10 @@ use crate::verify;
 
 /// Of the time left, for a bound to set beside a fallback.
 const BOUND_TIME: f64 = 0.25;
+/// The cost that is shown meanwhile comes from the latest samples with about this many requests.
+const ANNOUNCED: usize = 500_000;
+/// The answer holds the whole distribution. Checking and writing it take this many passes over it.
+const ANSWER_PASSES: usize = 15;
 /// The share of the solved distribution above which lone arrivals earn a warning.
 const NOTABLE_LONE_SHARE: f64 = 0.1;
 
@@ -29,7 +33,7 @@ impl Fitter<'_> {
     /// meanwhile.
     pub fn announce(&self, control: &Control) {
         let Some(fallback) = self.references.fallback(self.task, self.log) else { return };
-        let cost = self.task.mean_cost(fallback.mapping, self.log);
+        let cost = self.task.mean_cost(fallback.mapping, &log::latest(self.log, ANNOUNCED));
         let seconds = control.started.elapsed().as_secs_f64();
         control.observer.progress(Progress { phase: "validation", cost, bound: 0.0, seconds });
         if control.observer.wants_snapshots()
@@ -65,7 +69,8 @@ impl Fitter<'_> {
         };
         let resumed = start.and_then(|start| self.task.resuming(start));
         let relay = Relay { to: control.observer, complete: &complete };
-        let relayed = Control { observer: &relay, ..*control };
+        let relayed =
+            Control { observer: &relay, ..control.leaving_time_for(ANSWER_PASSES * demand.size()) };
         let outcome = solve::solve(problem, &demand, options, warm.or(resumed.as_ref()), &relayed);
         // Time may run out before this solve meets the constraints, where an earlier one did.
         let known = start.map(|start| &start.mapping).or(self.references.baseline.as_ref());

@@ -26,8 +26,8 @@ pub use names::Names;
 pub use problem::{Goal, Kind, Network, Problem, Structure};
 pub use rows::Rows;
 pub use solution::{
-    Basis, Certificate, Estimate, Guarantee, Mapping, NoMapping, Solution, StopReason, Tolls,
-    WarmStart, relative_gap,
+    Basis, Certificate, Estimate, Guarantee, Mapping, NoMapping, Solution, Split, Splits,
+    StopReason, Tolls, WarmStart, relative_gap,
 };
 pub use stronger::{Moat, Strengthening, Stronger};
 pub use union_find::UnionFind;

@@ -145,6 +145,23 @@ pub struct Estimate {
     pub current_mean: Option<f64>,
     /// For a sampler: an upper confidence limit on the relative distance from the best mapping.
     pub optimality_gap: Option<f64>,
+    pub splits: Option<Splits>,
+}
+
+/// How the scenarios of a placement are split over its resources, under each mapping.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Splits {
+    pub mapping: Split,
+    pub baseline: Option<Split>,
+    pub current: Option<Split>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Split {
+    /// How many resources a scenario uses on average.
+    pub resources: f64,
+    /// How likely a scenario is to use more than one.
+    pub share: f64,
 }
 
 /// An earlier answer in today's indices, without the requests and resources that have gone.

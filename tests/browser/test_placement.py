@@ -58,8 +58,11 @@ def test_two_csv_files_lead_to_a_published_placement_and_its_moves(page, server)
     published = server.call("POST", "/mapping?name=outdoor", {"requests": list(today)})["mapping"]
     assert published == {item: [place] for item, place in plan.items()}
 
-    expect(panel(page, "Result")).to_contain_text("counted on all 2,000 orders")
-    resources, shares = zip(*(count_splits(shop_orders(), places) for places in [today, plan]), strict=True)
+    # The published plan has seen the latest orders, so the proposed figures are those of the fit before it.
+    expect(panel(page, "Result")).to_contain_text("Measured on 400 orders that the solver never saw")
+    tested = server.call("GET", f"/jobs/{job_id(page)}")["result"]["estimate"]["splits"]["mapping"]
+    proposed = tested["resources"], 100 * tested["share"]
+    resources, shares = zip(count_splits(shop_orders()[-400:], today), proposed, strict=True)
     assert before_and_after(page, "Resources per order") == pytest.approx(resources, abs=0.0051)
     assert before_and_after(page, "Split orders") == pytest.approx(shares, abs=0.051)
     expect(figure(page, "Proof")).to_have_count(0)
@@ -70,6 +73,22 @@ def test_two_csv_files_lead_to_a_published_placement_and_its_moves(page, server)
         expect(cells).to_contain_text([name, "capacity", str(held[name]), str(items)])
     page.get_by_label("Search moves").fill(moves[-1]["request"].upper())
     expect(rows(panel(page, "Moves")).first.get_by_role("cell")).to_have_text(list(moves[-1].values()))
+
+
+def test_a_log_with_nothing_held_out_is_counted_whole(page, server):
+    orders = shop_orders()[:100]
+    job = {
+        "problem": {"type": "placement", "resources": [{"id": "east"}, {"id": "west"}]},
+        "distribution": {"type": "samples", "samples": orders, "holdout": 0},
+        "constraints": {"capacities": [{"name": "items", "imbalance": 0.1}]},
+        "options": {"time_limit_s": 0.2},
+    }
+    solved = server.solve(job)
+    page.goto(server.page_of(solved))
+    expect(panel(page, "Result")).to_contain_text("no figures from unseen orders. These are from all 100 orders")
+    mapping = server.call("GET", f"/jobs/{solved['id']}/mapping")["mapping"]
+    _, share = count_splits(orders, {item: place for item, [place] in mapping.items()})
+    assert before_and_after(page, "Split orders")[1] == pytest.approx(share)
 
 
 def test_without_stock_or_held_out_orders_the_result_says_so(page, server):

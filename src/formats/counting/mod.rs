@@ -7,8 +7,6 @@ mod figures;
 mod moves;
 mod picks;
 mod room;
-#[cfg(feature = "server")]
-pub mod splits;
 
 use super::place::Place;
 use crate::model::{Demand, Job};

@@ -44,6 +44,7 @@ interface Estimate {
   samples: number;
   baseline_mean: number | null;
   current_mean?: number;
+  splits?: Splits;
 }
 
 type Load = { capacity: string; resource: string; load: number; min: number | null; max: number | null };

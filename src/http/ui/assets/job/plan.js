@@ -9,6 +9,7 @@ import { proofSentence } from "./proof.js";
 import { endingSentence, savingFigure } from "./summary.js";
 
 const RULE = "the most ordered items get the cheapest room first";
+const REFIT = "With dates, these are the latest, and the plan is then fitted to them too.";
 /** The footnote says what this warning of the solver does. */
 const WEAK_BOUND = /the gap says little/;
 
@@ -34,7 +35,9 @@ function change(label, proposed, [name, before], format) {
  * @param {CountedSplits} splits
  */
 function basis({ estimate }, { orders }) {
+  if (estimate?.splits) return `Measured on ${orders}. ${REFIT}`;
   if (!estimate) return `There are no figures from unseen orders. These are from ${orders}.`;
+  // Results that were stored by an earlier release have no splits.
   const unseen = `${count(estimate.samples, "order")} that the solver never saw`;
   return `Cost and saving are measured on ${unseen}. Resources and splits are counted on ${orders}.`;
 }

@@ -10,6 +10,10 @@ import { wholeInput } from "./input.js";
  * @returns {Promise<CountedSplits>}
  */
 export async function loadSplits(job, signal) {
+  const estimate = job.result?.estimate;
+  if (estimate?.splits) {
+    return { ...estimate.splits, orders: `${count(estimate.samples, "order")} that the solver never saw` };
+  }
   const { distribution } = await wholeInput(job, signal);
   // What was solved for a log holds made-up orders too, so the log itself is sent.
   const json = distribution.samples ? { distribution } : {};

@@ -1,33 +1,11 @@
 //! Counts how many resources of a placement a scenario draws on.
 
-use serde::Serialize;
-use utoipa::ToSchema;
-
-use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource, Scenarios};
+use crate::model::{Distribution, IdVec, Mapping, Problem, Request, Resource, Rows, Split, Splits};
 use crate::routing::{ResourceSet, Router};
 use crate::{solve, verify};
 
-/// For a placement: how its scenarios are split over resources, under each mapping.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct Splits {
-    pub mapping: Split,
-    /// Left out if the baseline breaks a constraint.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub baseline: Option<Split>,
-    /// Under the job's `current`, if that maps every request.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub current: Option<Split>,
-}
-
-#[derive(Debug, Default, PartialEq, Serialize, ToSchema)]
-pub struct Split {
-    /// How many resources a scenario uses on average.
-    pub resources: f64,
-    /// How likely a scenario is to use more than one.
-    pub share: f64,
-}
-
 impl Splits {
+    /// `None` unless the problem is a placement.
     pub fn of(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> Option<Self> {
         let split = |mapping: &Mapping| Split::of(problem, distribution, mapping);
         let baseline = || solve::baseline(problem, &distribution.chances(), &|| false);
@@ -37,12 +15,34 @@ impl Splits {
             current: verify::complete_current(problem).map(split),
         })
     }
+
+    /// The same in samples that all count alike, beside a baseline that has not seen them.
+    pub fn in_samples(
+        problem: &Problem,
+        samples: &Rows<usize, Request>,
+        mapping: &Mapping,
+        baseline: Option<&Mapping>,
+    ) -> Option<Self> {
+        let split = |mapping: &Mapping| {
+            let sums = Split::in_scenarios(problem, samples.iter().map(|row| (row, 1.0)), mapping);
+            let count = samples.len() as f64;
+            Split { resources: sums.resources / count, share: sums.share / count }
+        };
+        problem.is_placement().then(|| Self {
+            mapping: split(mapping),
+            baseline: baseline.map(split),
+            current: verify::complete_current(problem).map(split),
+        })
+    }
 }
 
 impl Split {
     fn of(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> Self {
         match distribution {
-            Distribution::Scenarios(scenarios) => Self::in_scenarios(problem, scenarios, mapping),
+            Distribution::Scenarios(all) => {
+                let weighted = all.members().iter().zip(all.probability().iter().copied());
+                Self::in_scenarios(problem, weighted, mapping)
+            }
             Distribution::Independent(chance) => {
                 Self::in_mixture(problem, [(1.0, chance)], mapping)
             }
@@ -53,12 +53,16 @@ impl Split {
         }
     }
 
-    fn in_scenarios(problem: &Problem, scenarios: &Scenarios, mapping: &Mapping) -> Self {
+    fn in_scenarios<'a>(
+        problem: &Problem,
+        scenarios: impl Iterator<Item = (&'a [Request], f64)>,
+        mapping: &Mapping,
+    ) -> Self {
         let router = problem.has_copies().then(|| Router::new(&problem.cost));
         let holders = |&u: &Request| ResourceSet::of(mapping[u].iter().copied());
         let mut split = Self::default();
         let mut used = Vec::<Resource>::new();
-        for (requests, probability) in scenarios.members().iter().zip(scenarios.probability()) {
+        for (requests, probability) in scenarios {
             used.clear();
             if let Some(router) = &router {
                 let route = router.route(&mut requests.iter().map(holders).collect());
@@ -99,6 +103,9 @@ impl Split {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::AtomicBool;
+    use std::time::Instant;
+
     use serde_json::{Value, json};
 
     use super::*;
@@ -128,6 +135,26 @@ mod tests {
         assert_eq!(split_of(single, 1, log.clone()), Split { resources: 1.5, share: 0.5 });
         let copied = json!({"a": ["x", "y"], "b": ["x"], "c": ["y"], "d": ["y", "z"]});
         assert_eq!(split_of(copied, 2, log), Split { resources: 1.0, share: 0.25 });
+    }
+
+    #[test]
+    fn splits_of_an_estimate_are_those_of_a_mapping_that_never_saw_the_samples() {
+        // The latest fifth pairs the requests anew, so a fit to the rest splits all of it.
+        let pairs = |first: [&'static str; 2], second, times| [first, second].repeat(times);
+        let samples = [pairs(["a", "b"], ["c", "d"], 80), pairs(["a", "c"], ["b", "d"], 20)];
+        let job = json!({
+            "problem": {"type": "placement", "resources": [{"id": "x"}, {"id": "y"}]},
+            "distribution": {"type": "samples", "samples": samples.concat(), "chronological": true},
+            "constraints": {"capacities": [{"name": "slots", "max": 2}]},
+            "current": {"a": ["x"], "b": ["x"], "c": ["y"], "d": ["y"]},
+        });
+        let job = read_job(job.to_string().as_bytes(), &Limits::default()).unwrap().job;
+        let stop = AtomicBool::new(false);
+        let control = solve::Control::new(Instant::now(), 600.0, &stop, &());
+        let solution = learn::run(&job, None, &Default::default(), &control).unwrap();
+        let splits = solution.estimate.unwrap().splits.unwrap();
+        assert_eq!(splits.mapping, Split { resources: 2.0, share: 1.0 });
+        assert_eq!(splits.current, Some(splits.mapping));
     }
 
     #[test]
