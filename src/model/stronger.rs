@@ -22,7 +22,7 @@ pub enum Stronger {
         /// Each is paid for in the scenarios that have all its terminals.
         trees: Vec<Vec<Moat>>,
     },
-    /// For a cover. Each group counts as one more request, which arrives where all its members do
+    /// For a cover. Each group counts as one more request, which arrives where its members do
     /// and needs as many resources as they must have between them.
     Groups {
         groups: Rows<usize, Request>,

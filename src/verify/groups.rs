@@ -1,9 +1,15 @@
 //! A cover with one more request for each group of its requests.
 //!
-//! A group arrives where all its members do, and needs as many of their resources as they must use
-//! between them. Any mapping serves it with resources that are paid for anyway. So a bound on the
-//! extended cover is a bound on the cover.
+//! A group needs as many of its members' resources as they must use between them. At each of those
+//! it arrives where all the members do that could use that resource. So any mapping serves it with
+//! resources that are paid for anyway, and a bound on the extended cover is a bound on the cover.
 
+use rayon::prelude::*;
+
+use super::bracket::{Bracket, Proof};
+use super::prices::paid;
+use super::surplus::Surpluses;
+use crate::demand::Workspace;
 use crate::model::{
     Choice, Cover, Distribution, Id, Problem, Request, Resource, Rows, Scenario, Scenarios,
     Structure,
@@ -14,7 +20,9 @@ pub const MOST_GROUP_RESOURCES: usize = 10;
 
 pub struct Grouped {
     pub problem: Problem,
-    pub distribution: Distribution,
+    /// Its requests are the options of the problem's requests: see [`Self::arrival`].
+    pub arrivals: Distribution,
+    options: Rows<Request, Resource>,
 }
 
 impl Grouped {
@@ -26,13 +34,20 @@ impl Grouped {
         groups: &Rows<usize, Request>,
     ) -> Option<Self> {
         let cover = problem.cover().filter(|cover| cover.is_plain() && !cover.has_distances())?;
-        let mut choices: Rows<Request, Choice> = cover.choices.iter().map(<[_]>::to_vec).collect();
+        let resources_of = |row: &[Choice]| row.iter().map(|one| one.resource).collect::<Vec<_>>();
+        let mut options: Rows<Request, Resource> = cover.choices.iter().map(resources_of).collect();
         let mut need = cover.need.clone();
+        let mut conditions: Rows<usize, Request> = options.pairs().map(|(u, _)| [u]).collect();
         for members in groups.iter() {
             let (resources, fewest) = needed(cover, members)?;
-            choices.push(resources.into_iter().map(|resource| Choice { resource, distance: 0.0 }));
+            for resource in &resources {
+                conditions.push(members.iter().copied().filter(|&u| options[u].contains(resource)));
+            }
+            options.push(resources);
             need.push(fewest);
         }
+        let choice = |&resource| Choice { resource, distance: 0.0 };
+        let choices = options.iter().map(|row| row.iter().map(choice)).collect();
         let problem = Problem {
             kind: problem.kind,
             requests: (0..need.len()).map(|u| u.to_string()).collect(),
@@ -41,7 +56,34 @@ impl Grouped {
             structure: Structure::Cover(Cover::new(choices, need, false)),
             current: None,
         };
-        Some(Self { problem, distribution: extended(distribution, cover.need.len(), groups)? })
+        Some(Self { problem, arrivals: conjunctions(distribution, &conditions)?, options })
+    }
+
+    /// The request of [`Self::arrivals`] as which `request` arrives at one of its options.
+    pub fn arrival(&self, request: Request, resource: Resource) -> Request {
+        let place = self.options[request].iter().position(|&option| option == resource);
+        Request::new(self.options.span(request).start + place.expect("it is one of its options"))
+    }
+
+    /// What a price for each request and each group proves.
+    pub fn proof(&self, prices: &[f64]) -> Proof {
+        let Self { problem, options, .. } = self;
+        let cover = problem.cover().expect("groups extend a cover");
+        let surpluses = Surpluses::new(problem, &self.arrivals);
+        // No price gains by passing what its dearest option costs alone.
+        let clip = |(u, row): (Request, &[Resource])| {
+            let alone = |&r: &Resource| problem.cost[r] * surpluses.chance(self.arrival(u, r));
+            prices[u.index()].max(0.0).min(row.iter().map(alone).fold(0.0, f64::max))
+        };
+        let prices: Vec<f64> = options.enumerate().map(clip).collect();
+        let offers = options.pairs().map(|(u, &r)| (r, (self.arrival(u, r), prices[u.index()])));
+        let offers = Rows::grouped(problem.cost.len(), offers.filter(|(_, offer)| offer.1 > 0.0));
+        let surplus = |workspace: &mut Workspace, r: Resource| {
+            surpluses.least(problem.cost[r], &offers[r], workspace)
+        };
+        let all = (0..offers.len()).into_par_iter().map(Resource::new);
+        let terms: Vec<Bracket> = all.map_init(Workspace::default, surplus).collect();
+        surpluses.proof(terms.into_iter().chain([paid(cover, &prices)]).sum())
     }
 }
 
@@ -73,28 +115,32 @@ pub fn scenarios_with_all(
     within[group[0]].iter().copied().filter(has_all)
 }
 
-/// `distribution`, with a request for each group after its own `requests`.
-pub(super) fn extended(
+/// `distribution`, with a request for each group after its own `requests`. It arrives where all
+/// its members do.
+pub fn extended(
     distribution: &Distribution,
     requests: usize,
     groups: &Rows<usize, Request>,
 ) -> Option<Distribution> {
+    let mut all: Rows<usize, Request> = (0..requests).map(|u| [Request::new(u)]).collect();
+    groups.iter().for_each(|members| all.push(members.iter().copied()));
+    conjunctions(distribution, &all)
+}
+
+/// A distribution with a request for each group, which arrives where all its members do.
+fn conjunctions(
+    distribution: &Distribution,
+    groups: &Rows<usize, Request>,
+) -> Option<Distribution> {
     if let Some(scenarios) = distribution.scenarios() {
-        let arrivals = groups.enumerate().flat_map(|(group, members)| {
-            let request = Request::new(requests + group);
-            scenarios_with_all(scenarios, members).map(move |k| (k.index(), request))
-        });
-        let all: Vec<_> =
-            scenarios.members().pairs().map(|(k, &u)| (k, u)).chain(arrivals).collect();
-        let members = Rows::grouped(scenarios.members().len(), all.iter().copied());
+        let within = groups.iter().map(|members| scenarios_with_all(scenarios, members));
+        let within: Rows<Request, Scenario> = within.collect();
+        let arrivals = within.pairs().map(|(group, k)| (k.index(), group));
+        let members = Rows::grouped(scenarios.members().len(), arrivals);
         let weights = scenarios.probability().to_vec();
-        return Some(Distribution::Scenarios(Scenarios::new(
-            requests + groups.len(),
-            members,
-            weights,
-        )));
+        return Some(Distribution::Scenarios(Scenarios::new(groups.len(), members, weights)));
     }
     let chance = distribution.is_certain().then(|| distribution.chances())?;
     let of_groups = groups.iter().map(|members| members.iter().map(|&u| chance[u]).product());
-    Some(Distribution::Independent(chance.iter().copied().chain(of_groups).collect()))
+    Some(Distribution::Independent(of_groups.collect()))
 }

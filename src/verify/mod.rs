@@ -24,10 +24,10 @@ pub use bracket::Proof;
 pub use constraints::{Violation, open_resources, violations};
 pub use cost::{expected_cost, expected_cost_at, fixed_cost};
 pub use feasibility::check_mapping;
-pub use groups::{Grouped, MOST_GROUP_RESOURCES, scenarios_with_all};
+pub use groups::{Grouped, MOST_GROUP_RESOURCES, extended, scenarios_with_all};
 pub use rounding::after_rounding;
 
-use crate::model::{Certificate, Distribution, Mapping, Problem, Stronger, Structure, Tolls};
+use crate::model::{Certificate, Distribution, Mapping, Problem, Stronger, Structure};
 use surplus::Surpluses;
 
 /// Whether a mapping that serves every request breaks no constraint.
@@ -68,10 +68,7 @@ pub fn stronger_proof(
             moats::of_scenarios(problem, distribution, paths, trees)
         }
         Stronger::Groups { groups, prices } => {
-            Grouped::new(problem, distribution, groups).map(|with| {
-                let certificate = Certificate::Prices(prices.clone(), Tolls::default());
-                proof(&with.problem, &with.distribution, &certificate)
-            })
+            Grouped::new(problem, distribution, groups).map(|grouped| grouped.proof(prices))
         }
     };
     proved.unwrap_or_default()

@@ -40,7 +40,7 @@ pub fn proof(
     surpluses.proof([paid(cover, prices), dual.limits(), opened].into_iter().sum())
 }
 
-fn paid(cover: &Cover, prices: &[f64]) -> Bracket {
+pub fn paid(cover: &Cover, prices: &[f64]) -> Bracket {
     let due = prices.iter().zip(cover.need.iter());
     Bracket::exactly(sum_down(due.map(|(&price, &need)| product_down(price, need.into()))))
 }

@@ -9,7 +9,7 @@ use crate::solve::cover::presolve::Presolved;
 use crate::solve::rounds::{self, BoundStatus, Phases};
 use crate::solve::schedule::Schedule;
 use crate::solve::{Incumbent, Instance, OutOfTime};
-use crate::verify::Grouped;
+use crate::verify::{Grouped, extended};
 
 /// Groups make every node dearer, so the tree takes them only if they close this share of the gap.
 const WORTH_A_TREE: f64 = 0.1;
@@ -40,12 +40,13 @@ pub fn run(
     let Some(grouped) = grouped.as_ref().filter(|_| !groups.is_empty()) else {
         return rounds::run(plain, schedule, incumbent, control);
     };
-    let Grouped { problem, distribution } = grouped;
-    let cover = problem.cover().expect("groups extend a cover");
     let silent = control.silent();
-    let instance = Instance::new(problem, distribution, instance.options, None);
-    let presolved =
-        Presolved::new(problem, cover, distribution, &baseline(problem, cover), &silent);
+    // Mappings are costed as if a group arrived only where all its members do, which is no dearer.
+    let demand = extended(instance.distribution, instance.chance.len(), groups);
+    let demand = demand.expect("the groups' arrivals could be expressed");
+    let instance = Instance::new(&grouped.problem, &demand, instance.options, None);
+    let cover = grouped.problem.cover().expect("groups extend a cover");
+    let presolved = Presolved::grouped(grouped, &baseline(&grouped.problem, cover), &silent);
     let Some(presolved) = presolved.filter(|some| !some.subproblem.requests.is_empty()) else {
         return rounds::run(plain, schedule, incumbent, control);
     };

@@ -82,24 +82,30 @@ impl<'a> Finder<'a> {
         row.binary_search_by_key(&b, |&(other, _)| other).ok().map(|at| row[at].1)
     }
 
-    fn can_arrive(&mut self, group: &[Request]) -> bool {
+    /// Whether some scenario holds all of `edges`.
+    fn can_arrive(&mut self, edges: &[Request]) -> bool {
         let Distribution::Scenarios(scenarios) = self.instance.distribution else { return true };
-        self.looks += scenarios.containing()[group[0]].len();
-        scenarios_with_all(scenarios, group).any(|k| scenarios.probability()[k.index()] > 0.0)
+        self.looks += scenarios.containing()[edges[0]].len();
+        scenarios_with_all(scenarios, edges).any(|k| scenarios.probability()[k.index()] > 0.0)
     }
 
-    /// Keeps the group of all edges among `vertices`. False if it never arrives.
+    /// Keeps the group of all edges among `vertices`. False if it never arrives at one of them,
+    /// since that one would serve it free.
     fn add(&mut self, vertices: &[Resource]) -> bool {
         let mut group = Vec::new();
-        for (at, &a) in vertices.iter().enumerate() {
-            group.extend(vertices[..at].iter().filter_map(|&b| self.edge(a, b)));
+        for &a in vertices {
+            let own: Vec<_> = vertices.iter().filter_map(|&b| self.edge(a, b)).collect();
+            if !self.can_arrive(&own) {
+                return false;
+            }
+            group.extend(own);
         }
         group.sort_unstable();
-        let can_arrive = self.can_arrive(&group);
-        if can_arrive && self.known.insert(group.clone()) {
+        group.dedup();
+        if self.known.insert(group.clone()) {
             self.groups.push(group);
         }
-        can_arrive
+        true
     }
 
     /// Under certain demand a clique implies those within it. Under scenarios they arrive more

@@ -1,14 +1,21 @@
 //! Cliques and odd cycles, against brute force.
 
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
 use rand::{RngExt, SeedableRng};
 
 use super::groups::find;
-use crate::model::{Distribution, IdVec, Options, Problem, Request, Resource, Rows, Stronger};
-use crate::solve::Instance;
-use crate::solve::cover::testing::{enumerated_lp, optimum_by_subsets, set_cover, with_case};
+use crate::model::{
+    Distribution, IdVec, Options, Problem, Request, Resource, Rows, Scenarios, Stronger,
+};
+use crate::solve::cover::plain::baseline;
+use crate::solve::cover::presolve::Presolved;
+use crate::solve::cover::testing::{enumerated_lp, optimum_by_subsets, set_cover};
 use crate::solve::random::Random;
 use crate::solve::testing::random_distribution;
 use crate::solve::tests::run;
+use crate::solve::{Control, Incumbent, Instance};
 use crate::verify::{self, Grouped};
 
 fn vertex_cover(edges: &[[u32; 2]], cost: IdVec<Resource, f64>) -> Problem {
@@ -30,6 +37,7 @@ fn random_graph(seed: u64) -> Problem {
 #[test]
 fn the_raw_bound_with_groups_is_never_above_the_optimum_and_often_above_the_plain_one() {
     let options = Options::default();
+    let stop = AtomicBool::new(false);
     let mut stronger = [0, 0];
     for seed in 0..60 {
         let problem = random_graph(seed / 2);
@@ -38,20 +46,24 @@ fn the_raw_bound_with_groups_is_never_above_the_optimum_and_often_above_the_plai
         let groups = find(&Instance::new(&problem, &distribution, &options, None));
         let grouped = Grouped::new(&problem, &distribution, &groups).unwrap();
         let plain = run(&problem, &distribution, &options, None).certified_bound;
-        with_case(&grouped.problem, &grouped.distribution, &options, |case, incumbent| {
-            if case.whole.requests.is_empty() {
-                return;
-            }
-            let mut ascent = super::Ascent::new(case.instance, case.presolved, incumbent);
-            (0..12).for_each(|_| _ = ascent.advance(incumbent, case.control));
-            let raw = incumbent.certified();
-            assert!(raw <= best * (1.0 + 1e-9), "seed {seed}: {raw} is above {best}");
-            let prices = incumbent.certificate().prices().unwrap().clone();
-            let proof = Stronger::Groups { groups: groups.clone(), prices };
-            let proved = verify::stronger_proof(&problem, &distribution, &proof).bound;
-            assert!(raw * (1.0 - 1e-8) <= proved && proved <= best * (1.0 + 1e-12), "seed {seed}");
-            stronger[seed as usize % 2] += usize::from(raw > 1.005 * plain);
-        });
+        let control = &Control::new(Instant::now(), 600.0, &stop, &());
+        let demand = verify::extended(&distribution, 10, &groups).unwrap();
+        let instance = &Instance::new(&grouped.problem, &demand, &options, None);
+        let first = baseline(&grouped.problem, grouped.problem.cover().unwrap());
+        let presolved = &Presolved::grouped(&grouped, &first, control).unwrap();
+        if presolved.subproblem.requests.is_empty() {
+            continue;
+        }
+        let incumbent = &mut Incumbent::new(instance, control, first);
+        let mut ascent = super::Ascent::new(instance, presolved, incumbent);
+        (0..12).for_each(|_| _ = ascent.advance(incumbent, control));
+        let raw = incumbent.certified();
+        assert!(raw <= best * (1.0 + 1e-9), "seed {seed}: {raw} is above {best}");
+        let prices = incumbent.certificate().prices().unwrap().clone();
+        let proof = Stronger::Groups { groups: groups.clone(), prices };
+        let proved = verify::stronger_proof(&problem, &distribution, &proof).bound;
+        assert!(raw * (1.0 - 1e-8) <= proved && proved <= best * (1.0 + 1e-12), "seed {seed}");
+        stronger[seed as usize % 2] += usize::from(raw > 1.005 * plain);
     }
     assert!(stronger[0] >= 3 && stronger[1] >= 15, "{stronger:?}");
 }
@@ -76,6 +88,21 @@ fn cliques_and_cycles_of_five_are_found_and_need_what_they_should() {
     // A group does not arrive independently of its members, so it proves nothing there.
     let likely = Distribution::Independent(IdVec::filled(11, 0.9));
     assert_eq!(verify::stronger_proof(&problem, &likely, &proof).bound, 0.0);
+}
+
+#[test]
+fn a_triangle_counts_even_if_its_edges_only_ever_arrive_two_at_a_time() {
+    let problem = vertex_cover(&[[0, 1], [1, 2], [0, 2]], IdVec::filled(3, 1.0));
+    let pairs = [[0, 1], [1, 2], [0, 2]].map(|pair| pair.map(Request)).into_iter().collect();
+    let distribution = Distribution::Scenarios(Scenarios::new(3, pairs, vec![1.0; 3]));
+    // At best one vertex serves two edges, which leaves one scenario of three with a single vertex.
+    let best = 5.0 / 3.0;
+    assert!((optimum_by_subsets(&problem, &distribution) - best).abs() < 1e-12);
+    assert!((enumerated_lp(&problem, &distribution) - 1.5).abs() < 1e-9);
+    let groups = find(&Instance::new(&problem, &distribution, &Options::default(), None));
+    assert_eq!(groups.len(), 1);
+    let proof = Stronger::Groups { groups, prices: IdVec::filled(4, 1.0 / 3.0) };
+    assert!((verify::stronger_proof(&problem, &distribution, &proof).bound - best).abs() < 1e-9);
 }
 
 #[test]

@@ -63,8 +63,14 @@ impl<'a> DominanceTest<'a> {
     }
 
     /// The candidates that stay with a resource of this cost. `None` if there are none.
-    pub fn survivors(&mut self, cost: f64, candidates: &[Candidate]) -> Option<Survivors> {
-        self.collect_offers(candidates);
+    /// `arrival` gives the request of the distribution as which a candidate arrives there.
+    pub fn survivors(
+        &mut self,
+        cost: f64,
+        candidates: &[Candidate],
+        arrival: impl Fn(Request) -> Request,
+    ) -> Option<Survivors> {
+        self.collect_offers(candidates, arrival);
         let Self { restrictor, workspace, bidders, requests, offers, flow, .. } = self;
         let is_fallback = |bidder: &Member| candidates[bidder.index()].is_fallback;
         if !bidders.iter().any(is_fallback)
@@ -96,7 +102,7 @@ impl<'a> DominanceTest<'a> {
         Some(Survivors { members, restriction: Arc::new(restriction) })
     }
 
-    fn collect_offers(&mut self, candidates: &[Candidate]) {
+    fn collect_offers(&mut self, candidates: &[Candidate], arrival: impl Fn(Request) -> Request) {
         self.bidders.clear();
         self.requests.clear();
         self.offers.clear();
@@ -111,7 +117,7 @@ impl<'a> DominanceTest<'a> {
             };
             if is_fallback || offer > 0.0 {
                 self.bidders.push(member);
-                self.requests.push(request);
+                self.requests.push(arrival(request));
                 self.offers.push(offer);
             }
         }

@@ -21,6 +21,7 @@ use crate::model::{
     Certificate, Cover, Distribution, Id, IdVec, Mapping, Problem, Request, Resource, Rows,
 };
 use crate::solve::Control;
+use crate::verify::Grouped;
 
 /// Reading the clock can take as long as testing a small resource, so it is read for one in so
 /// many, and for each that has many candidates.
@@ -41,15 +42,35 @@ impl Presolved {
         baseline: &Mapping,
         control: &Control,
     ) -> Option<Self> {
+        Self::with_arrivals(problem, cover, distribution, |u, _| u, baseline, control)
+    }
+
+    /// The same for a cover with groups.
+    pub fn grouped(grouped: &Grouped, baseline: &Mapping, control: &Control) -> Option<Self> {
+        let Grouped { problem, arrivals, .. } = grouped;
+        let arrival = |u, r| grouped.arrival(u, r);
+        Self::with_arrivals(problem, problem.cover()?, arrivals, arrival, baseline, control)
+    }
+
+    /// `arrival` gives the request of `distribution` as which a request arrives at a resource.
+    fn with_arrivals(
+        problem: &Problem,
+        cover: &Cover,
+        distribution: &Distribution,
+        arrival: impl Fn(Request, Resource) -> Request + Sync,
+        baseline: &Mapping,
+        control: &Control,
+    ) -> Option<Self> {
         let restrictor = Restrictor::new(distribution);
-        let ceiling = ceilings(problem, restrictor.chance(), baseline);
-        let candidates = candidates(problem, cover, restrictor.chance(), baseline);
+        let chance = |u, r| restrictor.chance()[arrival(u, r)];
+        let ceiling = ceilings(problem, chance, baseline);
+        let candidates = candidates(problem, cover, chance, baseline);
         let new_test = || DominanceTest::new(&restrictor, &ceiling, &cover.need, control.deadline);
         let test_in_time = |test: &mut DominanceTest, r: Resource| {
             let checks_clock = r.index().is_multiple_of(RESOURCES_PER_CLOCK_CHECK)
                 || candidates[r].len() >= MANY_CANDIDATES;
             let is_late = checks_clock && control.is_over();
-            (!is_late).then(|| test.survivors(problem.cost[r], &candidates[r]))
+            (!is_late).then(|| test.survivors(problem.cost[r], &candidates[r], |u| arrival(u, r)))
         };
         let survivors: Vec<Option<Survivors>> = (0..candidates.len())
             .into_par_iter()
@@ -87,24 +108,23 @@ impl Presolved {
 /// What the dearest of its baseline's resources costs each request alone.
 fn ceilings(
     problem: &Problem,
-    chance: &IdVec<Request, f64>,
+    chance: impl Fn(Request, Resource) -> f64,
     baseline: &Mapping,
 ) -> IdVec<Request, f64> {
-    let dearest = |u, row: &[Resource]| {
-        row.iter().fold(0.0, |top: f64, &r| top.max(problem.cost[r] + problem.distance(u, r)))
-    };
-    baseline.enumerate().map(|(u, row)| chance[u] * dearest(u, row)).collect()
+    let alone = |u, r| chance(u, r) * (problem.cost[r] + problem.distance(u, r));
+    let dearest = |(u, row): (_, &[_])| row.iter().map(|&r| alone(u, r)).fold(0.0, f64::max);
+    baseline.enumerate().map(dearest).collect()
 }
 
 fn candidates(
     problem: &Problem,
     cover: &Cover,
-    chance: &IdVec<Request, f64>,
+    chance: impl Fn(Request, Resource) -> f64,
     baseline: &Mapping,
 ) -> Rows<Resource, Candidate> {
     let by_resource = cover.choices.pairs().map(|(request, choice)| {
         let is_fallback = baseline[request].binary_search(&choice.resource).is_ok();
-        let linear = chance[request] * choice.distance;
+        let linear = chance(request, choice.resource) * choice.distance;
         (choice.resource, Candidate { request, is_fallback, linear })
     });
     Rows::grouped(problem.resources.len(), by_resource)
