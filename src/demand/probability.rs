@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::model::{Distribution, Id, IdVec, Mapping, Request, Resource, Scenario, Scenarios};
+use crate::model::{
+    Component, Distribution, Id, IdVec, Mapping, Request, Resource, Rows, Scenario, Scenarios,
+};
 
 /// From this many requests over all scenarios, a pass is shared out. The parts do not depend on the
 /// number of threads, so neither does the sum.
@@ -91,6 +93,25 @@ impl Distribution {
             }
         }
         chances
+    }
+
+    /// How some requests arrive, which are numbered from 0 in the order given.
+    pub fn of_requests(&self, requests: &[Request]) -> Self {
+        let own = |chance: &IdVec<Request, f64>| requests.iter().map(|&u| chance[u]).collect();
+        match self {
+            Self::Scenarios(all) => {
+                let arrivals = requests.iter().enumerate().flat_map(|(place, &u)| {
+                    all.containing()[u].iter().map(move |k| (k.index(), Request::new(place)))
+                });
+                let members = Rows::grouped(all.members().len(), arrivals);
+                Self::Scenarios(Scenarios::new(requests.len(), members, all.probability().to_vec()))
+            }
+            Self::Independent(chance) => Self::Independent(own(chance)),
+            Self::Mixture(all) => {
+                let part = |one: &Component| Component { chance: own(&one.chance), ..*one };
+                Self::Mixture(all.iter().map(part).collect())
+            }
+        }
     }
 
     /// `g(block)`.

@@ -279,6 +279,11 @@ impl<'a> Incumbent<'a> {
         self.stronger.as_ref().map_or(0.0, |stronger| stronger.bound).max(self.certified)
     }
 
+    /// Whether a stronger proof goes beyond the certificate.
+    pub fn is_strengthened(&self) -> bool {
+        self.strongest() > self.certified
+    }
+
     /// Records a lower bound that need not have a certificate.
     pub fn prove(&mut self, bound: f64) {
         let bound = self.rounded_up(bound);

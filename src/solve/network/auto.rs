@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::bound::Bound;
 use super::branch::Branch;
 use super::oriented::Oriented;
+use super::parts;
 use super::search::{self, BestResponses};
 use crate::graph::Graph;
 use crate::model::Mapping;
@@ -27,6 +28,8 @@ const WORK_PER_REQUEST: usize = 10;
 const BOUND_BUDGETS: usize = 3;
 /// The bound by directions gets this many. Once it proves more, the plain bound gets only one.
 const ORIENTED_BUDGETS: usize = 5;
+/// While it stalls, its work counts this many times.
+const STALLED_SLOWDOWN: isize = 5;
 /// The bound gets this many times the work that goes into polishing its roundings.
 const BOUNDING_PER_POLISHING: usize = 12;
 /// Branching waits until the bound is expected to close no more than this share of the gap, since
@@ -50,7 +53,6 @@ struct Auto<'a> {
     chains: Vec<BestResponses<'a>>,
     bound: Bound<'a>,
     oriented: Option<Oriented<'a>>,
-    flow_trend: BoundTrend,
     tree: Option<Tree<Branch<'a>>>,
     bounding_work: usize,
     /// The work that each bound may still do. An epoch may overrun a round's share by far, and the
@@ -68,41 +70,28 @@ pub fn solve(
     incumbent: &mut Incumbent,
     control: &Control,
 ) -> Result<(), OutOfTime> {
-    incumbent.enter("descend");
-    let mut first = BestResponses::new(instance, graph, incumbent.mapping());
-    let allowed = control.portion(FIRST_DESCENT_SHARE);
-    let (_, mut bound) =
-        rayon::join(|| first.descend(&allowed), || Bound::new(instance, graph, incumbent));
-    incumbent.offer(first.mapping());
-    if control.is_over() {
-        return Err(OutOfTime);
+    let (mut auto, mut schedule) = Auto::start(instance, graph, incumbent, control)?;
+    let slots = instance.problem.requests.len() * instance.problem.resources.len();
+    incumbent.aim_at_optimum(slots <= TINY_SLOTS);
+    let has_settled = |auto: &Auto, best: &mut Incumbent| auto.has_settled(best);
+    if rounds::run_until(&mut auto, &mut schedule, incumbent, control, has_settled)? {
+        // The whole job has given its certificate. One tree over all its parts would need the
+        // product of their sizes.
+        let parts = parts::find(instance, graph.network);
+        if !parts.is_empty() {
+            parts::solve_apart(&parts, instance, graph.network, incumbent, control, solve_part);
+        }
+        rounds::run(&mut auto, &mut schedule, incumbent, control)?;
     }
-    let mut oriented = Oriented::new(instance, incumbent.mapping());
-    if let Some(oriented) = &mut oriented {
-        oriented.start(incumbent, &control.portion(DUAL_ASCENT_SHARE));
-    }
-    let bounding_work: usize = (0..OPENING_EPOCHS).map(|_| bound.advance(incumbent, control)).sum();
-    let requests = instance.problem.requests.len();
-    let mut schedule = Schedule::new(bound.size() + WORK_PER_REQUEST * requests);
-    let mut auto = Auto {
-        instance,
-        graph,
-        control,
-        chains: vec![first; rayon::current_num_threads()],
-        bound,
-        oriented,
-        flow_trend: BoundTrend::default(),
-        tree: None,
-        bounding_work,
-        plain_credit: -bounding_work.cast_signed(),
-        oriented_credit: 0,
-        polishing_work: 0,
-        idle_rounds: 0,
-    };
-    incumbent.aim_at_optimum(requests * instance.problem.resources.len() <= TINY_SLOTS);
-    rounds::run(&mut auto, &mut schedule, incumbent, control)?;
     auto.improve_certificate(incumbent);
     Ok(())
+}
+
+/// Whatever it has when its time ends is the part's answer.
+fn solve_part(instance: &Instance, graph: &Graph, incumbent: &mut Incumbent, control: &Control) {
+    if let Ok((mut auto, mut schedule)) = Auto::start(instance, graph, incumbent, control) {
+        _ = rounds::run(&mut auto, &mut schedule, incumbent, control);
+    }
 }
 
 impl Phases for Auto<'_> {
@@ -111,11 +100,10 @@ impl Phases for Auto<'_> {
 
     fn bound(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) {
         let budget = (schedule.budget * self.chains.len()).cast_signed();
-        let is_outdone = incumbent.strongest() > incumbent.certified();
-        self.plain_credit += if is_outdone { budget } else { BOUND_BUDGETS as isize * budget };
+        let budgets = if incumbent.is_strengthened() { 1 } else { BOUND_BUDGETS as isize };
+        self.plain_credit += budgets * budget;
         self.bound_plainly(incumbent);
-        self.oriented_credit += ORIENTED_BUDGETS as isize * budget;
-        self.bound_by_directions(incumbent);
+        self.bound_by_directions(budget, incumbent);
     }
 
     fn bound_status(&self, incumbent: &Incumbent) -> BoundStatus {
@@ -156,10 +144,7 @@ impl Phases for Auto<'_> {
 
     fn branch(&mut self, schedule: &Schedule, incumbent: &mut Incumbent) {
         let control = self.control;
-        let is_rising = |oriented: &Oriented| !oriented.trend.has_stalled(incumbent.cost());
-        let is_outdone = incumbent.strongest() > incumbent.certified();
-        if is_outdone && self.oriented.as_ref().is_some_and(is_rising)
-            || !self.bound_status(incumbent).is_within(SETTLED_SHARE, incumbent.cost())
+        if !self.has_settled(incumbent)
             || !schedule.affords_branching(self.bound.footprint(), incumbent)
             || incumbent.is_final(control)
         {
@@ -174,28 +159,73 @@ impl Phases for Auto<'_> {
     }
 }
 
-impl Auto<'_> {
+impl<'a> Auto<'a> {
+    /// Makes a first descent, and the opening epochs of the bounds.
+    fn start(
+        instance: &'a Instance<'a>,
+        graph: &'a Graph<'a>,
+        incumbent: &mut Incumbent,
+        control: &'a Control<'a>,
+    ) -> Result<(Self, Schedule), OutOfTime> {
+        incumbent.enter("descend");
+        let mut first = BestResponses::new(instance, graph, incumbent.mapping());
+        let allowed = control.portion(FIRST_DESCENT_SHARE);
+        let (_, mut bound) =
+            rayon::join(|| first.descend(&allowed), || Bound::new(instance, graph, incumbent));
+        incumbent.offer(first.mapping());
+        if control.is_over() {
+            return Err(OutOfTime);
+        }
+        let mut oriented = Oriented::new(instance, incumbent.mapping());
+        if let Some(oriented) = &mut oriented {
+            oriented.start(incumbent, &control.portion(DUAL_ASCENT_SHARE));
+        }
+        let bounding_work: usize =
+            (0..OPENING_EPOCHS).map(|_| bound.advance(incumbent, control)).sum();
+        let requests = instance.problem.requests.len();
+        let schedule = Schedule::new(bound.size() + WORK_PER_REQUEST * requests);
+        let auto = Self {
+            instance,
+            graph,
+            control,
+            chains: vec![first; rayon::current_num_threads()],
+            bound,
+            oriented,
+            tree: None,
+            bounding_work,
+            plain_credit: -bounding_work.cast_signed(),
+            oriented_credit: 0,
+            polishing_work: 0,
+            idle_rounds: 0,
+        };
+        Ok((auto, schedule))
+    }
+
+    /// Whether the gap is no longer the fault of a relaxation that is unsolved.
+    fn has_settled(&self, incumbent: &Incumbent) -> bool {
+        let is_rising = |oriented: &Oriented| !oriented.trend.has_stalled(incumbent.cost());
+        !(incumbent.is_strengthened() && self.oriented.as_ref().is_some_and(is_rising))
+            && self.bound_status(incumbent).is_within(SETTLED_SHARE, incumbent.cost())
+    }
+
     /// Pools of paths are also the root of the tree. But where directions prove more, branching
     /// on those has little chance, and flows reach the same bound sooner.
     fn uses_flows(&self, incumbent: &Incumbent) -> bool {
-        incumbent.strongest() > incumbent.certified()
+        incumbent.is_strengthened()
             && self.tree.is_none()
             && self.oriented.as_ref().is_some_and(Oriented::has_plain_flows)
     }
 
     fn plain_trend(&self, incumbent: &Incumbent) -> &BoundTrend {
-        if self.uses_flows(incumbent) { &self.flow_trend } else { &self.bound.trend }
+        let flows = self.oriented.as_ref().filter(|_| self.uses_flows(incumbent));
+        flows.map_or(&self.bound.trend, |oriented| &oriented.plain_trend)
     }
 
     /// One epoch of the plain bound. Returns the work done.
     fn advance_plainly(&mut self, incumbent: &mut Incumbent) -> usize {
         let uses_flows = self.uses_flows(incumbent);
         let work = match self.oriented.as_mut().filter(|_| uses_flows) {
-            Some(oriented) => {
-                let (work, steps, bound) = oriented.advance_plainly(incumbent, self.control);
-                self.flow_trend.record(steps, bound, bound);
-                work
-            }
+            Some(oriented) => oriented.advance_plainly(incumbent, self.control),
             None => self.bound.advance(incumbent, self.control),
         };
         self.bounding_work += work;
@@ -220,17 +250,21 @@ impl Auto<'_> {
         }
     }
 
-    fn bound_by_directions(&mut self, incumbent: &mut Incumbent) {
+    /// The heights may rest for hundreds of steps while the flows drift, and then rise again. So a
+    /// bound that has stalled is slowed down, but not given up.
+    fn bound_by_directions(&mut self, budget: isize, incumbent: &mut Incumbent) {
         let control = self.control;
         let Some(oriented) = &mut self.oriented else { return };
         let Some(least_work) = oriented.epoch_work() else { return };
+        self.oriented_credit += ORIENTED_BUDGETS as isize * budget;
         while self.oriented_credit > least_work.cast_signed()
-            && !oriented.trend.has_stalled(incumbent.cost())
             && control.allows(least_work)
             && !incumbent.is_final(control)
         {
             incumbent.enter("oriented_bound");
-            self.oriented_credit -= oriented.advance(incumbent, control).cast_signed();
+            let has_stalled = oriented.trend.has_stalled(incumbent.cost());
+            let slowdown = if has_stalled { STALLED_SLOWDOWN } else { 1 };
+            self.oriented_credit -= slowdown * oriented.advance(incumbent, control).cast_signed();
             if !incumbent.is_final(control) {
                 let rounded = oriented.rounded(self.graph, incumbent.mapping());
                 polish(&mut self.chains[0], &rounded, incumbent, control);
@@ -241,7 +275,7 @@ impl Auto<'_> {
     /// Directions may close the gap before the shares are good, and programs read those.
     fn improve_certificate(&mut self, incumbent: &mut Incumbent) {
         let until = self.bounding_work + CERTIFICATE_WORK;
-        while incumbent.strongest() > incumbent.certified()
+        while incumbent.is_strengthened()
             && self.bounding_work < until
             && self.plain_trend(incumbent).expected_gain()
                 > CERTIFICATE_PRECISION * incumbent.cost()

@@ -2,13 +2,14 @@
 //! [`crate::graph::RowFinder`].
 //!
 //! Each phase uses only those before it: `presolve`, `bound`, `oriented`, `search`, `branch`,
-//! `paper`. `auto` gives them their turns.
+//! `paper`. `auto` gives them their turns, on the whole job and then on its independent `parts`.
 
 mod auto;
 mod bound;
 mod branch;
 mod oriented;
 mod paper;
+mod parts;
 mod presolve;
 mod search;
 

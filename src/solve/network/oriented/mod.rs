@@ -53,23 +53,25 @@ pub struct Oriented<'a> {
     steps: usize,
     best: f64,
     pub trend: BoundTrend,
+    pub plain_trend: BoundTrend,
 }
 
 impl<'a> Oriented<'a> {
     /// `None` where directions prove nothing more. `mapping` is any, and only sets the scale.
     pub fn new(instance: &'a Instance<'a>, mapping: &Mapping) -> Option<Self> {
+        let flows_of_scenarios = match instance.distribution {
+            _ if instance.is_certain => 0,
+            Distribution::Independent(_) => 0,
+            Distribution::Scenarios(all) => all.members().items().len(),
+            Distribution::Mixture(_) => return None,
+        };
         let mut problem = instance.problem.bidirected()?;
         problem.cost = capped_costs(instance, mapping).repeat(2).into();
         let arcs = Arcs::new(problem, &instance.chance, mapping);
-        let flows = match instance.distribution {
-            _ if arcs.terminals.len() < 2 => return None,
-            _ if instance.is_certain => arcs.terminals.len(),
-            Distribution::Independent(_) => arcs.terminals.len(),
-            Distribution::Scenarios(all) => arcs.terminals.len() + all.members().items().len(),
-            Distribution::Mixture(_) => return None,
-        };
-        let slots = flows * arcs.len();
-        let trend = BoundTrend::default();
+        if arcs.terminals.len() < 2 {
+            return None;
+        }
+        let slots = (arcs.terminals.len() + flows_of_scenarios) * arcs.len();
         Some(Self {
             instance,
             arcs,
@@ -78,7 +80,8 @@ impl<'a> Oriented<'a> {
             slots,
             steps: 0,
             best: 0.0,
-            trend,
+            trend: BoundTrend::default(),
+            plain_trend: BoundTrend::default(),
         })
     }
 
@@ -126,12 +129,8 @@ impl<'a> Oriented<'a> {
         matches!(self.relaxation, Some(Relaxation::Tree(_)))
     }
 
-    /// One epoch towards `certified_bound`. Returns the work done, and the steps and bound so far.
-    pub fn advance_plainly(
-        &mut self,
-        incumbent: &mut Incumbent,
-        control: &Control,
-    ) -> (usize, usize, f64) {
+    /// One epoch towards `certified_bound`. Returns the work done.
+    pub fn advance_plainly(&mut self, incumbent: &mut Incumbent, control: &Control) -> usize {
         let Self { instance, arcs, .. } = self;
         let new = || (OneTree::new(instance, arcs, Charging::EachEdge), 0);
         let (tree, done) = self.plain.get_or_insert_with(new);
@@ -141,7 +140,8 @@ impl<'a> Oriented<'a> {
         let moats = tree.moats(arcs);
         let bound = arcs.paid(&moats);
         incumbent.certify(bound, || Certificate::Shares(arcs.shares(&moats)));
-        (work, *done, bound)
+        self.plain_trend.record(*done, bound, bound);
+        work
     }
 
     /// `mapping`, with each terminal on the path that its flow fills most.
