@@ -1,11 +1,13 @@
 //! Writes answers: mappings, loads, certificates and solved distributions.
 
+use rayon::prelude::*;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::schema::demand::{DemandType, DistributionBody};
 use super::stronger;
 use super::wire::{TAG, Tagged};
 use crate::model::{Certificate, IdVec, Mapping, Problem, Resource, Scenarios, Solution, Tolls};
+use crate::solve::on_threads;
 
 /// An iterator written as a JSON list.
 pub struct List<I>(pub I);
@@ -142,12 +144,29 @@ pub fn scenarios_json(problem: &Problem, scenarios: &Scenarios) -> Vec<u8> {
         probability: f64,
     }
 
-    let rows =
-        scenarios.members().iter().zip(scenarios.probability()).map(|(row, &probability)| {
-            Scenario {
-                requests: List(row.iter().map(|&request| &problem.requests[request])),
-                probability,
-            }
-        });
-    distribution_json(DemandType::Scenarios, &List(rows))
+    /// About a tenth of a second's work for a thread.
+    const PER_TASK: usize = 1 << 16;
+
+    let scenario = |k: usize| Scenario {
+        requests: List(scenarios.members()[k].iter().map(|&request| &problem.requests[request])),
+        probability: scenarios.probability()[k],
+    };
+    let count = scenarios.members().len();
+    let list = |task: usize| {
+        to_json(&List((task * PER_TASK..count.min((task + 1) * PER_TASK)).map(scenario)))
+    };
+    let lists: Vec<Vec<u8>> = match count.div_ceil(PER_TASK) {
+        ..=1 => vec![list(0)],
+        tasks => on_threads(None, || (0..tasks).into_par_iter().map(list).collect()),
+    };
+    // The lists, each without its brackets, go into the empty one that ends this object.
+    let mut json = distribution_json(DemandType::Scenarios, &[(); 0]);
+    let end = json.split_off(json.len() - "]}".len());
+    json.reserve(lists.iter().map(Vec::len).sum());
+    for (task, list) in lists.into_iter().enumerate() {
+        json.extend((task > 0).then_some(b','));
+        json.extend(&list[1..list.len() - 1]);
+    }
+    json.extend(end);
+    json
 }

@@ -3,10 +3,14 @@
 use std::borrow::Cow;
 
 use foldhash::HashMap;
+use rayon::prelude::*;
 
 use crate::model::{IdVec, Names, Request, Rows};
 
 pub type Log = Rows<usize, Request>;
+
+/// Copying this many scattered samples takes some milliseconds.
+const SAMPLES_PER_TASK: usize = 1 << 15;
 
 /// Shuffles the log and cuts it into `(training, held out)`, leaving at least one sample for
 /// training.
@@ -21,6 +25,7 @@ pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log
         |name: &str| name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
     let hashes: IdVec<Request, u64> = names.iter().map(name_hash).collect();
     let mut repeats = HashMap::<u64, u64>::default();
+    repeats.reserve(log.len());
     let mut before = [0; 2];
     let place = |(index, sample): (usize, &[Request])| {
         let context = mix(mix(seed ^ before[0]) ^ before[1]);
@@ -29,10 +34,17 @@ pub fn split(names: &Names<Request>, log: &Log, holdout: f64, seed: u64) -> (Log
         (mix(context ^ mix(*repeat)), index)
     };
     let mut order: Vec<_> = log.enumerate().map(place).collect();
-    order.sort_unstable();
+    order.par_sort_unstable();
     let held_out = ((holdout * log.len() as f64).round() as usize).min(log.len().saturating_sub(1));
-    let rows =
-        |part: &[(u64, usize)]| part.iter().map(|&(_, index)| log[index].iter().copied()).collect();
+    let rows = |part: &[(u64, usize)]| {
+        let of_chunk = |chunk: &[(u64, usize)]| -> Log {
+            chunk.iter().map(|&(_, index)| log[index].iter().copied()).collect()
+        };
+        let mut all = Log::default();
+        let chunks: Vec<Log> = part.par_chunks(SAMPLES_PER_TASK).map(of_chunk).collect();
+        chunks.iter().for_each(|chunk| append(&mut all, chunk));
+        all
+    };
     (rows(&order[held_out..]), rows(&order[..held_out]))
 }
 

@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 
 use crate::model::{Solution, StopReason};
 
+/// What even a slow machine does.
+const SLOW_WORK_PER_SECOND: f64 = 1e8;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
     pub phase: &'static str,
@@ -67,13 +70,18 @@ impl<'a> Control<'a> {
         }
     }
 
+    /// A control that ends early enough for `work` to follow, though it keeps half of its time.
+    pub fn leaving_time_for(&self, work: usize) -> Self {
+        let seconds = (work as f64 / SLOW_WORK_PER_SECOND).min(self.seconds_left() / 2.0);
+        Self { deadline: self.deadline - Duration::from_secs_f64(seconds), ..*self }
+    }
+
     pub fn seconds_left(&self) -> f64 {
         self.deadline.saturating_duration_since(Instant::now()).as_secs_f64()
     }
 
     /// Whether this much work would end about in time, even on a slow machine.
     pub fn allows(&self, work: usize) -> bool {
-        const SLOW_WORK_PER_SECOND: f64 = 1e8;
         const GRACE_SECONDS: f64 = 0.2;
         work as f64 <= SLOW_WORK_PER_SECOND * (self.seconds_left() + GRACE_SECONDS)
     }

@@ -18,11 +18,13 @@ const SAMPLE_TIME: f64 = 0.35;
 const SAMPLE_GAP: f64 = 0.01;
 /// More than this would polish the sample's coincidences.
 const MOST_SAMPLE_SECONDS: f64 = 5.0;
-/// What cannot be interrupted, in passes over the scenarios: setting up the sweeps, and `auto`.
-const SWEEP_PASSES: usize = 4;
+/// What cannot be interrupted, in passes over the scenarios: a sweep, and setting up `auto`.
+const SWEEP_PASSES: usize = 10;
 const PRESOLVE_PASSES: usize = 50;
-/// Sweeps end once one saves less than this share of the cost.
+/// Sweeps end once the moves that are left promise less than this share of the cost.
 const WORTH_A_SWEEP: f64 = 1e-5;
+/// The incumbent costs a mapping again, so until the end it gets only those that save this share.
+const WORTH_REPORTING: f64 = 5e-3;
 
 /// Does nothing unless the job is large. Fails if the time left is too short to set up `auto`.
 pub fn head_start(
@@ -53,13 +55,18 @@ pub fn head_start(
 
     incumbent.enter("descend");
     let mut sweeps = Sweeps::new(instance, cover, scenarios, record.mapping().clone());
-    loop {
-        let saved = sweeps.sweep(control);
-        let cost = incumbent.offer(sweeps.mapping.clone());
-        if saved <= WORTH_A_SWEEP * cost || incumbent.is_final(control) {
-            return control.ensure_time_for(PRESOLVE_PASSES * size);
+    while sweeps.promise() > WORTH_A_SWEEP * sweeps.cost
+        && control.allows(SWEEP_PASSES * size)
+        && !incumbent.is_final(control)
+    {
+        let before = sweeps.cost;
+        sweeps.step();
+        if before - sweeps.cost > WORTH_REPORTING * before {
+            incumbent.offer(sweeps.mapping.clone());
         }
     }
+    incumbent.offer(sweeps.mapping);
+    control.ensure_time_for(PRESOLVE_PASSES * size)
 }
 
 /// About `size` requests' worth of scenarios, which give every mapping about the same cost.
@@ -106,7 +113,7 @@ mod tests {
     }
 
     #[test]
-    fn sweeps_save_what_they_say_and_end_where_no_single_move_saves_more() {
+    fn sweeps_know_their_cost_and_end_where_no_single_move_saves_more() {
         let mut moved = 0;
         for_each_instance(100, |case, incumbent, _| {
             let Instance { problem, distribution, .. } = *case.instance;
@@ -115,10 +122,10 @@ mod tests {
             let start = incumbent.mapping().clone();
             let before = plain_cost(problem, &hits, start.iter());
             let mut sweeps = Sweeps::new(case.instance, cover_of(problem), scenarios, start);
-            let saved: f64 = (0..20).map(|_| sweeps.sweep(case.control)).sum();
+            (0..200).for_each(|_| sweeps.step());
             let after = plain_cost(problem, &hits, sweeps.mapping.iter());
-            assert!((before - saved - after).abs() < 1e-9, "{before} - {saved} is not {after}");
-            moved += usize::from(saved > 0.0);
+            assert!((sweeps.cost - after).abs() < 1e-9, "{} is not {after}", sweeps.cost);
+            moved += usize::from(after < before);
             for u in problem.requests.ids() {
                 for row in minimal_rows(problem, u) {
                     let rows =
