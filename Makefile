@@ -26,9 +26,10 @@ unit:
 test: unit
 	@scripts/setup.sh test
 	cargo test $(CARGO_FLAGS) --test '*'
-	cargo test $(CARGO_FLAGS) --doc
-	tests/embedding/check.sh $(CARGO_FLAGS) $(CHECKED)
-	pytest --quiet tests/browser
+	@# The browser leaves the cores idle much of the time, so two builds run beside it.
+	pytest --quiet tests/browser & browser=$$!; \
+	nice cargo test $(CARGO_FLAGS) --doc && nice tests/embedding/check.sh $(CARGO_FLAGS) $(CHECKED); \
+	built=$$?; wait $$browser && exit $$built
 	tests/python/check.sh
 
 lint:
