@@ -10,6 +10,7 @@ from pathlib import Path
 
 import premap
 import pytest
+from premap._progress import watching
 from shop import ORDERS, WAREHOUSES, endless
 
 SCRIPT = """
@@ -70,3 +71,14 @@ def test_the_live_line_is_shown_only_where_it_is_wanted(capsys):
     assert capsys.readouterr().err == ""
     premap.solve(WAREHOUSES, ORDERS, progress=True)
     assert " s  cost " in capsys.readouterr().err
+
+
+def test_the_clock_of_the_live_line_goes_on_while_the_solver_is_silent(capsys):
+    with watching(True) as show:
+        show(premap.Progress("validation", 3.0, None, 100.0))
+        drawn, deadline = "", time.monotonic() + 30
+        while drawn.count("validation") < 3 and time.monotonic() < deadline:
+            time.sleep(0.05)
+            drawn += capsys.readouterr().err
+    first, *_, last = (float(line.split()[0]) for line in drawn.split("\r") if "cost 3  validation" in line)
+    assert first == 100 < last
