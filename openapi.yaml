@@ -1666,6 +1666,11 @@ components:
           - 'null'
           format: double
           description: 'For `oracle`: an upper confidence limit on the relative distance from the best mapping.'
+        splits:
+          oneOf:
+          - $ref: '#/components/schemas/SplitsBody'
+            description: For a placement, in the same samples.
+          - type: 'null'
     Evaluation:
       type: object
       description: What a mapping costs under a distribution.
@@ -1752,6 +1757,11 @@ components:
           items:
             $ref: '#/components/schemas/ResourceCost'
           description: The resources in use, dearest first.
+        splits:
+          oneOf:
+          - $ref: '#/components/schemas/SplitsBody'
+            description: Only for a placement.
+          - type: 'null'
         warnings:
           type: array
           items:
@@ -2944,6 +2954,38 @@ components:
           maximum: 360
           minimum: -360
       additionalProperties: false
+    SplitBody:
+      type: object
+      required:
+      - resources
+      - share
+      properties:
+        resources:
+          type: number
+          format: double
+          description: How many resources a scenario uses on average.
+        share:
+          type: number
+          format: double
+          description: How likely a scenario is to use more than one.
+    SplitsBody:
+      type: object
+      description: 'For a placement: how its scenarios are split over resources, under each mapping.'
+      required:
+      - mapping
+      properties:
+        mapping:
+          $ref: '#/components/schemas/SplitBody'
+        baseline:
+          oneOf:
+          - $ref: '#/components/schemas/SplitBody'
+            description: Left out if the baseline breaks a constraint.
+          - type: 'null'
+        current:
+          oneOf:
+          - $ref: '#/components/schemas/SplitBody'
+            description: Under the job's `current`, if that maps every request.
+          - type: 'null'
     Status:
       type: string
       enum:
