@@ -63,7 +63,8 @@ struct Finder<'a> {
     neighbours: &'a Rows<Resource, (Resource, Request)>,
     room: usize,
     looks: usize,
-    known: HashSet<Vec<Request>>,
+    /// The vertices of each group, ascending.
+    known: HashSet<Vec<Resource>>,
     groups: Rows<usize, Request>,
 }
 
@@ -92,8 +93,14 @@ impl<'a> Finder<'a> {
     /// Keeps the group of all edges among `vertices`. False if it never arrives at one of them,
     /// since that one would serve it free.
     fn add(&mut self, vertices: &[Resource]) -> bool {
+        let mut vertices = vertices.to_vec();
+        vertices.sort_unstable();
+        // A clique is met again from each of its edges.
+        if self.known.contains(&vertices) {
+            return true;
+        }
         let mut group = Vec::new();
-        for &a in vertices {
+        for &a in &vertices {
             let own: Vec<_> = vertices.iter().filter_map(|&b| self.edge(a, b)).collect();
             if !self.can_arrive(&own) {
                 return false;
@@ -102,9 +109,8 @@ impl<'a> Finder<'a> {
         }
         group.sort_unstable();
         group.dedup();
-        if self.known.insert(group.clone()) {
-            self.groups.push(group);
-        }
+        self.groups.push(group);
+        self.known.insert(vertices);
         true
     }
 
