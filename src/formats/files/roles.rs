@@ -22,6 +22,8 @@ pub struct Role {
     glued: bool,
     /// Words that rule a header out.
     unless: &'static str,
+    /// Words that do so unless they open it: "Stock location" is a place, "Location stock" is not.
+    unless_later: &'static str,
 }
 
 /// How well a header fits a role; lower is better.
@@ -35,11 +37,11 @@ pub struct Fit {
 }
 
 const fn role(name: &'static str, words: &'static str, weak: &'static str) -> Role {
-    Role { name, words, weak, loose: false, glued: false, unless: "" }
+    Role { name, words, weak, loose: false, glued: false, unless: "", unless_later: "" }
 }
 
 const fn amount(name: &'static str, words: &'static str, unless: &'static str) -> Role {
-    Role { name, words, weak: "", loose: true, glued: false, unless }
+    Role { name, words, weak: "", loose: true, glued: false, unless, unless_later: "" }
 }
 
 pub const SET: Role = role(
@@ -58,12 +60,15 @@ pub const COST: Role = amount("cost", "cost price fee charge", "fixed");
 pub const LENGTH: Role = amount("cost", "cost price fee charge weight length distance", "fixed");
 pub const FIXED_COST: Role = amount("fixed_cost", "fixed rent", "");
 pub const COVERAGE: Role = role("coverage", "coverage", "");
-pub const QUANTITY: Role = amount(
-    "quantity",
-    "available quantity qty onhand instock stock units inventory",
-    "id code sku name date location status value cost price reserved committed incoming \
-     unavailable min max reorder safety refunded returned cancelled canceled",
-);
+pub const QUANTITY: Role = Role {
+    unless_later: "location",
+    ..amount(
+        "quantity",
+        "available unrestricted quantity qty onhand instock stock units inventory",
+        "id code sku name date status value cost price reserved committed incoming unavailable \
+         restricted blocked min max reorder safety refunded returned cancelled canceled",
+    )
+};
 pub const ID: Role =
     role("id", "id name site location city town place client customer facility edge link code", "");
 pub const KIND: Role = role("role", "", "role");
@@ -212,6 +217,9 @@ impl Role {
             return None;
         }
         let all = words(header);
+        if all.iter().skip(1).any(|word| is_word(word, self.unless_later)) {
+            return None;
+        }
         let named = words(without_unit(header));
         // The header from each of its words on, the whole of it first.
         let tails: Vec<_> = (0..named.len()).map(|start| named[start..].concat()).collect();

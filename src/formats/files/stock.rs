@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::grid::Row;
 use super::roles::{DATE, ORDER, QUANTITY, Role, STOCK, has_word};
-use super::tables::{Key, Known, MOST, Table, is_stocked};
+use super::tables::{Key, Known, MOST, Table, is_mark, is_stocked};
 use crate::formats::error::InputError;
 
 /// Headers of numbers and marks that describe a row, and so name no place.
@@ -65,12 +65,14 @@ impl Stock {
         };
         let reason = format!("with a marker such as NULL for {}", table.titles(&place.columns));
         table.leave_out(&reason, is_null)?;
+        warn_of_stock_by_column(table, thing.columns[0], places.role);
         if table.leave_out_empty_handed()?.is_none() {
-            let has_none =
-                |&column: &usize| table.share(column, |cell| is_stocked(cell) == Some(false)) > 0.0;
+            let has_none = |&column: &usize| {
+                table.sample().any(|row| is_stocked(row.cell(column)) == Some(false))
+            };
             let levels: Vec<_> =
                 level_columns(table, &|_| false).into_iter().filter(has_none).collect();
-            table.warn_unused(&levels, "zeros that may mean no stock", &QUANTITY);
+            table.warn_unused(&levels, "zeros or gaps that may mean no stock", &QUANTITY);
         }
         Ok(Self::Long { place, thing })
     }
@@ -158,6 +160,23 @@ fn level_columns(table: &Table, known: Known) -> Vec<usize> {
             || (!is_attribute && table.share(column, |cell| is_stocked(cell).is_some()) > MOST)
     };
     table.free().into_iter().filter(is_level).collect()
+}
+
+/// Where each thing has one row, "Stock Leeds" and "Stock Derby" suggest that the table is wide
+/// after all.
+fn warn_of_stock_by_column(table: &Table, thing: usize, place: &Role) {
+    let mut levels = table.nominees(&QUANTITY);
+    levels.retain(|&(_, column)| table.is_numeric(column) && !table.values(column).all(is_mark));
+    let alike = levels.chunk_by(|a, b| a.0 == b.0).find(|alike| alike.len() > 1);
+    let Some(alike) = alike.filter(|_| !table.repeats(thing)) else { return };
+    let columns: Vec<_> = alike.iter().map(|&(_, column)| column).collect();
+    table.context.warn(format!(
+        "each of {} could be the stock of one {}; to read them so, give {} and the like for the \
+         others",
+        table.titles(&columns),
+        place.name,
+        table.naming(&STOCK, columns[0])
+    ));
 }
 
 /// Under a strange header, the places are what repeats, and tells a thing's rows apart.

@@ -140,6 +140,6 @@ fn is_one_hot(head: &Head, requests: &Ids<Request>) -> bool {
     let are_names = of_items.iter().any(|&column| !is_number(header.cell(column)));
     !of_items.is_empty()
         && (is_all_marks || are_names)
-        && of_items.iter().all(|&column| holds(column, &is_count))
+        && of_items.iter().all(|&column| share(head, column, is_count).is_none_or(|it| it > MOST))
         && of_items.iter().any(|&column| head.cells(column).next().is_some())
 }

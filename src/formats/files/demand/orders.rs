@@ -57,7 +57,7 @@ pub fn read(table: &mut Table, item: Vec<usize>, items: &mut Items) -> Result<Ve
         // An empty cell under a scenario's probability says that nothing arrives.
         table.leave_out_blank(&Key::single(item.clone()), &known)?;
     }
-    if table.leave_out_empty_handed()?.is_none() {
+    if !table.keep_sales_of_ledger()? && table.leave_out_empty_handed()?.is_none() {
         warn_of_returns(table);
     }
     let table = &*table;

@@ -193,7 +193,9 @@ fn long(table: &Table, facility: usize, client: usize) -> Result<Distances, Inpu
         distances.add(table.id(row, facility)?, table.id(row, client)?, distance, row.line);
     }
     [facility, client].into_iter().for_each(|column| table.warn_of_lookalikes(&[column]));
-    table.warn_unused(&table.spare_numbers(), "numbers that could be the distances", &DISTANCE);
+    if !table.is_named(&DISTANCE) {
+        table.warn_unused(&rivals, "numbers that could be the distances", &DISTANCE);
+    }
     if !table.is_named(&FACILITY) && FACILITY.fit(&table.headers[facility]).is_none() {
         table.context.warn(format!(
             "took {} for the facilities and {} for the clients; {} {} turns that round",

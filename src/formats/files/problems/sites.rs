@@ -29,7 +29,7 @@ type Places = Vec<(Option<f64>, Option<f64>)>;
 
 pub fn read<'a>(table: &Table<'_, 'a>) -> Result<Draft<'a>, InputError> {
     let settings = table.context.settings;
-    let (metric, places) = places(table)?;
+    let (metric, places, axes) = places(table)?;
     let (fixed_cost, cost) = (table.amounts(&FIXED_COST)?, table.amounts(&COST)?);
     let (fixed_costs, costs) = (table.numbers(fixed_cost, AMOUNTS)?, table.numbers(cost, AMOUNTS)?);
     let is_priced = cost.or(fixed_cost).is_some();
@@ -48,9 +48,13 @@ pub fn read<'a>(table: &Table<'_, 'a>) -> Result<Draft<'a>, InputError> {
                 (site.lat, site.lon) = place
             }
             place @ (Some(_), Some(_)) => (site.x, site.y) = place,
-            _ => {
-                let mend = "--skip HEADER= leaves out the rows whose cell is empty";
-                return Err(row.error(format!("{} lacks a coordinate; {mend}", quoted(&name))));
+            (first, _) => {
+                let header = &table.headers[axes[usize::from(first.is_some())]];
+                return Err(row.error(format!(
+                    "{} lacks a coordinate; {} leaves such rows out",
+                    quoted(&name),
+                    flag("skip", &format!("{header}="))
+                )));
             }
         }
         if (site.lat, site.lon) == (Some(0.0), Some(0.0)) {
@@ -80,6 +84,17 @@ pub fn read<'a>(table: &Table<'_, 'a>) -> Result<Draft<'a>, InputError> {
         facilities.numbering.report(table, "facility");
     }
     clients.numbering.report(table, "client");
+    if !key.columns.is_empty() {
+        let unnamed = table.rows().filter(|&row| key.is_blank(row));
+        if let Some(first) = unnamed.clone().next() {
+            table.context.warn(format!(
+                "numbered {} with no {} by row, from line {}",
+                counted(unnamed.count(), "site"),
+                table.titles(&key.columns),
+                first.line
+            ));
+        }
+    }
     if !at_origin.is_empty() {
         let sites = listed(at_origin);
         table
@@ -124,12 +139,14 @@ impl Side {
     }
 }
 
-fn places(table: &Table) -> Result<(Metric, Places), InputError> {
+/// With the columns of the two coordinates.
+fn places(table: &Table) -> Result<(Metric, Places, [usize; 2]), InputError> {
     let has = |role: &Role| table.is_named(role) || !table.nominees(role).is_empty();
     let has_degrees = has(&LAT) && has(&LON);
     let is_planar = table.is_named(&X) || !has_degrees && has(&X) && has(&Y);
     if table.is_named(&POINT) || !is_planar && !has_degrees && has(&POINT) {
-        return points(table, table.required(&POINT)?);
+        let column = table.required(&POINT)?;
+        return points(table, column).map(|(metric, places)| (metric, places, [column; 2]));
     }
     let axes = match is_planar {
         true => [(&X, MAX_AMOUNT), (&Y, MAX_AMOUNT)],
@@ -151,7 +168,7 @@ fn places(table: &Table) -> Result<(Metric, Places), InputError> {
             table.naming(&LAT, b)
         ));
     }
-    Ok((if is_planar { Metric::Euclidean } else { Metric::Haversine }, places))
+    Ok((if is_planar { Metric::Euclidean } else { Metric::Haversine }, places, [a, b]))
 }
 
 fn fit_the_globe(places: &Places) -> bool {

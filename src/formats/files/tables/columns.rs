@@ -1,16 +1,14 @@
 //! Gives columns their roles: as the user says, or else as their cells show, with headers to break
 //! ties.
 
-use foldhash::HashMap;
-
-use super::cells::{is_blank, is_stocked, lacks_number};
+use super::cells::is_blank;
 use super::evidence::MOST;
 use super::ids::Listing;
 use super::table::Table;
-use crate::formats::error::{InputError, quoted};
+use crate::formats::error::InputError;
 use crate::formats::files::column_flags::Purpose;
 use crate::formats::files::roles::{Fit, ORDER, QUANTITY, Role};
-use crate::formats::files::wording::{counted, flag};
+use crate::formats::files::wording::flag;
 
 /// Whether an id is one that another file has.
 pub type Known<'k> = &'k dyn Fn(&str) -> bool;
@@ -187,47 +185,5 @@ impl Table<'_, '_> {
             return Ok(Some(column));
         }
         self.only(role, &leading)
-    }
-
-    /// Leaves out the rows whose quantity is 0 or less, if there is such a column.
-    pub fn leave_out_empty_handed(&mut self) -> Result<Option<usize>, InputError> {
-        let is_level = |column| self.share(column, |cell| is_stocked(cell).is_some()) > MOST;
-        let plausible: Vec<_> =
-            self.nominees(&QUANTITY).into_iter().filter(|&(_, c)| is_level(c)).collect();
-        let says_none = |cell: &str| !lacks_number(cell) && is_stocked(cell) == Some(false);
-        // Which of several is the quantity matters only if they disagree.
-        let agree = |a, b| self.rows().all(|row| says_none(row.cell(a)) == says_none(row.cell(b)));
-        let is_contender = |column| match plausible.first() {
-            Some(&(_, first)) if column != first => is_level(column) && !agree(first, column),
-            first => first.is_some(),
-        };
-        let Some(column) = self.choose(&QUANTITY, is_contender)? else { return Ok(None) };
-        let mut unstated = 0;
-        // A column has few distinct quantities, so each is read once.
-        let mut levels = HashMap::default();
-        let mut are_empty = Vec::with_capacity(self.len());
-        for row in self.rows() {
-            let cell = row.cell(column);
-            let (is_unstated, level) =
-                *levels.entry(cell).or_insert_with(|| (lacks_number(cell), is_stocked(cell)));
-            unstated += usize::from(is_unstated);
-            are_empty.push(!is_unstated && level == Some(false));
-            if level.is_none() {
-                let mend =
-                    format!("mend it, or leave the column out with {}", self.ignoring(column));
-                let fault = self.refusal(row, column, &format!("is not a quantity; {mend}"));
-                return Err(fault);
-            }
-        }
-        let title = quoted(&self.headers[column]);
-        if unstated > 0 {
-            let skip = flag("skip", &format!("{}=", self.headers[column]));
-            let rows = counted(unstated, "row");
-            self.context.warn(format!("kept {rows} with no {title}; {skip} leaves such rows out"));
-        }
-        let reason = format!("whose {title} is 0 or less");
-        let mut are_empty = are_empty.into_iter();
-        self.leave_out(&reason, |_| are_empty.next() == Some(true))?;
-        Ok(Some(column))
     }
 }

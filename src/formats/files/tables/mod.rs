@@ -6,9 +6,9 @@ mod dates;
 mod evidence;
 mod head;
 mod ids;
-
 mod numbers;
 mod numeric;
+mod quantities;
 mod table;
 mod unused;
 

@@ -90,7 +90,16 @@ fn a_report_may_name_each_order_on_its_first_row_alone() {
 }
 
 #[test]
+fn a_ledger_books_sales_below_zero() {
+    let ledger = "order,Kind,sku,qty\nP1,In,stove,30\nS1,Out,tent,-1\nS1,Out,map,-2\nS2,Out,map,-1";
+    demand(ledger, &[]).is_refused("--skip Kind=In").is_refused("--column quantity=qty");
+    demand(ledger, &["skip=Kind=In"]).has_samples("tent map | map").warns("as in a ledger");
+    demand(ledger, &["column=quantity=qty"]).has_samples("stove");
+}
+
+#[test]
 fn one_hot_rows_are_baskets() {
+    demand("tent,map\n1,0\n0,1\n#DIV/0!,1", &[]).is_refused("line 4: \"#DIV/0!\"");
     let expected = "tent map | stove";
     demand("tent,stove,map\nTrue,False,True\nFalse,True,False", &[])
         .has_samples(expected)

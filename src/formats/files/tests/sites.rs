@@ -45,6 +45,10 @@ fn sites_with_repeated_or_no_names_stay_apart() {
     problem("Latitude,Longitude\n54.4,-1.7\n51.5,-0.3", PRICED).has_ids("clients", "1 | 2");
     problem("NAME,AREA,CENTLAT,CENTLON\nKiel,118,54.3,10.1", PRICED)
         .has("/problem/clients/0/lon", json!(10.1));
+    problem("town,lat,lon\nHull,53.7,-0.3\n,51.5,-0.3", PRICED)
+        .has_ids("clients", "Hull | 2")
+        .warns("numbered 1 site");
+    problem("town,lat,Long\nHull,53.7,-0.3\nEly,52.4,", PRICED).is_refused("--skip Long=");
     problem("Ort,lat,lon\nKiel,54.3,10.1", PRICED).has_ids("clients", "Kiel");
 }
 

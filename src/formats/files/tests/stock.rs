@@ -27,6 +27,25 @@ fn zeros_under_a_strange_header_are_warned_of() {
 }
 
 #[test]
+fn gaps_and_fuller_columns_cast_doubt_on_the_quantity() {
+    problem("warehouse,sku,Bestand\nLeeds,tent,\nDerby,tent,5", &[])
+        .warns("--column quantity=Bestand");
+    problem("Item,Stock Location,Location Available\ntent,10,0\ntent,20,5", &[])
+        .has_sets("20: tent");
+    let two = "plant,sku,Frei,Transit stock\nLeeds,tent,4,0\nLeeds,map,2,0\nDerby,map,0,1";
+    problem(two, &[]).has_sets("Derby: map").warns("--column quantity=Frei");
+    problem(&two.replace("0,1", "0,0"), &[]).is_refused("--ignore-column 'Transit stock'");
+}
+
+#[test]
+fn a_supplier_does_not_hide_a_column_for_each_shop() {
+    let table = "sku,supplier,stock_Leeds,stock_Derby\ntent,Acme,3,2\nmap,Acme,2,5";
+    problem(table, &[]).warns("--column stock=stock_Leeds");
+    problem(table, &["column=stock=stock_Leeds;stock=stock_Derby"])
+        .has_sets("stock_Leeds: tent map | stock_Derby: tent map");
+}
+
+#[test]
 fn a_wide_table_has_a_column_for_each_set() {
     let expected = "Derby: tent map | Leeds: map";
     problem("SKU,Leeds,Derby\ntent,0,7\nmap,2,1", &[])
