@@ -25,7 +25,7 @@ const HALF_LIVES: [f64; 3] = [0.25, 0.08, 0.025];
 /// On a larger log a placement gains nothing from a prior, and its trials need the time.
 const LARGEST_SHUFFLED: usize = 100_000;
 /// With a shorter half-life than this many samples, a fit would follow chance.
-pub const SHORTEST_HALF_LIFE: f64 = 20.0;
+const SHORTEST_HALF_LIFE: f64 = 20.0;
 
 pub fn learn(
     task: Task,
@@ -74,6 +74,22 @@ pub fn learn(
     Fitter { assess: &|_| assessment.clone(), ..unfitted }.fitted(prior, tested.as_ref(), control)
 }
 
+/// Whether [`learn`] could choose this half-life for the log.
+pub fn may_choose(half_life: f64, log: &Log, holdout: f64) -> bool {
+    let (fitting, _) = cut_for_validation(&log::split_latest(log, holdout).0);
+    half_lives(&fitting).contains(&half_life)
+}
+
+/// The samples that trials are fitted to, and the later ones that they are costed on.
+fn cut_for_validation(past: &Log) -> (Log, Log) {
+    log::split_latest(&log::latest(past, MOST_VALIDATED_REQUESTS), VALIDATION_SHARE)
+}
+
+fn half_lives(fitting: &Log) -> Vec<f64> {
+    let half_lives = HALF_LIVES.iter().map(|share| (share * fitting.len() as f64).round());
+    half_lives.filter(|&samples| samples >= SHORTEST_HALF_LIFE).collect()
+}
+
 /// A fit and its cost on each validation sample.
 struct Trial {
     prior: Prior,
@@ -83,17 +99,14 @@ struct Trial {
 
 /// Finds the half-life first, and then the prior.
 fn validate(task: Task, past: &Log, references: &References, control: &Control) -> Verdict {
-    let sample = log::latest(past, MOST_VALIDATED_REQUESTS);
-    let (fitting, validation) = log::split_latest(&sample, VALIDATION_SHARE);
+    let (fitting, validation) = cut_for_validation(past);
     let mut priors = Prior::ladder(task.problem, past);
     priors.iter_mut().for_each(|prior| prior.expects_newcomers = task.problem.has_capacities());
     let first = priors.pop().unwrap_or(Prior::NONE);
     if task.problem.is_placement() && past.items().len() > LARGEST_SHUFFLED {
         priors.clear();
     }
-    let half_lives = HALF_LIVES.iter().map(|share| (share * fitting.len() as f64).round());
-    let half_lives: Vec<f64> =
-        half_lives.filter(|&samples| samples >= SHORTEST_HALF_LIFE).collect();
+    let half_lives = half_lives(&fitting);
 
     // The first trial starts from nothing, so it counts twice in sharing out the time.
     let mut trials_left = 2 + half_lives.len() + priors.len();
@@ -147,7 +160,7 @@ fn validate(task: Task, past: &Log, references: &References, control: &Control) 
         fallback.is_none_or(|f| verdict::is_safe(&task.costs(f.mapping, &validation), &best.costs));
     let trust = match is_safe {
         true => Trust::Earned,
-        false if sample.len() < past.len() => Trust::Untested,
+        false if fitting.len() + validation.len() < past.len() => Trust::Untested,
         false => Trust::Lost,
     };
     Verdict { prior: best.prior, start: Some(best.solution), trust }

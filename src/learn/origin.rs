@@ -5,13 +5,16 @@
 
 use foldhash::HashMap;
 
-use super::forward::SHORTEST_HALF_LIFE;
+use super::forward;
 use super::log::{self, Log};
 use super::prior::Prior;
 use crate::model::{Demand, IdVec, Job, Request, Scenarios};
 
 /// The share by which two computations of one weight may differ.
 const ROUNDING: f64 = 1e-8;
+/// Of `n` samples, a random split holds out over this many times `√n` more than their share with
+/// probability below `e⁻³²` (Hoeffding).
+const MOST_DEVIATION: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
@@ -49,7 +52,9 @@ fn origin_in_log(
     solved: &Scenarios,
     half_life: Option<f64>,
 ) -> Origin {
-    if half_life.is_some_and(|samples| !chronological || samples < SHORTEST_HALF_LIFE) {
+    if half_life
+        .is_some_and(|samples| !chronological || !forward::may_choose(samples, log, holdout))
+    {
         return Origin::Foreign;
     }
     // The ladder depends on the size of the part of the log that it is asked about.
@@ -84,7 +89,8 @@ fn is_same(a: &Scenarios, b: &Scenarios) -> bool {
 }
 
 /// Whether `solved` gives `fitted` samples of the log their full weight under `prior`, and has no
-/// request, and no size of sample, more often than the log does.
+/// request, and no size of sample, more often than the log does. Nor may the held-out samples have
+/// far more than their share of a request.
 fn has_counts(solved: &Scenarios, prior: Prior, log: &Log, fitted: usize) -> bool {
     let mut repeats = HashMap::<&[Request], f64>::default();
     let mut by_size = HashMap::<usize, f64>::default();
@@ -94,6 +100,9 @@ fn has_counts(solved: &Scenarios, prior: Prior, log: &Log, fitted: usize) -> boo
         *by_size.entry(sample.len()).or_default() += 1.0;
         sample.iter().for_each(|&u| by_request[u] += 1.0);
     }
+    let held_out = 1.0 - fitted as f64 / log.len() as f64;
+    let most_left: Vec<_> =
+        by_request.iter().map(|&all| held_out * all + MOST_DEVIATION * all.sqrt()).collect();
     let seen = solved.containing().iter().filter(|within| !within.is_empty()).count();
     let total = fitted as f64 + prior.lone * seen as f64;
     let slack = ROUNDING * total;
@@ -110,4 +119,5 @@ fn has_counts(solved: &Scenarios, prior: Prior, log: &Log, fitted: usize) -> boo
     }
     samples >= fitted as f64
         && by_size.values().chain(by_request.iter()).all(|&left| left >= -slack)
+        && by_request.iter().zip(most_left).all(|(&left, most)| left <= most + slack)
 }

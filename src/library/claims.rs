@@ -16,6 +16,9 @@ const ROUNDING: f64 = 1e-7;
 /// The share by which a bound may exceed what a large mixture's minimisation confirmed, if that
 /// refuted nothing.
 const UNCONFIRMED: f64 = 1e-4;
+/// An answer can make its cost as large as it likes. So for the rounding of a bound, the cost
+/// counts only up to this many times the proved bound or the cheapest resource.
+const MOST_INFLATION: f64 = 1e3;
 
 /// The fields of a result that tell of the run, and claim nothing of the mapping.
 const OF_THE_RUN: [&str; 4] = ["stop_reason", "algorithm", "solve_seconds", "warnings"];
@@ -70,7 +73,7 @@ pub fn check(job: &Job, json: &[u8]) -> Result<Verdict, Error> {
         if origin == Some(Origin::Foreign) {
             refuted.push(foreign_distribution());
         } else {
-            refuted.extend(claims.refuted(cost, &proof, best_bound));
+            refuted.extend(claims.refuted(problem, cost, &proof, best_bound));
             refuted.extend(claims.refuted_of_current(problem, &distribution, &mapping));
         }
         let mut unchecked = claims.unchecked(problem, cost, proof.bound, best_bound, origin);
@@ -188,8 +191,10 @@ impl Claims {
 
     /// Those that are false, given the mapping's true cost and what the certificate proves, without
     /// its `stronger` part and at `best` with it.
-    fn refuted(&self, cost: f64, proof: &Proof, best: f64) -> Vec<Fault> {
+    fn refuted(&self, problem: &Problem, cost: f64, proof: &Proof, best: f64) -> Vec<Fault> {
         let slack = ROUNDING * cost;
+        let cheapest = problem.cost.iter().copied().filter(|&cost| cost > 0.0).reduce(f64::min);
+        let bound_slack = slack.min(ROUNDING * MOST_INFLATION * best.max(cheapest.unwrap_or(0.0)));
         let provable = proof.at_most.min(proof.bound + UNCONFIRMED * cost);
         let implied_gap = relative_gap(cost, self.lower_bound.unwrap_or(best));
         let mut refuted = Vec::new();
@@ -201,9 +206,9 @@ impl Claims {
         let truth = format!("the mapping costs {cost}");
         check("expected_cost", self.expected_cost, cost - slack, cost + slack, truth);
         let truth = format!("the certificate proves {}", proof.bound);
-        check("certified_bound", self.certified_bound, f64::MIN, provable + slack, truth);
+        check("certified_bound", self.certified_bound, f64::MIN, provable + bound_slack, truth);
         let truth = format!("the certificate proves {best}");
-        check("stronger_bound", self.stronger_bound, f64::MIN, best + slack, truth);
+        check("stronger_bound", self.stronger_bound, f64::MIN, best + bound_slack, truth);
         let truth = format!("the mapping costs only {cost}");
         check("lower_bound", self.lower_bound, f64::MIN, cost + slack, truth);
         let truth = format!("cost and bound give {implied_gap}");
@@ -212,7 +217,7 @@ impl Claims {
     }
 
     /// Pointers to those that could be neither confirmed nor refuted. The allowance for rounding
-    /// goes by the `bound` here, since an answer can make its `cost` as large as it likes.
+    /// goes by the `bound` alone here.
     fn unchecked(
         &self,
         problem: &Problem,

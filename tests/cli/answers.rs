@@ -60,12 +60,12 @@ fn a_dear_mapping_buys_no_allowance_for_a_false_bound() {
         "problem": {"type": "set_cover", "sets": sets},
         "distribution": {"type": "independent", "probabilities": {"a": 1}},
     });
-    let answer = json!({"result": {"certified_bound": 1e30}, "mapping": {"a": ["dear"]}});
     let folder = TempDir::new().unwrap();
-    let report =
-        premap(&["verify", &save(&folder, "job.json", job), "-"], &answer.to_string()).json();
-    assert_eq!(report["certified_bound"], 0.0);
-    assert_eq!(report["unchecked"], json!(["/result/certified_bound"]));
+    let job = save(&folder, "job.json", job);
+    for claim in ["certified_bound", "stronger_bound"] {
+        let answer = json!({"result": {claim: 2}, "mapping": {"a": ["dear"]}});
+        premap(&["verify", &job, "-"], &answer.to_string()).assert_fails(1, "proves 0");
+    }
 }
 
 #[test]
@@ -155,6 +155,26 @@ fn the_distribution_of_an_answer_must_come_from_the_log() {
             let evaluation = premap(&["evaluate", &path, "-"], &forgery.to_string()).json();
             assert!((evaluation["expected_cost"].as_f64().unwrap() - mean).abs() < 1e-9);
         }
+    }
+}
+
+/// The last fifth of each log is the only demand that it has, or the only lull.
+#[test]
+fn an_answer_may_not_pick_the_samples_that_suit_it() {
+    let folder = TempDir::new().unwrap();
+    let nothing = json!({"type": "scenarios", "scenarios": [{"requests": [], "probability": 1}]});
+    for (early, late, half_life) in
+        [(json!([]), json!(["a"]), None), (json!(["a"]), json!([]), Some(20))]
+    {
+        let samples = [vec![early; 8_000], vec![late; 2_000]].concat();
+        let job = json!({
+            "problem": {"type": "set_cover", "sets": [{"id": "s", "elements": ["a"]}]},
+            "distribution": {"type": "samples", "samples": samples, "chronological": half_life.is_some()},
+        });
+        let result = json!({"expected_cost": 0, "half_life": half_life});
+        let forgery = json!({"result": result, "mapping": {"a": ["s"]}, "distribution": nothing});
+        premap(&["verify", &save(&folder, "job.json", job), "-"], &forgery.to_string())
+            .assert_fails(1, "not made from this log");
     }
 }
 
