@@ -9,83 +9,23 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use super::hostile::{
+    EXTREMES, assert_twists_prove_no_more, exact, exact_least, exact_optimum, total,
+};
 use super::proof;
 use super::rounding::{product_down, sum_down};
 use crate::model::{
-    Certificate, Choice, Cover, Distribution, IdVec, Kind, Mapping, Options, Problem, Request,
-    Resource, Structure, Tolls,
+    Certificate, Choice, Cover, Distribution, IdVec, Kind, Options, Problem, Resource, Structure,
+    Tolls,
 };
 use crate::solve::constrained_testing::{COVERS, Case, Feature};
-use crate::solve::testing::{KINDS, minimal_rows, random_distribution, random_problem};
+use crate::solve::testing::{KINDS, random_distribution, random_problem};
 use crate::solve::{self, Control};
 
-const EXTREMES: [f64; 12] =
-    [0.0, 5e-324, 1e-300, 1e-160, 1e-17, 1e9, 1e15, 9.1e15, 1.2e18, 1e40, 1e100, 1e200];
 const DEAR: [f64; 5] = [1e6, 1e12, 1e17, 1e40, 1e100];
 
 /// Most of these jobs are solved well within this. One that is not still has a certificate.
 const SOLVE_SECONDS: f64 = 0.1;
-
-fn exact(number: f64) -> RBig {
-    RBig::try_from(number).unwrap()
-}
-
-fn total(terms: impl Iterator<Item = RBig>) -> RBig {
-    terms.fold(RBig::ZERO, |sum, term| sum + term)
-}
-
-/// `g(block)`.
-fn hit(distribution: &Distribution, block: &[Request]) -> RBig {
-    let any = |chance: &IdVec<Request, f64>| {
-        RBig::ONE - block.iter().fold(RBig::ONE, |miss, &u| miss * (RBig::ONE - exact(chance[u])))
-    };
-    match distribution {
-        Distribution::Scenarios(all) => {
-            let weighted = all.members().iter().zip(all.probability());
-            let met = weighted.filter(|(members, _)| members.iter().any(|u| block.contains(u)));
-            total(met.map(|(_, &probability)| exact(probability)))
-        }
-        Distribution::Independent(chance) => any(chance),
-        Distribution::Mixture(parts) => {
-            total(parts.iter().map(|part| exact(part.weight) * any(&part.chance)))
-        }
-    }
-}
-
-fn exact_cost(problem: &Problem, distribution: &Distribution, mapping: &Mapping) -> RBig {
-    total(problem.resources.ids().map(|r| {
-        let block: Vec<_> = mapping.ids().filter(|&u| mapping[u].contains(&r)).collect();
-        let rent =
-            problem.cover().filter(|_| !block.is_empty()).map_or(0.0, |c| c.fixed_cost_of(r));
-        let travel = block.iter().map(|&u| hit(distribution, &[u]) * exact(problem.distance(u, r)));
-        exact(rent) + exact(problem.cost[r]) * hit(distribution, &block) + total(travel)
-    }))
-}
-
-/// `None` if there is no mapping. Only those that rounding could make the best are costed exactly.
-fn exact_optimum(
-    problem: &Problem,
-    distribution: &Distribution,
-    mappings: impl Iterator<Item = Mapping>,
-) -> Option<RBig> {
-    let costed: Vec<_> =
-        mappings.map(|m| (super::expected_cost(problem, distribution, &m), m)).collect();
-    let least = costed.iter().map(|(cost, _)| *cost).fold(f64::INFINITY, f64::min);
-    let near = costed.iter().filter(|(cost, _)| *cost <= least * (1.0 + 1e-12));
-    near.map(|(_, mapping)| exact_cost(problem, distribution, mapping)).min()
-}
-
-fn all_mappings(problem: &Problem) -> impl Iterator<Item = Mapping> {
-    let ways: Vec<_> = problem.requests.ids().map(|u| minimal_rows(problem, u)).collect();
-    (0..ways.iter().map(Vec::len).product()).map(move |mut code: usize| {
-        let next = |ways: &Vec<Vec<Resource>>| {
-            let row = ways[code % ways.len()].clone();
-            code /= ways.len();
-            row
-        };
-        ways.iter().map(next).collect()
-    })
-}
 
 /// Makes one resource dear, and in turn some requests all but certain or impossible, or all costs
 /// tiny.
@@ -121,47 +61,9 @@ fn honest(problem: &Problem, distribution: &Distribution, name: &str) -> Certifi
     solution.certificate
 }
 
-/// An honest certificate, which is nearly tight, with numbers replaced by extremes or all raised
-/// by the same extreme, which tolls may then cancel.
-fn hostile(problem: &Problem, honest: &Certificate, random: &mut Random) -> Certificate {
-    let shift = EXTREMES.choose(random).unwrap() * if random.random_bool(0.2) { -1.0 } else { 1.0 };
-    let is_shifted = random.random_bool(0.5);
-    let mut twist = |number: f64| match random.random_range(0..12) {
-        _ if is_shifted => number + shift,
-        0 | 1 => shift,
-        2 => -number,
-        3 => number * random.random_range(1.0..2.0),
-        4 => number.next_up(),
-        _ => number,
-    };
-    match honest {
-        Certificate::Prices(prices, tolls) => {
-            let mut capacities = tolls.capacities.clone();
-            capacities.resize(problem.capacities().len(), IdVec::filled(problem.cost.len(), 0.0));
-            capacities.iter_mut().flat_map(|row| row.iter_mut()).for_each(|t| *t = twist(*t));
-            let (max_open, max_moves) = (twist(tolls.max_open), twist(tolls.max_moves));
-            let prices = prices.iter().map(|&price| twist(price)).collect();
-            Certificate::Prices(prices, Tolls { capacities, max_open, max_moves })
-        }
-        Certificate::Shares(shares) => {
-            let row = |row: &[(Resource, f64)]| {
-                let share = |edge| row.iter().find(|at| at.0 == edge).map_or(0.0, |at| at.1);
-                problem.resources.ids().map(|edge| (edge, twist(share(edge)))).collect::<Vec<_>>()
-            };
-            Certificate::Shares(shares.iter().map(row).collect())
-        }
-    }
-}
-
 fn attack(problem: &Problem, distribution: &Distribution, optimum: &RBig, name: &str) {
-    let random = &mut Random::seed_from_u64(0);
     let honest = honest(problem, distribution, name);
-    let attempts = (0..20).map(|_| hostile(problem, &honest, random));
-    for certificate in attempts.chain([honest.clone()]) {
-        let bound = proof(problem, distribution, &certificate).bound;
-        let truth = optimum.to_f64().value();
-        assert!(exact(bound) <= *optimum, "{name}: {bound} is above {truth}: {certificate:?}");
-    }
+    assert_twists_prove_no_more(problem, distribution, &honest, optimum, name);
 }
 
 #[test]
@@ -172,7 +74,7 @@ fn no_prices_or_shares_prove_more_than_the_exact_optimum() {
         if seed >= 20 {
             stretch(&mut problem, &mut distribution, seed);
         }
-        let optimum = exact_optimum(&problem, &distribution, all_mappings(&problem)).unwrap();
+        let optimum = exact_optimum(&problem, &distribution);
         attack(&problem, &distribution, &optimum, &format!("{kind:?}, seed {seed}"));
     }
 }
@@ -185,7 +87,7 @@ fn no_tolls_prove_more_than_the_exact_optimum() {
             stretch(&mut case.problem, &mut case.distribution, seed);
         }
         let feasible = case.mappings().filter(|mapping| case.obeys(mapping));
-        if let Some(optimum) = exact_optimum(&case.problem, &case.distribution, feasible) {
+        if let Some(optimum) = exact_least(&case.problem, &case.distribution, feasible) {
             attack(&case.problem, &case.distribution, &optimum, &case.name);
         }
     }

@@ -8,6 +8,8 @@ mod cost;
 mod feasibility;
 mod groups;
 #[cfg(test)]
+pub mod hostile;
+#[cfg(test)]
 mod hostile_tests;
 mod moats;
 mod open_set;

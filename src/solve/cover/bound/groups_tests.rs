@@ -62,7 +62,14 @@ fn the_raw_bound_with_groups_is_never_above_the_optimum_and_often_above_the_plai
         let prices = incumbent.certificate().prices().unwrap().clone();
         let proof = Stronger::Groups { groups: groups.clone(), prices };
         let proved = verify::stronger_proof(&problem, &distribution, &proof).bound;
-        assert!(raw * (1.0 - 1e-8) <= proved && proved <= best * (1.0 + 1e-12), "seed {seed}");
+        let name = &format!("seed {seed}");
+        assert!(raw * (1.0 - 1e-8) <= proved, "{name}");
+        verify::hostile::assert_stronger_twists_prove_no_more(
+            &problem,
+            &distribution,
+            &proof,
+            name,
+        );
         stronger[seed as usize % 2] += usize::from(raw > 1.005 * plain);
     }
     assert!(stronger[0] >= 3 && stronger[1] >= 15, "{stronger:?}");

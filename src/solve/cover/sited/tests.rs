@@ -7,7 +7,7 @@ use crate::model::{Cover, Distribution, Kind, Options, Problem, Structure, Surfa
 use crate::solve::random::Random;
 use crate::solve::testing::{optimum, random_distribution};
 use crate::solve::tests::run;
-use crate::verify;
+use crate::verify::{self, hostile};
 
 /// The same job without its table and with it.
 fn twins(seed: u64, clients: usize, facilities: usize) -> [Problem; 2] {
@@ -70,8 +70,18 @@ fn small_jobs_reach_the_optimum_and_no_bound_passes_it() {
         let random = &mut Random::seed_from_u64(seed);
         let prices = (0..5).map(|_| best * random.random_range(-0.1..0.6)).collect();
         let guess = Certificate::Prices(prices, Tolls::default());
-        let proved = verify::proof(&twins[0], &distribution, &guess).bound;
-        assert!(proved <= best * (1.0 + 1e-12), "seed {seed}: {proved} is above {best}");
+        let tight = run(&twins[0], &distribution, &Options::default(), None).certificate;
+        let (exact, name) =
+            (hostile::exact_optimum(&twins[1], &distribution), format!("seed {seed}"));
+        for certificate in [guess, tight] {
+            hostile::assert_twists_prove_no_more(
+                &twins[0],
+                &distribution,
+                &certificate,
+                &exact,
+                &name,
+            );
+        }
     }
     assert!(optimal >= 118, "{optimal}");
 }

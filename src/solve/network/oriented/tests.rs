@@ -34,7 +34,8 @@ fn bounds(problem: &Problem, distribution: &Distribution, case: &str) -> Option<
     let first = first_mapping(problem, &graph);
     let mut oriented = Oriented::new(&instance, &first)?;
     let optimum = optimum(problem, distribution);
-    let checked = |step: &mut dyn FnMut(&mut Incumbent)| {
+    let mut last_proof = None;
+    let mut checked = |step: &mut dyn FnMut(&mut Incumbent)| {
         let mut incumbent = Incumbent::new(&instance, control, first.clone());
         step(&mut incumbent);
         let raw = incumbent.strongest();
@@ -42,12 +43,16 @@ fn bounds(problem: &Problem, distribution: &Distribution, case: &str) -> Option<
         if let Some(stronger) = incumbent.finish(Ok(()), control).unwrap().stronger {
             let proved = verify::stronger_proof(problem, distribution, &stronger.proof).bound;
             assert!((proved - raw).abs() <= 1e-8 * optimum, "{case}: {proved} is not {raw}");
+            last_proof = Some(stronger.proof.clone());
         }
         raw
     };
     let by_dual_ascent = checked(&mut |incumbent| oriented.start(incumbent, control));
     let epochs = (0..EPOCHS).map(|_| checked(&mut |best| _ = oriented.advance(best, control)));
     let best = epochs.fold(0.0, f64::max);
+    if let Some(proof) = last_proof {
+        verify::hostile::assert_stronger_twists_prove_no_more(problem, distribution, &proof, case);
+    }
     let rounded = oriented.rounded(&graph, &first);
     assert!(verify::check_mapping(problem, &rounded).is_ok(), "{case}");
 
