@@ -137,9 +137,12 @@ fn settle_tls(options: &mut Options) -> Result<(), String> {
         None | Some("verify-full") if is_system => "verify-full",
         _ if is_system => return Err("sslrootcert=system needs sslmode=verify-full".into()),
         Some("disable") => "disable",
-        None | Some("allow" | "prefer") => "prefer",
+        None | Some("allow" | "prefer") if roots.is_none() || is_socket => "prefer",
+        Some("allow" | "prefer") => {
+            return Err(format!("{} needs sslmode=verify-full", label("sslrootcert")));
+        }
         Some("require") if roots.is_none() => "require",
-        Some("require" | "verify-ca" | "verify-full") => "verify-full",
+        None | Some("require" | "verify-ca" | "verify-full") => "verify-full",
         Some(_) => {
             let modes = "disable, allow, prefer, require, verify-ca or verify-full";
             return Err(format!("{} must be {modes}", label("sslmode")));

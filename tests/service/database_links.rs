@@ -55,6 +55,9 @@ fn tls_options_are_honoured_or_refused() {
         assert_refused(&url("localhost", &trusting(mode, &other)), "invalid peer certificate");
         assert_refused(&url("127.0.0.1", &trusting(mode, &ours)), "the certificate's name as host");
     }
+    let roots_alone = format!("sslrootcert={}", other.file("ca.crt").display());
+    assert_refused(&url("localhost", &roots_alone), "invalid peer certificate");
+    assert_refused(&url("localhost", &trusting("prefer", &ours)), "needs sslmode=verify-full");
     assert_refused(&url("localhost", "channel_binding=require"), "channel_binding");
     assert_refused(&url("localhost", "ssl_mode=verify-full"), "ssl_mode is not supported");
 
