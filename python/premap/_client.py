@@ -124,8 +124,10 @@ class Client:
         """Ends a job now, and discards its work."""
         self._send("POST", f"{_path_of(job)}/cancel")
 
-    def publish(self, job: Job | Plan | str, name: str = "default") -> None:
-        """Has lookups under `name` answered by a job that has succeeded. An older job rolls back."""
+    def publish(self, job: Job | Plan | str, name: str | None = None) -> None:
+        """Has a job that succeeded answer the lookups under `name`, or under its own name. An older job rolls back."""
+        if name is None:
+            name = self.job(_id_of(job)).name
         self._call("PUT", f"/mappings/{_escaped(name)}", {"job": _id_of(job)})
 
     def lookup(self, request: str | int, *, name: str | None = None, job: Job | Plan | str | None = None) -> list[str]:

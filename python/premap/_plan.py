@@ -37,6 +37,8 @@ class Estimate:
     baseline_mean: float | None
     current_mean: float | None
     optimality_gap: float | None
+    splits: dict[str, dict[str, float]] | None
+    """For a placement: `resources` per order and the `share` that is split, by `mapping`, `baseline` and `current`."""
 
 
 class Plan:
@@ -127,6 +129,10 @@ class Plan:
             if other:
                 change = f"{abs(1 - cost / other):.1%} {'less' if cost < other else 'more'}"
                 yield name, f"{other:.6g}; this plan costs {'the same' if change.startswith('0.0%') else change}"
+        if estimate and (splits := estimate.splits):
+            names = {"current": "today", "baseline": "under the baseline"}
+            shares = "".join(f"; {splits[key]['share']:.1%} {name}" for key, name in names.items() if key in splits)
+            yield "split", f"{splits['mapping']['share']:.1%} of orders{shares}"
         if self.moved is not None:
             yield "moved", f"{self.moved:,} of {len(self._outcome['mapping']):,} requests"
         scope = " on the samples that were fitted" if self.estimate else ""

@@ -1,6 +1,6 @@
 //! A result in plain words.
 
-use crate::formats::ResultBody;
+use crate::formats::{ResultBody, SplitsBody};
 
 /// Six significant digits, without the zeros at the end.
 pub fn figure(number: f64) -> String {
@@ -43,6 +43,14 @@ fn compared(cost: f64, baseline: Option<f64>, current: Option<f64>) -> String {
     format!("{}, {baseline}{}", figure(cost), current.unwrap_or_default())
 }
 
+fn split_orders(splits: &SplitsBody) -> String {
+    let others = [("baseline", &splits.baseline), ("current mapping", &splits.current)];
+    let others = others.into_iter().filter_map(|(whose, split)| {
+        Some(format!("; {} under the {whose}", percent(split.as_ref()?.share)))
+    });
+    format!("split orders   {}{}", percent(splits.mapping.share), others.collect::<String>())
+}
+
 pub fn summary(result: &ResultBody) -> String {
     let cost = result.expected_cost;
     let proof = match result.gap {
@@ -64,6 +72,7 @@ pub fn summary(result: &ResultBody) -> String {
             "               {level}% interval {low} to {high}, from {} samples",
             estimate.samples
         ));
+        lines.extend(estimate.splits.as_ref().map(split_orders));
     }
     if let Some(samples) = result.half_life {
         lines.push(format!("half-life      {samples:.0} samples: older ones count for less"));

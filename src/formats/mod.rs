@@ -44,6 +44,8 @@ pub use files::{
 pub use job::{Submission, check_fit, read_job, read_job_to_evaluate};
 pub use limits::Limits;
 pub use result::ResultBody;
+#[cfg(feature = "server")]
+pub use result::SplitsBody;
 pub use schema::values::is_name;
 pub use write::{List, loads_json, mapping_json, proof_json, scenarios_json};
 

@@ -58,5 +58,7 @@ fn tutorial() {
 
 #[test]
 fn reference_pages() {
-    ["docs/cli.md", "docs/files.md", "docs/problems.md"].into_iter().for_each(assert_commands_work);
+    ["docs/api.md", "docs/cli.md", "docs/files.md", "docs/problems.md"]
+        .into_iter()
+        .for_each(assert_commands_work);
 }

@@ -7,6 +7,6 @@ folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
 python3 -m venv venv
-venv/bin/pip install --quiet --disable-pip-version-check --no-compile "$root" \
+venv/bin/pip install --quiet --disable-pip-version-check --no-compile "${root}[pandas]" \
     --requirement "$root/tests/python/requirements.txt"
 venv/bin/pytest --quiet -p no:cacheprovider "$root/tests/python" "$@"

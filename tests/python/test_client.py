@@ -20,7 +20,7 @@ def test_publish_look_up_and_roll_back(client):
     second = client.wait(client.submit(WAREHOUSES | {"cost": [9, 5.5]}, ORDERS, name="shop", publish=False))
     assert client.lookup("tent", name="shop") == ["Leeds"]
     assert client.lookup("tent", job=second) == ["Derby"]
-    client.publish(second, "shop")
+    client.publish(second)
     route = client.route(["tent", "stove"], name="shop")
     assert (route.mapping, route.cost, route.job) == ({"tent": ["Derby"], "stove": ["Leeds"]}, 14.5, second.job)
     client.publish(first.job, "shop")

@@ -54,6 +54,7 @@ def test_a_notebook_shows_the_saving_and_ids_as_text():
     assert "&lt;script&gt;" in page and "<script>" not in page
     assert all(f".{table}</caption>" in page for table in ("loads", "moves", "mapping"))
     assert f"{plan.estimate.mean:.6g} on 60 unseen samples" in page and "unseen samples" in repr(plan)
+    assert f"{plan.estimate.splits['mapping']['share']:.1%} of orders" in repr(plan)
 
 
 def test_errors_carry_the_code_and_every_pointer(solve):

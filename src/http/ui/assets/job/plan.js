@@ -1,7 +1,7 @@
 // The result of a placement as a planner asks for it: what an order needs today, and what it would under the plan.
 
 import { h } from "../lib/dom.js";
-import { amount, count, percent, twoPlaces } from "../lib/format.js";
+import { amount, percent, twoPlaces } from "../lib/format.js";
 import { headline } from "../lib/headline.js";
 import { notice } from "../lib/notices.js";
 import { comparison, figure } from "../lib/widgets.js";
@@ -36,10 +36,7 @@ function change(label, proposed, [name, before], format) {
  */
 function basis({ estimate }, { orders }) {
   if (estimate?.splits) return `Measured on ${orders}. ${REFIT}`;
-  if (!estimate) return `There are no figures from unseen orders. These are from ${orders}.`;
-  // Results that were stored by an earlier release have no splits.
-  const unseen = `${count(estimate.samples, "order")} that the solver never saw`;
-  return `Cost and saving are measured on ${unseen}. Resources and splits are counted on ${orders}.`;
+  return `There are no figures from unseen orders. These are from ${orders}.`;
 }
 
 /**
