@@ -58,6 +58,8 @@ fn the_summary_of_a_log_says_how_many_orders_are_split() {
     let mut job = shop(json!({"capacities": slots(2)}));
     let orders = (0..100).map(|at| if at % 2 == 0 { ["tent", "stove"] } else { ["mug", "tea"] });
     job["distribution"] = json!({"type": "samples", "samples": orders.collect::<Vec<_>>()});
+    job["current"] =
+        json!({"tent": ["Leeds"], "mug": ["Leeds"], "stove": ["Derby"], "tea": ["Derby"]});
     let summary = solve(&job).stderr;
     assert!(summary.contains("split orders   0.00%; "), "{summary}");
     assert!(summary.contains("; 100.00% under the current mapping"), "{summary}");
