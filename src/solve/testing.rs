@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::random::Random;
 use crate::model::{
-    Choice, Component, Cover, Distribution, Goal, IdVec, Kind, Names, Network, Problem, Request,
-    Resource, Rows, Scenarios, Structure, Vertex,
+    Choice, Component, Cover, Distribution, Goal, IdVec, Kind, Mapping, Names, Network, Problem,
+    Request, Resource, Rows, Scenarios, Structure, Vertex,
 };
 
 pub const KINDS: [Kind; 6] = [
@@ -279,14 +279,23 @@ pub fn plain_cost<'a>(
 
 pub fn optimum(problem: &Problem, distribution: &Distribution) -> f64 {
     let hits = all_hits(distribution, problem.requests.len());
-    let ways: Vec<_> = problem.requests.ids().map(|u| minimal_rows(problem, u)).collect();
-    let cost = |mut code: usize| {
+    let cost = |mapping: Mapping| plain_cost(problem, &hits, mapping.iter());
+    minimal_mappings(problem).map(cost).fold(f64::INFINITY, f64::min)
+}
+
+/// Every mapping whose rows are all minimal.
+pub fn minimal_mappings(problem: &Problem) -> impl Iterator<Item = Mapping> + use<> {
+    mappings_from(problem.requests.ids().map(|u| minimal_rows(problem, u)).collect())
+}
+
+/// Every mapping that gives each request one of its `ways`.
+pub fn mappings_from(ways: Vec<Vec<Vec<Resource>>>) -> impl Iterator<Item = Mapping> {
+    (0..ways.iter().map(Vec::len).product()).map(move |mut code: usize| {
         let rows = ways.iter().map(|ways| {
-            let row = &ways[code % ways.len()][..];
+            let row = &ways[code % ways.len()];
             code /= ways.len();
-            row
+            row.iter().copied()
         });
-        plain_cost(problem, &hits, rows)
-    };
-    (0..ways.iter().map(Vec::len).product()).map(cost).fold(f64::INFINITY, f64::min)
+        rows.collect()
+    })
 }

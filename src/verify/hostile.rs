@@ -11,7 +11,7 @@ use super::{proof, stronger_proof};
 use crate::model::{
     Certificate, Distribution, IdVec, Mapping, Moat, Problem, Request, Resource, Stronger, Tolls,
 };
-use crate::solve::testing::minimal_rows;
+use crate::solve::testing::minimal_mappings;
 
 pub const EXTREMES: [f64; 12] =
     [0.0, 5e-324, 1e-300, 1e-160, 1e-17, 1e9, 1e15, 9.1e15, 1.2e18, 1e40, 1e100, 1e200];
@@ -67,19 +67,7 @@ pub fn exact_least(
 }
 
 pub fn exact_optimum(problem: &Problem, distribution: &Distribution) -> RBig {
-    exact_least(problem, distribution, all_mappings(problem)).unwrap()
-}
-
-fn all_mappings(problem: &Problem) -> impl Iterator<Item = Mapping> {
-    let ways: Vec<_> = problem.requests.ids().map(|u| minimal_rows(problem, u)).collect();
-    (0..ways.iter().map(Vec::len).product()).map(move |mut code: usize| {
-        let next = |ways: &Vec<Vec<Resource>>| {
-            let row = ways[code % ways.len()].clone();
-            code /= ways.len();
-            row
-        };
-        ways.iter().map(next).collect()
-    })
+    exact_least(problem, distribution, minimal_mappings(problem)).unwrap()
 }
 
 /// Replaces some numbers by extremes, or raises all by the same extreme, which tolls may then

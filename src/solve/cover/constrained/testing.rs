@@ -9,7 +9,9 @@ use crate::model::{
     Structure,
 };
 use crate::solve::random::Random;
-use crate::solve::testing::{all_hits, plain_cost, random_distribution, random_problem};
+use crate::solve::testing::{
+    all_hits, mappings_from, plain_cost, random_distribution, random_problem,
+};
 
 pub const COVERS: [Kind; 5] =
     [Kind::SetCover, Kind::VertexCover, Kind::EdgeCover, Kind::FacilityLocation, Kind::Placement];
@@ -137,15 +139,7 @@ impl Case {
 
     /// Every mapping that serves all requests, whatever the constraints.
     pub fn mappings(&self) -> impl Iterator<Item = Mapping> + use<> {
-        let ways: Vec<_> = self.problem.requests.ids().map(|u| rows(self.cover(), u)).collect();
-        (0..ways.iter().map(Vec::len).product()).map(move |mut code: usize| {
-            let next = |ways: &Vec<Vec<Resource>>| {
-                let row = ways[code % ways.len()].clone();
-                code /= ways.len();
-                row
-            };
-            ways.iter().map(next).collect()
-        })
+        mappings_from(self.problem.requests.ids().map(|u| rows(self.cover(), u)).collect())
     }
 
     /// Infinite if no mapping obeys the constraints.
