@@ -8,7 +8,7 @@ use crate::formats::files::catalog::Items;
 use crate::formats::files::grid::Row;
 use crate::formats::files::roles::{ITEM, PROBABILITY, QUANTITY, WEIGHT, has_word, is_word, plain};
 use crate::formats::files::tables::{AMOUNTS, Key, Table, is_blank};
-use crate::formats::files::wording::{counted, flag, within};
+use crate::formats::files::wording::{counted, within};
 use crate::formats::files::workbook::DATE_CELL;
 use crate::formats::schema::demand::{DemandType, ScenarioBody};
 use crate::formats::write::distribution_json;
@@ -97,10 +97,7 @@ fn order_of<'r>(table: &Table, row: Row<'r>, key: &[usize]) -> Result<Cow<'r, st
         cell if !cell.is_empty() && is_blank(cell) && key.len() == 1 => Err(table.refusal(
             row,
             column,
-            &format!(
-                "names no order; {} leaves such rows out",
-                flag("skip", &format!("{}=", table.headers[column]))
-            ),
+            &format!("names no order; {} leaves such rows out", table.skipping(column, "")),
         )),
         _ => table.id(row, column),
     };

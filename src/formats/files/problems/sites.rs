@@ -9,7 +9,7 @@ use crate::formats::files::roles::{
     COST, FIXED_COST, ID, KIND, LAT, LON, POINT, Role, WEIGHT, X, Y, is_word,
 };
 use crate::formats::files::tables::{AMOUNTS, Key, MOST, Numbering, Table, is_blank};
-use crate::formats::files::wording::{counted, flag, listed};
+use crate::formats::files::wording::{counted, listed};
 use crate::formats::limits::MAX_AMOUNT;
 use crate::formats::schema::problem::{Metric, ProblemBody, SiteBody};
 use crate::formats::schema::values::{MAX_LATITUDE, MAX_LONGITUDE};
@@ -49,11 +49,11 @@ pub fn read<'a>(table: &Table<'_, 'a>) -> Result<Draft<'a>, InputError> {
             }
             place @ (Some(_), Some(_)) => (site.x, site.y) = place,
             (first, _) => {
-                let header = &table.headers[axes[usize::from(first.is_some())]];
+                let lacking = axes[usize::from(first.is_some())];
                 return Err(row.error(format!(
                     "{} lacks a coordinate; {} leaves such rows out",
                     quoted(&name),
-                    flag("skip", &format!("{header}="))
+                    table.skipping(lacking, "")
                 )));
             }
         }
@@ -241,7 +241,7 @@ fn kinds(table: &Table) -> Result<Option<Vec<RowKind>>, InputError> {
         return Err(table.error(format!(
             "under {title}, cannot tell whether {others} are facilities or clients; call them so, \
              or give {} or {}",
-            flag("skip", &format!("{}={example}", table.headers[column])),
+            table.skipping(column, example),
             table.ignoring(column)
         )));
     }

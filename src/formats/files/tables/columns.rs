@@ -27,6 +27,11 @@ impl Table<'_, '_> {
         flag("ignore-column", &self.headers[column])
     }
 
+    /// The flag that would leave out the rows that have `value` in a column.
+    pub fn skipping(&self, column: usize, value: &str) -> String {
+        flag("skip", &format!("{}={value}", self.headers[column]))
+    }
+
     fn find_named(&self, is_wanted: impl Fn(&str) -> bool, obey: bool) -> Vec<usize> {
         let mut columns = Vec::new();
         for flag in self.context.column_flags() {

@@ -172,7 +172,7 @@ impl Table<'_, '_> {
             "" => &format!(
                 "is empty; {} repeats the cell above, and {} leaves such rows out",
                 flag("fill-down", &self.headers[column]),
-                flag("skip", &format!("{}=", self.headers[column]))
+                self.skipping(column, "")
             ),
             UNSAVED_FORMULA => return Err(self.refusal(row, column, "")),
             _ if cell.len() > MAX_ID_BYTES => "is too long for an id",

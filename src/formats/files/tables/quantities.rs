@@ -8,7 +8,7 @@ use super::table::Table;
 use crate::formats::error::{InputError, quoted};
 use crate::formats::files::grid::Row;
 use crate::formats::files::roles::QUANTITY;
-use crate::formats::files::wording::{counted, flag};
+use crate::formats::files::wording::counted;
 
 impl Table<'_, '_> {
     /// Leaves out the rows whose quantity is 0 or less, if there is such a column.
@@ -43,7 +43,7 @@ impl Table<'_, '_> {
         }
         let title = quoted(&self.headers[column]);
         if unstated > 0 {
-            let skip = flag("skip", &format!("{}=", self.headers[column]));
+            let skip = self.skipping(column, "");
             let rows = counted(unstated, "row");
             self.context.warn(format!("kept {rows} with no {title}; {skip} leaves such rows out"));
         }
@@ -104,7 +104,7 @@ impl Table<'_, '_> {
                 "most rows have a {title} below 0, as sales have in a ledger and returns in an \
                  order export; if they are the sales, leave out the others with a flag such as {}, \
                  and if not, give {}",
-                flag("skip", &format!("{}={}", self.headers[kind], receipt.cell(kind))),
+                self.skipping(kind, receipt.cell(kind)),
                 self.naming(&QUANTITY, column)
             )));
         }

@@ -6,7 +6,7 @@ use super::cells::{is_blank, is_mark, is_stocked};
 use super::table::Table;
 use crate::formats::error::quoted;
 use crate::formats::files::roles::{Role, has_word};
-use crate::formats::files::wording::{flag, listed};
+use crate::formats::files::wording::listed;
 
 /// Words, in a cell or a header, that mark a row as one that does not count.
 const VOID: &str = "cancelled canceled cancel cancellation refunded refund returned return void \
@@ -48,12 +48,11 @@ impl Table<'_, '_> {
     pub fn warn_of_statuses(&self) {
         for column in self.free() {
             if let Some((values, void)) = self.states(column) {
-                let header = &self.headers[column];
                 self.context.warn(format!(
                     "rows were kept whatever their {} ({values}); \
                      a flag such as {} leaves some out, and {} ends this warning",
                     self.title(column),
-                    flag("skip", &format!("{header}={void}")),
+                    self.skipping(column, void),
                     self.ignoring(column)
                 ));
             }
