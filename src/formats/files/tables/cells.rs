@@ -31,6 +31,16 @@ pub fn is_number(cell: &str) -> bool {
     number(cell).is_some()
 }
 
+/// Accounts write a negative number as (3) or 3-.
+fn negated(cell: &str) -> Option<f64> {
+    let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    bracketed.or(cell.strip_suffix('-')).and_then(number)
+}
+
+pub fn is_negative(cell: &str) -> bool {
+    number(cell).map_or_else(|| negated(cell).is_some_and(|size| size > 0.0), |number| number < 0.0)
+}
+
 /// A yes or a no, however it is written.
 pub fn is_mark(cell: &str) -> bool {
     matches!(cell, "0" | "1" | "0.0" | "1.0") || (!is_number(cell) && is_stocked(cell).is_some())
@@ -41,12 +51,7 @@ pub fn is_stocked(cell: &str) -> Option<bool> {
     if let Some(number) = number(cell) {
         return Some(number > 0.0);
     }
-    // Accounts write a negative number as (3) or 3-.
-    let negated = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-    if lacks_number(cell) || negated.or(cell.strip_suffix('-')).is_some_and(is_number) {
-        return Some(false);
-    }
-    if is_word(cell, ABSENT) {
+    if lacks_number(cell) || negated(cell).is_some() || is_word(cell, ABSENT) {
         return Some(false);
     }
     (is_word(cell, PRESENT) || matches!(cell, "\u{2713}" | "\u{2714}")).then_some(true)

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::cells::{is_stocked, lacks_number, number};
+use super::cells::{is_negative, is_stocked, lacks_number};
 use super::evidence::MOST;
 use super::table::Table;
 use crate::formats::error::{InputError, quoted};
@@ -35,10 +35,7 @@ impl Table<'_, '_> {
             unstated += usize::from(is_unstated);
             are_empty.push(!is_unstated && level == Some(false));
             if level.is_none() {
-                let mend =
-                    format!("mend it, or leave the column out with {}", self.ignoring(column));
-                let fault = self.refusal(row, column, &format!("is not a quantity; {mend}"));
-                return Err(fault);
+                return Err(self.no_quantity(row, column));
             }
         }
         let title = quoted(&self.headers[column]);
@@ -61,6 +58,11 @@ impl Table<'_, '_> {
         Ok(Some(column))
     }
 
+    fn no_quantity(&self, row: Row, column: usize) -> InputError {
+        let mend = format!("mend it, or leave the column out with {}", self.ignoring(column));
+        self.refusal(row, column, &format!("is not a quantity; {mend}"))
+    }
+
     /// Before most rows are left out by `column`: another that also has zeros may be the quantity.
     fn warn_of_fuller_columns(&self, column: usize) {
         let has_some = |row: Row, column| is_stocked(row.cell(column)) == Some(true);
@@ -81,7 +83,6 @@ impl Table<'_, '_> {
     /// A stock ledger books a sale as a negative quantity. True if the table is the sales of one,
     /// and its other rows are then left out.
     pub fn keep_sales_of_ledger(&mut self) -> Result<bool, InputError> {
-        let is_negative = |cell: &str| number(cell).is_some_and(|number| number < 0.0);
         let Some(column) = self.peek(&QUANTITY) else { return Ok(false) };
         if self.share(column, is_negative) <= MOST {
             return Ok(false);
@@ -107,6 +108,9 @@ impl Table<'_, '_> {
                 self.skipping(kind, receipt.cell(kind)),
                 self.naming(&QUANTITY, column)
             )));
+        }
+        if let Some(slip) = self.rows().find(|row| is_stocked(row.cell(column)).is_none()) {
+            return Err(self.no_quantity(slip, column));
         }
         self.named(&QUANTITY);
         self.assign(column, &QUANTITY);

@@ -98,6 +98,16 @@ fn a_ledger_books_sales_below_zero() {
 }
 
 #[test]
+fn a_ledger_may_write_its_sales_as_accounts_do() {
+    let sales = |last| format!("order,sku,qty\nS1,tent,-1\nS1,map,-2\nS2,map,-1\nS2,stove,{last}");
+    demand(&sales("(3)"), &[]).has_samples("tent map | map stove");
+    demand(&sales("3-"), &[]).has_samples("tent map | map stove");
+    demand(&sales("(0)"), &[]).has_samples("tent map | map").warns("left out 1 row");
+    demand(&sales("-3o"), &[]).is_refused("line 5").is_refused("is not a quantity");
+    demand("order,sku,qty\nP1,stove,30\nS1,tent,1-\nS1,map,2-", &[]).is_refused("in a ledger");
+}
+
+#[test]
 fn one_hot_rows_are_baskets() {
     demand("tent,map\n1,0\n0,1\n#DIV/0!,1", &[]).is_refused("line 4: \"#DIV/0!\"");
     let expected = "tent map | stove";
