@@ -3,21 +3,46 @@
 
 #![cfg(target_os = "linux")]
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use premap::{Demand, Edge, Job, Problem, Progress, Set, Solver, StopHandle, StopReason};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+/// A listing of `/proc/self/task` would not do: it can miss threads while one of them exits.
 fn threads() -> usize {
-    std::fs::read_dir("/proc/self/task").unwrap().count()
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    status.lines().find_map(|line| line.strip_prefix("Threads:")).unwrap().trim().parse().unwrap()
 }
 
-/// The kernel still lists a thread for a moment after its work has ended.
+/// The threads that have taken a [`SlowExit`] and not yet dropped it.
+static UNFINISHED: AtomicUsize = AtomicUsize::new(0);
+
+/// Keeps a thread busy after its work is done, as the thread-local state of a library can.
+struct SlowExit;
+
+thread_local! {
+    static SLOW_EXIT: SlowExit = {
+        UNFINISHED.fetch_add(1, Ordering::SeqCst);
+        SlowExit
+    };
+}
+
+impl Drop for SlowExit {
+    fn drop(&mut self) {
+        const DELAY: Duration = Duration::from_millis(200);
+        std::thread::sleep(DELAY);
+        UNFINISHED.fetch_sub(1, Ordering::SeqCst);
+    }
+}
+
+/// The kernel still counts a thread after it has been joined, for as long as it is kept off a core.
 #[track_caller]
 fn assert_threads(expected: usize, after: &str) {
-    const POLLS: usize = 50;
+    const POLLS: usize = 2000;
     const PAUSE: Duration = Duration::from_millis(5);
+    assert_eq!(UNFINISHED.load(Ordering::SeqCst), 0, "threads still at work after {after}");
     (0..POLLS).take_while(|_| threads() > expected).for_each(|_| std::thread::sleep(PAUSE));
     assert_eq!(threads(), expected, "threads after {after}");
 }
@@ -70,6 +95,7 @@ fn no_thread_outlives_a_solve_or_a_verification() {
         let mut during = 0;
         let stopped = solver().time_limit(Duration::MAX).stop_handle(&stop).observer(|progress| {
             during = during.max(threads());
+            SLOW_EXIT.with(|_| {});
             if is_due(progress) {
                 stop.stop();
             }

@@ -167,21 +167,25 @@ impl<'a> RemoteSampler<'a> {
             CONNECT_TIMEOUT.min(Duration::from_secs_f64(control.seconds_left()) + GRACE);
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
-            scope.spawn(move || sender.send(call(&agent, url, count, seed, to_connect)).ok());
-            loop {
+            let caller =
+                scope.spawn(move || sender.send(call(&agent, url, count, seed, to_connect)).ok());
+            let outcome = loop {
                 match receiver.recv_timeout(POLL) {
-                    Ok(outcome) => return Some(outcome),
+                    Ok(outcome) => break Some(outcome),
                     Err(RecvTimeoutError::Timeout) if control.is_over() => {
                         let fresh = self.agent.config().clone().new_agent();
                         std::mem::replace(&mut self.agent, fresh).shutdown();
-                        return None;
+                        break None;
                     }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => {
-                        return Some(Err(CallError::passing("the call broke off")));
+                        break Some(Err(CallError::passing("the call broke off")));
                     }
                 }
-            }
+            };
+            // The scope alone would not wait until the thread has exited.
+            caller.join().ok();
+            outcome
         })
     }
 }

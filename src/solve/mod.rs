@@ -89,10 +89,23 @@ fn run<'a>(
 /// threads. Where the system grants no more threads, the caller's pool serves.
 pub fn on_threads<T: Send>(threads: Option<usize>, task: impl Fn() -> T + Sync) -> T {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or_else(cores).max(1))
-        .build_scoped(|thread| thread.run(), |pool| pool.install(&task))
-        .unwrap_or_else(|_| task())
+    std::thread::scope(|scope| {
+        let mut started = Vec::new();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or_else(cores).max(1))
+            .spawn_handler(|thread| {
+                started.push(std::thread::Builder::new().spawn_scoped(scope, || thread.run())?);
+                Ok(())
+            })
+            .build();
+        // Dropping the pool tells its threads to end.
+        let result = pool.map_or_else(|_| task(), |pool| pool.install(&task));
+        // The scope alone would not wait until their thread-local state is dropped.
+        for thread in started {
+            thread.join().expect("rayon hands a task's panic to its caller");
+        }
+        result
+    })
 }
 
 /// Gives each request the option that is cheapest for it alone. Under constraints the most probable
