@@ -37,10 +37,10 @@ impl Drop for SlowExit {
     }
 }
 
-/// The kernel still counts a thread after it has been joined, for as long as it is kept off a core.
+/// The kernel still counts a thread for a moment after it has been joined.
 #[track_caller]
 fn assert_threads(expected: usize, after: &str) {
-    const POLLS: usize = 2000;
+    const POLLS: usize = 50;
     const PAUSE: Duration = Duration::from_millis(5);
     assert_eq!(UNFINISHED.load(Ordering::SeqCst), 0, "threads still at work after {after}");
     (0..POLLS).take_while(|_| threads() > expected).for_each(|_| std::thread::sleep(PAUSE));
